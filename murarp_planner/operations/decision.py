@@ -1,22 +1,19 @@
 """Whether a new plan is worth the change."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from murarp_planner.model.plan import Plan, Route, RouteStatus, SkipReason, Waypoint
+from murarp_planner.model.plan import Plan, Route
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.flight import Forecast
-from murarp_planner.operations.traffic import clear_of_landings, conflicts_ahead, with_conflicts_renewed
+from murarp_planner.operations.profit import is_over, worth
+from murarp_planner.operations.remainder import with_safer_remainders
+from murarp_planner.operations.traffic import Traffic, clear_of_traffic, conflicts_ahead
 
 DEFAULT_MIN_GAIN = 0.01
-SAME_PLACE = 10.0  # m; a target that has moved farther is not seen from where it was
 _WORTH_SAVING = 0.05  # share of the flight time left
 _ROUNDING = 1e-9
-_INSTANT = 1e-3  # s
-_TOO_LOW = 15.0  # m below its route, by which a UAV has left it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +42,10 @@ class Replan:
         return tuple(uav for uav, forecast in self.forecasts.items() if forecast.landing)
 
     @property
+    def traffic(self) -> Traffic:
+        return tuple((f.uav, f.rest) for f in self.forecasts.values() if f.landing and f.rest and f.rest.duration)
+
+    @property
     def rest(self) -> tuple[Route, ...]:
         """What is left of the current routes."""
         return tuple(rest for uav in self.scenario.fleet if (rest := self.forecasts[uav.id].rest) is not None)
@@ -67,7 +68,7 @@ def decide(replan: Replan, found: Plan, *, min_gain: float = DEFAULT_MIN_GAIN, r
 
     A change costs uploads and the crews' attention, so it must add the share `min_gain` to the profit still to come.
     """
-    plan = clear_of_landings(replan.scenario, _without_needless_alarms(replan, found), replan.forecasts)
+    plan = clear_of_traffic(replan.scenario, _without_needless_alarms(replan, found), replan.traffic)
     plan = replace(plan, warnings=(*replan.warnings, *plan.warnings))
     if replan.current is None:
         return Decision(plan, "it is the first plan")
@@ -89,30 +90,6 @@ def decide(replan: Replan, found: Plan, *, min_gain: float = DEFAULT_MIN_GAIN, r
         if requested or saved > _WORTH_SAVING * flight_time:
             return Decision(plan, "the current plan visits targets that are finished or gone")
     return Decision(None, f"a new plan would earn {after:.6g}, and the rest of the current one {before:.6g}")
-
-
-def is_over(waypoint: Waypoint, target: Target | None) -> bool:
-    if target is None:
-        return False
-    return math.hypot(waypoint.x - target.position.x, waypoint.y - target.position.y) <= SAME_PLACE
-
-
-def missed_after(scenario: Scenario, routes: Iterable[Route], fleet: Iterable[Uav] | None = None) -> dict[str, float]:
-    """Each target's chance of being unseen once the routes are flown."""
-    targets = {target.id: target for target in scenario.targets}
-    errors = {uav.id: uav.sensor_error for uav in fleet or scenario.fleet}
-    missed = {target.id: target.missed for target in scenario.targets}
-    for route in routes:
-        for waypoint in route.waypoints:
-            if waypoint.target is not None and is_over(waypoint, targets.get(waypoint.target)):
-                missed[waypoint.target] *= errors[route.uav]
-    return missed
-
-
-def worth(scenario: Scenario, routes: Iterable[Route]) -> float:
-    """The expected profit that the routes add."""
-    missed = missed_after(scenario, routes)
-    return sum((target.weight * (target.missed - missed[target.id]) for target in scenario.targets), start=0.0)
 
 
 def _has_pointless_visits(replan: Replan) -> bool:
@@ -150,34 +127,4 @@ def _without_needless_alarms(replan: Replan, plan: Plan) -> Plan:
     """From the middle of a detour, a valley or a descent, a new way home can be worse than the one being flown."""
     if replan.current is None or changes(replan.current.scenario, replan.scenario):
         return plan
-    routes = tuple(
-        _safer(uav, route, replan.forecasts[uav.id].rest) if route.status == RouteStatus.ALARM else route
-        for uav, route in zip(replan.scenario.fleet, plan.routes, strict=True)
-    )
-    return plan if routes == plan.routes else _with_routes(replan.scenario, plan, routes)
-
-
-def _safer(uav: Uav, alarmed: Route, rest: Route | None) -> Route:
-    """`rest` was validated as a part of an earlier plan, which holds only for a UAV that is at its height."""
-    height = uav.airborne.height if uav.airborne else None
-    if rest is None or (height is not None and height < rest.heights[0].z - _TOO_LOW):
-        return alarmed
-    late = rest.duration + rest.margin_time - uav.budget
-    if late <= _INSTANT:
-        return rest  # with its own alarm, if it has one
-    if rest.duration < alarmed.duration - _INSTANT:
-        reason = f"the way back takes {late:.0f} s more than it may use"
-        return rest if rest.status == RouteStatus.ALARM else replace(rest, status=RouteStatus.ALARM, reason=reason)
-    return alarmed
-
-
-def _with_routes(scenario: Scenario, plan: Plan, routes: tuple[Route, ...]) -> Plan:
-    missed = missed_after(scenario, routes)
-    visits = [visit for route in routes for visit in route.visits]
-    outcomes = []
-    for outcome in plan.targets:
-        count = visits.count(outcome.id)
-        skipped = None if count else outcome.skipped or SkipReason.NOT_WORTH_IT
-        outcomes.append(replace(outcome, visits=count, chance_seen=1 - missed[outcome.id], skipped=skipped))
-    changed = replace(plan, expected_profit=worth(scenario, routes), routes=routes, targets=tuple(outcomes))
-    return with_conflicts_renewed(scenario, changed)
+    return with_safer_remainders(replan.scenario, plan, {rest.uav: rest for rest in replan.rest})

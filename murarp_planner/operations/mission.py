@@ -12,9 +12,10 @@ from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.target import Target
 from murarp_planner.operations import course
 from murarp_planner.operations.alarms import Alarm, AlarmKind
-from murarp_planner.operations.decision import PlanInForce, Replan, airframe, changes, is_over, missed_after, sky_of
+from murarp_planner.operations.decision import PlanInForce, Replan, airframe, changes, sky_of
 from murarp_planner.operations.flight import ON_ROUTE, Flight
 from murarp_planner.operations.ledger import Ledger, Observation, Verdict
+from murarp_planner.operations.profit import is_over, missed_after
 from murarp_planner.operations.traffic import conflicts_ahead
 
 _LOOK_AHEAD = 300.0  # s

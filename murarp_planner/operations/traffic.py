@@ -1,6 +1,6 @@
 """Separation between routes as they are really being flown, early or late."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from murarp_planner.airspace.encounters import conflicts
@@ -8,7 +8,8 @@ from murarp_planner.airspace.separation import delayed, with_conflicts
 from murarp_planner.model.plan import Conflict, Plan, Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
-from murarp_planner.operations.flight import Forecast
+
+Traffic = Sequence[tuple[Uav, Route]]  # UAVs in the air that a plan cannot steer, with their routes on its clock
 
 _LENIENCE = 1.1  # planning widens the separation a little; a pass that it allowed must not ring an alarm
 _LAUNCH_STEP = 10.0  # s
@@ -32,9 +33,9 @@ def with_conflicts_renewed(scenario: Scenario, plan: Plan) -> Plan:
     return with_conflicts(scenario, plan, conflicts(scenario, plan.routes))
 
 
-def clear_of_landings(scenario: Scenario, plan: Plan, forecasts: Mapping[str, Forecast]) -> Plan:
+def clear_of_traffic(scenario: Scenario, plan: Plan, traffic: Traffic) -> Plan:
     """The search did not know the UAVs that are landing. Hold launches for them, and list what conflicts remain."""
-    landing = {f.uav: f.rest for f in forecasts.values() if f.landing and f.rest and f.rest.duration}
+    landing = dict(traffic)
     if scenario.separation is None or not landing:
         return plan
     sky = Scenario((*scenario.fleet, *landing), (), separation=scenario.separation)
