@@ -35,8 +35,13 @@ class RouteMissions:
     problem: str = ""  # why a firmware has no mission although the UAV has a route
 
 
-def build_missions(scenario: Scenario, plan: Plan, max_items: int = DEFAULT_MAX_ITEMS) -> list[RouteMissions]:
-    """One entry per route. A route that cannot become a mission has a `problem`, and holds up no other."""
+def build_missions(
+    scenario: Scenario, plan: Plan, max_items: int = DEFAULT_MAX_ITEMS, *, traffic: Sequence[tuple[Uav, Route]] = ()
+) -> list[RouteMissions]:
+    """One entry per route. A route that cannot become a mission has a `problem`, and holds up no other.
+
+    `traffic` are the UAVs in the air that the plan cannot steer, with their routes on the plan's clock.
+    """
     builder = _Builder(scenario, max_items)
     fleet = {uav.id: uav for uav in scenario.fleet}
     return [builder.build(fleet[r.uav], r) if r.waypoints else RouteMissions(r.uav) for r in plan.routes]
