@@ -23,6 +23,7 @@ _MODULES = {
         "TargetOutcome",
         "Waypoint",
     ),
+    "model.relaxations": ("Relaxation", "RelaxationKind"),
     "model.scenario": ("Scenario",),
     "model.search": ("Progress",),
     "model.sky": ("NoFlyZone", "Separation", "Wind"),

@@ -20,6 +20,8 @@ from murarp_planner.model.plan import Segment as Segment
 from murarp_planner.model.plan import SkipReason as SkipReason
 from murarp_planner.model.plan import TargetOutcome as TargetOutcome
 from murarp_planner.model.plan import Waypoint as Waypoint
+from murarp_planner.model.relaxations import Relaxation as Relaxation
+from murarp_planner.model.relaxations import RelaxationKind as RelaxationKind
 from murarp_planner.model.scenario import Scenario as Scenario
 from murarp_planner.model.search import Progress as Progress
 from murarp_planner.model.sky import NoFlyZone as NoFlyZone

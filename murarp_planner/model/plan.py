@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint
+from murarp_planner.model.relaxations import Relaxation, RelaxationKind
 
 
 class RouteStatus(StrEnum):
@@ -59,7 +60,8 @@ class Route:
 
     uav: str
     status: RouteStatus
-    reason: str = ""  # why it is not simply flying
+    reason: str = ""  # why it is not simply flying, for people to read
+    relaxations: tuple[Relaxation, ...] = ()  # the rules that it is excused from
     duration: float = 0.0  # s of endurance used
     margin_time: float = 0.0  # s more that it may take within the wind's margin; the budget covers both
     length: float = 0.0  # m over the ground
@@ -76,6 +78,23 @@ class Route:
     def visits(self) -> tuple[str, ...]:
         """The ids of the targets, in the order flown."""
         return tuple(waypoint.target for waypoint in self.waypoints if waypoint.target is not None)
+
+    @property
+    def waived_zones(self) -> frozenset[str]:
+        """The ids of the no-fly zones that it may enter anywhere."""
+        return self._zones(RelaxationKind.LANDING_IN_ZONE) | self._zones(RelaxationKind.ZONE_CROSSING)
+
+    @property
+    def exit_zones(self) -> frozenset[str]:
+        """The ids of the no-fly zones that it may be in only on its way out, at its start and before any visit."""
+        return self._zones(RelaxationKind.ZONE_EXIT)
+
+    def relaxation(self, kind: RelaxationKind) -> Relaxation | None:
+        """Its first relaxation of that kind, if it has one."""
+        return next((relaxation for relaxation in self.relaxations if relaxation.kind == kind), None)
+
+    def _zones(self, kind: RelaxationKind) -> frozenset[str]:
+        return frozenset(entry.zone for entry in self.relaxations if entry.kind == kind and entry.zone is not None)
 
 
 @dataclass(frozen=True, slots=True)

@@ -29,7 +29,7 @@ KEYS = {  # by the key that they stand under
     "terrain": ("file", "clearance", "ceiling"),
     "separation": keys_of(Separation),
     "plan": ("version", *keys_of(api.Plan)),
-    "routes": keys_of(api.Route),
+    "routes": tuple(key for key in keys_of(api.Route) if key != "relaxations"),
     "waypoints": keys_of(api.Waypoint),
     "segments": keys_of(api.Segment),
     "heights": keys_of(api.Height),
