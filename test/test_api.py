@@ -5,7 +5,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tomllib
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,7 +26,7 @@ def test_every_public_name_is_documented_and_declared_for_type_checkers():
 
 
 def test_the_version_is_the_distributions():
-    assert murarp_planner.__version__ == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f'version = "{murarp_planner.__version__}"' in (ROOT / "pyproject.toml").read_text().splitlines()
 
 
 def test_reading_a_scenario_loads_neither_the_compiler_nor_ros():

@@ -1,11 +1,11 @@
 """One run of one solver on one instance, and what came of it."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 from pathlib import Path
 
 from murarp_planner import Scenario, load_scenario
 from murarp_planner.formats.top import load_top
+from murarp_planner.model.compat import StrEnum
 
 SOLVERS = ("hgsa", "sisr", "pyvrp", "ortools", "hgsa-paper")
 OURS = ("hgsa", "hgsa-paper")

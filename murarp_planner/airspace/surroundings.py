@@ -1,7 +1,6 @@
 """What all UAVs of a scenario share: its places, zones and ground, in the form that the kernels read."""
 
 import functools
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,7 +28,7 @@ class ZoneMap:
 
             self.zones = shapes.Zones(zones)
         self.obstacles: Obstacles = build_obstacles(self.zones.edges(nodes) if self.zones else np.empty((0, 5)))
-        most = max(_LEAST_CORNERS, int(_MOST_CORNERS / math.cbrt(kinds)))
+        most = max(_LEAST_CORNERS, int(_MOST_CORNERS / np.cbrt(kinds)))
         self._corners = self.zones.corners(nodes, most) if self.zones else np.empty((0, 4))
         self._roadmaps: dict[tuple[float, ...], Roadmap] = {}
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum, StrEnum
+from enum import IntEnum
 from typing import Protocol
 
 from pyproj import Geod
 
+from murarp_planner.model.compat import StrEnum
 from murarp_planner.model.errors import InputError
 
 DEFAULT_MAX_ITEMS = 500  # what PX4 holds on most boards

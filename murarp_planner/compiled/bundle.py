@@ -9,7 +9,7 @@ A named tuple would be copied, array by array, into every call. Declare a bundle
 """
 
 import inspect
-import typing
+import sys
 from typing import Annotated, Any, ClassVar
 
 import numba
@@ -22,6 +22,11 @@ from numba.extending import NativeValue, models, register_model, unbox
 from numpy.typing import NDArray
 
 from murarp_planner.compiled.memory import borrowed_array
+
+if sys.version_info >= (3, 11):
+    from typing import dataclass_transform
+else:
+    from typing_extensions import dataclass_transform
 
 Flags = Annotated[NDArray[np.bool_], types.boolean[::1]]
 Flags2 = Annotated[NDArray[np.bool_], types.boolean[:, ::1]]
@@ -53,7 +58,7 @@ class _BundleType(types.Type):
         return self.name, tuple(self.fields.items())
 
 
-@typing.dataclass_transform(kw_only_default=True)
+@dataclass_transform(kw_only_default=True)
 class Bundle:
     _numba_type_: ClassVar[Any]
     _size: ClassVar[int]

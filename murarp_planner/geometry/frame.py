@@ -64,6 +64,11 @@ class LocalFrame:
 def describe_place(place: Point, origin: GeoPoint | None) -> str:
     """Name a place for a message, in the kind of position that the scenario was given in."""
     if origin is None:
-        return f"x {place.x:z.0f}, y {place.y:z.0f}"
+        return f"x {_rounded(place.x, 0)}, y {_rounded(place.y, 0)}"
     point = LocalFrame(origin).to_geo(place)
-    return f"lat {point.lat:z.5f}, lon {point.lon:z.5f}"
+    return f"lat {_rounded(point.lat, 5)}, lon {_rounded(point.lon, 5)}"
+
+
+def _rounded(value: float, decimals: int) -> str:
+    unsigned_zero = round(value, decimals) + 0.0  # adding zero turns -0.0 into 0.0
+    return f"{unsigned_zero:.{decimals}f}"

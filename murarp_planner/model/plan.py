@@ -1,8 +1,8 @@
 """The planner's answer."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 
+from murarp_planner.model.compat import StrEnum
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint
 from murarp_planner.model.relaxations import Relaxation, RelaxationKind

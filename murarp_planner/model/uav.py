@@ -1,9 +1,9 @@
 """One aircraft and its state."""
 
 from dataclasses import KW_ONLY, dataclass
-from enum import StrEnum
 
 from murarp_planner.model.checks import identifier, instance, number_field
+from murarp_planner.model.compat import StrEnum
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import Point
 

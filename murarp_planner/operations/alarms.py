@@ -1,7 +1,8 @@
 """What the operator must know at once."""
 
 from dataclasses import dataclass
-from enum import StrEnum
+
+from murarp_planner.model.compat import StrEnum
 
 
 class AlarmKind(StrEnum):

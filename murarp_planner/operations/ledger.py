@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
-from enum import StrEnum
 
 from murarp_planner.model.checks import identifier, instance, number_field
+from murarp_planner.model.compat import StrEnum
 
 _TELEMETRY_LAG = 60.0  # s by which a report of a pass may be ahead of the telemetry that shows it
 

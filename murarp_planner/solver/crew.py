@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Self
 
 from murarp_planner.model.search import Settings
 from murarp_planner.solver.clock import Clock
@@ -29,7 +28,7 @@ class Crew:
         self._best_points = 0
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="hgsa")
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "Crew":
         return self
 
     def __exit__(self, *_error: object) -> None:

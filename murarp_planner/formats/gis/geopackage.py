@@ -3,8 +3,11 @@
 import itertools
 import sqlite3
 import struct
+import sys
+import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, contextmanager
+from pathlib import Path
 
 from murarp_planner.formats.files import MAX_DEPTH, MAX_FILE_SIZE, TOO_DEEP
 from murarp_planner.formats.gis.layer import Geometry, Layer, Source, choose_layer, feature_layer
@@ -24,11 +27,8 @@ _LAYERS = """
 def read_geopackage(content: bytes, source: Source) -> Layer:
     steps = itertools.count()
     try:
-        with closing(sqlite3.connect(":memory:")) as database:
-            # Bytes 18 and 19 may ask for a write-ahead log, which a database in memory cannot have.
-            database.deserialize(content[:18] + b"\1\1" + content[20:])
+        with _connect(content) as database:
             database.execute("PRAGMA trusted_schema = OFF")
-            database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_FILE_SIZE)
             database.set_progress_handler(lambda: next(steps) > _MAX_STEPS, 100_000)
             layers = {str(name): rest for name, *rest in database.execute(_LAYERS)}
             table = choose_layer("layer", list(layers), source.layer)
@@ -39,6 +39,31 @@ def read_geopackage(content: bytes, source: Source) -> Layer:
             return feature_layer(features, crs if defined and "Undefined" not in crs[:40] else None)
     except sqlite3.Error as error:
         raise InputError(f"the GeoPackage cannot be read: {error}") from None
+
+
+@contextmanager
+def _connect(content: bytes) -> Iterator[sqlite3.Connection]:
+    """Open a private copy of the database, guarded against views that build huge values."""
+    # Bytes 18 and 19 may ask for a write-ahead log, which a database in memory cannot have.
+    content = content[:18] + b"\1\1" + content[20:]
+    if sys.version_info >= (3, 11):
+        with closing(sqlite3.connect(":memory:")) as database:
+            database.deserialize(content)
+            database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_FILE_SIZE)
+            yield database
+    else:
+        # Python 3.10 opens only files, and cannot lower SQLite's limit of 1 GB a value. Functions such as zeroblob are
+        # the short way to such a value, so views may not call any.
+        with tempfile.TemporaryDirectory() as folder:
+            copy = Path(folder, "copy.gpkg")
+            copy.write_bytes(content)
+            with closing(sqlite3.connect(copy)) as database:
+                database.set_authorizer(_refuse_functions)
+                yield database
+
+
+def _refuse_functions(action: int, *_details: str | None) -> int:
+    return sqlite3.SQLITE_DENY if action == sqlite3.SQLITE_FUNCTION else sqlite3.SQLITE_OK
 
 
 def _features(
