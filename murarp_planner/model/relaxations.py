@@ -1,9 +1,9 @@
 """The rules that a route is excused from. Each record waives what it names, and nothing else."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 
 from murarp_planner.model.checks import instance, number_field
+from murarp_planner.model.compat import StrEnum
 from murarp_planner.model.errors import InputError
 
 
