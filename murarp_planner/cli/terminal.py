@@ -69,7 +69,7 @@ def _row(uav: Uav, route: Route) -> tuple[str, ...]:
         status += f": {route.reason}"
     if not route.waypoints:
         return uav.id, "0", "-", "-", "-", status
-    left = (uav.endurance if uav.endurance_left is None else uav.endurance_left) - route.duration
+    left = uav.battery_left - route.duration
     distance = f"{route.length / 1000:,.1f} km" if route.length >= 1000 else f"{route.length:.0f} m"
     return uav.id, str(len(route.visits)), distance, _clock(route.duration), _clock(left), status
 

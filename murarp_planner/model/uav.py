@@ -93,7 +93,11 @@ class Uav:
         return self.climb_rate or DEFAULT_CLIMB_RATE, self.sink_rate or DEFAULT_SINK_RATE
 
     @property
+    def battery_left(self) -> float:
+        """Seconds that the battery holds, reserve included. That is never more than a full one."""
+        return self.endurance if self.endurance_left is None else min(self.endurance_left, self.endurance)
+
+    @property
     def budget(self) -> float:
         """Seconds that a route may take. The reserve is a share of the full battery, so replanning never erodes it."""
-        left = self.endurance if self.endurance_left is None else self.endurance_left
-        return max(0.0, left - self.reserve * self.endurance)
+        return max(0.0, self.battery_left - self.reserve * self.endurance)

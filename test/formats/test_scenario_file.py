@@ -143,6 +143,11 @@ def test_figures_that_look_like_other_units_draw_a_warning(desk):
     assert "were minutes meant?" in desk.said
 
 
+def test_more_endurance_left_than_a_full_battery_draws_a_warning(desk):
+    desk.load(with_setting(ON_EARTH, "endurance_left: 4000"))
+    assert "endurance_left is 4000 s, more than a full battery; its endurance of 3600 s is used" in desk.said
+
+
 def test_separation_can_simply_be_switched_on(desk):
     assert [desk.load(f"{PLAIN}separation: {word}").separation for word in ("true", "no")] == [Separation(), None]
 

@@ -108,6 +108,10 @@ def test_the_reserve_is_a_share_of_the_full_battery(left, budget):
     assert replace(UAV, reserve=0.2, endurance_left=left).budget == budget
 
 
+def test_a_battery_holds_no_more_than_a_full_one():
+    assert replace(UAV, reserve=0.2, endurance_left=22_376).budget == 800
+
+
 def test_a_route_runs_from_where_the_uav_is_to_its_landing_point():
     flying = replace(UAV, airborne=Airborne(Point(1, 2), 0), landing=Point(3, 4))
     assert (UAV.start, UAV.end, flying.start, flying.end) == (HERE, HERE, Point(1, 2), Point(3, 4))

@@ -129,16 +129,15 @@ class Briefing:
             max_interval=max(_MAX_INTERVAL, route.duration / _MAX_SAMPLES),
             max_error=min(_ARC_ERROR * uav.turn_radius, _MAX_ARC_ERROR) or _MAX_ARC_ERROR,
         )
-        endurance = uav.endurance if uav.endurance_left is None else uav.endurance_left
         points = route.waypoints
         degrees = self._degrees([point.x for point in points], [point.y for point in points])
         heights = np.interp([point.eta for point in points], track.t, track.z).tolist() if points else []
         stops = []
         for point, (lon, lat), z in zip(points, degrees, heights, strict=True):
             site = None if point.target is None else indices[point.target]
-            left = endurance - max(0.0, point.eta - route.launch_delay)
+            left = uav.battery_left - max(0.0, point.eta - route.launch_delay)
             stops.append(Stop(site, point.x, point.y, lat, lon, point.eta, point.distance, z, left))
-        return Flight(number, uav, route, track, stops, endurance)
+        return Flight(number, uav, route, track, stops, uav.battery_left)
 
 
 def zone_outline(zone: NoFlyZone) -> Array:

@@ -92,6 +92,11 @@ def _uav(settings: Section, first_home: Point | GeoPoint, context: Context) -> U
         context.warn(f"{uav.id}: speed is {uav.speed:g} m/s, or {uav.speed * 3.6:.0f} km/h; was km/h meant?")
     if context.placer.geographic and uav.endurance < _BRIEFEST:
         context.warn(f"{uav.id}: endurance is {uav.endurance:g} seconds; were minutes meant?")
+    if uav.endurance_left is not None and uav.endurance_left > uav.endurance:
+        context.warn(
+            f"{uav.id}: endurance_left is {uav.endurance_left:g} s, more than a full battery; "
+            f"its endurance of {uav.endurance:g} s is used"
+        )
     return uav
 
 
