@@ -22,6 +22,7 @@ class Schedule(Bundle):
 
     iterations: int
     seconds: float
+    grace: float  # s that pass before `seconds` begin to count
     hot: float
     cold: float
     first_time_price: float
@@ -73,7 +74,8 @@ def load_routes(search: Search, visits: Int32s, ends: Ints, fill_noise: float) -
 
 @kernel
 def anneal(search: Search, schedule: Schedule) -> None:
-    routes, started = search.routes, monotonic_seconds()
+    routes = search.routes
+    started = monotonic_seconds() + schedule.grace
     profit, (time, excess) = routes.ledger.profit, _weigh(search)
     temperature, feasible = schedule.hot, 0
     for iteration in range(schedule.iterations):

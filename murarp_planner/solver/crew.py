@@ -11,20 +11,28 @@ from murarp_planner.solver.worker import Effort, Solution, Worker
 
 _CACHE_BYTES = 800 * 2**20  # of leg times, for all workers together
 _POLL = 0.01  # s
+_TIMED_END = 0.98  # of a time limit; the rest is for exact headings
+_GRACE = 0.01  # of a time limit, by which the iterations may lag the clock before it takes over the schedule
 # After the search, each visit takes about this long to get exact headings, be laid out and be validated.
 _SECONDS_PER_VISIT, _SECONDS_PER_HEADING_PAIR = 8e-5, 3e-8
 
 
 class Crew:
-    """Workers run in rounds and meet after each, so that a run of so many iterations always repeats."""
+    """Workers run in rounds and meet after each, so that a run of so many iterations always repeats.
+
+    With a time limit as well, the schedule follows whichever limit comes first. The clock has no say while the
+    iterations keep up with it, so such a run repeats too.
+    """
 
     def __init__(self, instance: Instance, settings: Settings, clock: Clock) -> None:
         count = settings.worker_count
         self.instance, self.clock = instance, clock
         self.workers = [Worker(instance, settings.seed, index, _CACHE_BYTES // count) for index in range(count)]
         self.stage = "genetic"
-        self.end = 1.0 if settings.iterations else 0.98  # of the effort; the rest is for exact headings
+        self.end = 1.0 if settings.iterations else _TIMED_END  # of the effort
         self._iterations = settings.iterations
+        self._began: float | None = None  # s on the clock at which the first iterations were handed out
+        self._behind = False  # the iterations have lagged the clock
         self._best_points = 0
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="hgsa")
 
@@ -44,12 +52,34 @@ class Crew:
         """The share of the whole effort that is spent."""
         if self.interrupted:
             return 1.0
-        return self.workers[0].search.iterations / self._iterations if self._iterations else self.clock.fraction
+        if not self._iterations:
+            return self.clock.fraction
+        return max(self._iterations_used, self._time_used) if self._behind else self._iterations_used
+
+    @property
+    def _iterations_used(self) -> float:
+        return self.workers[0].search.iterations / (self._iterations or math.inf)
+
+    @property
+    def _time_used(self) -> float:
+        """The share that is spent of the time that the iterations have. Setting up the search is no lag of theirs."""
+        if self._began is None:
+            return 0.0
+        return (self.clock.elapsed - self._began) / self._seconds_from(self._began)
+
+    def _seconds_from(self, began: float) -> float:
+        return max(_TIMED_END * self.clock.seconds - began, _POLL)
 
     def effort(self, share: float) -> Effort:
-        if self._iterations:
-            return Effort(iterations=max(0, math.ceil(share * self._iterations - 1e-6)))
-        return Effort(seconds=share * self.clock.seconds)
+        if not self._iterations:
+            return Effort(seconds=share * self.clock.seconds)
+        iterations = max(0, math.ceil(share * self._iterations - 1e-6))
+        if self.clock.seconds == math.inf:
+            return Effort(iterations)
+        if self._began is None:
+            self._began = self.clock.elapsed
+        seconds = self._seconds_from(self._began)
+        return Effort(iterations, share * seconds, grace=0.0 if self._behind else _GRACE * seconds)
 
     def run(self, job: Callable[[Worker], Solution], grace: float = _POLL) -> list[Solution]:
         """Run a job on every worker, while this thread watches the clock. It has `grace` seconds in any case."""
@@ -62,9 +92,10 @@ class Crew:
             if self.interrupted:
                 self._halt()
             self._best_points = max(self._best_points, *(worker.search.best_profit for worker in self.workers))
-            used = max(self.clock.fraction, self.workers[0].search.iterations / (self._iterations or math.inf))
+            used = max(self.clock.fraction, self._iterations_used)
             self.clock.report(min(used, 0.999), self._best_points * self.instance.point, self.stage)
             if finished:
+                self._behind = self._behind or self._time_used >= self._iterations_used + _GRACE
                 return [future.result() for future in futures]
 
     def _halt(self) -> None:

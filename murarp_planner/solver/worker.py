@@ -31,10 +31,11 @@ class Solution:
 
 @dataclass(frozen=True)
 class Effort:
-    """How long to anneal."""
+    """How long to anneal: until the iterations or the seconds run out."""
 
     iterations: int = 2**62
     seconds: float = math.inf
+    grace: float = 0.0  # s that pass before `seconds` begin to count
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,7 @@ class Worker:
         schedule = Schedule(
             iterations=effort.iterations,
             seconds=max(effort.seconds, 1e-9),
+            grace=effort.grace,
             hot=cooling.hot * scale.points,
             cold=cooling.cold * scale.points,
             first_time_price=cooling.first_price * rate,

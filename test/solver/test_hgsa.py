@@ -161,3 +161,8 @@ def test_a_uav_that_cannot_get_home_takes_no_visit_and_spoils_no_other_route():
         result = quick(scenario, **settings)
         assert not result.routes[0].visits
         assert result.expected_profit == pytest.approx(2 * (1 - 0.1**4))
+
+
+def test_a_time_limit_that_is_far_away_changes_no_plan(random_scenario):
+    scenario = random_scenario(0, 80, 5)
+    assert quick(scenario, workers=2, time_limit=3600) == quick(scenario, workers=2)
