@@ -12,3 +12,5 @@ MissionItem[] ardupilot_items  # without the home item that ArduPilot keeps at i
 
 string problem     # why a list of items is empty although the UAV has a route
 string[] warnings
+
+float64 flight_time  # s of endurance that the mission needs as flown, the wind's margin included; 0 if unknown

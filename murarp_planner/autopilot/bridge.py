@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from murarp_planner.autopilot.checks import check_mission
+from murarp_planner.autopilot.endurance import EnduranceGauge, require_endurance
 from murarp_planner.autopilot.items import MOST_ITEMS, Firmware, Mission, MissionError, offset
 from murarp_planner.autopilot.link import Link, LinkError
 from murarp_planner.autopilot.upload import RefusedError, UnverifiedError, holds, launch, upload
@@ -47,8 +48,9 @@ Report = Callable[[Order, Outcome, str], None]
 class VehicleBridge:
     """Talks to its vehicle on a thread of its own, so that a dead link delays no other vehicle."""
 
-    def __init__(self, link: Link, report: Report, clock: Callable[[], float]) -> None:
+    def __init__(self, link: Link, report: Report, clock: Callable[[], float], gauge: EnduranceGauge) -> None:
         self._link = link
+        self._gauge = gauge
         self._report = report
         self._clock = clock
         self._born = self._grounded_since = clock()
@@ -80,7 +82,8 @@ class VehicleBridge:
     def prepare_start(self) -> Callable[[], None]:
         """Return the function that takes off after the launch delay. Only an operator's request may call it.
 
-        Raises RefusedError unless the newest plan's mission is on a vehicle that waits on the ground.
+        Raises RefusedError unless the newest plan's mission is on a vehicle that waits on the ground, with the
+        battery to fly it.
         """
         loaded, state = self._loaded, self._link.telemetry()
         if state is None:
@@ -92,6 +95,7 @@ class VehicleBridge:
         order, mission = loaded
         if order.plan_time < self._grounded_since:
             raise RefusedError("the vehicle may have flown since this plan counted on its battery; plan again")
+        require_endurance(mission, self._gauge.left(state))
 
         def start() -> None:
             self._launch = (order, mission, state.time + mission.launch_delay)
@@ -187,6 +191,7 @@ class VehicleBridge:
                 raise RefusedError("the vehicle fell silent before the launch")
             if state.time < when:
                 return
+            require_endurance(mission, self._gauge.left(state))  # the battery has drained during the wait
             launch(self._link, mission, before_arming=require_newest)
         except (RefusedError, LinkError) as error:
             self._report(order, Outcome.NOT_STARTED, str(error))

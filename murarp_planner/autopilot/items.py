@@ -133,6 +133,8 @@ class Mission:
     home: tuple[float, float, float]  # latitude, longitude, and elevation where known, else 0
     fence: tuple[Item, ...] = ()
     over_terrain: bool = False  # the heights follow an elevation model, so they may be below home
+    flight_time: float | None = None  # s of endurance that it needs as flown, the wind's margin included
+    endurance: float | None = None  # s on a full battery of the aircraft that it was planned for
 
     @property
     def starts_on_ground(self) -> bool:

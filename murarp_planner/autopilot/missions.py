@@ -72,7 +72,7 @@ class _Builder:
         details = {}
         for firmware in Firmware:
             try:
-                result.missions[firmware], details[firmware] = self._fit(uav, route, firmware, traced)
+                result.missions[firmware], details[firmware] = self._fit(uav, route, needed, firmware, traced)
             except MissionError as error:
                 result.problem = f"{result.problem}; " * bool(result.problem) + f"for {firmware}, {error}"
         for detail in DETAILS[1:]:
@@ -81,7 +81,7 @@ class _Builder:
         return result
 
     def _fit(
-        self, uav: Uav, route: Route, firmware: Firmware, traced: Callable[[Tolerance], Sequence[Node]]
+        self, uav: Uav, route: Route, needed: float, firmware: Firmware, traced: Callable[[Tolerance], Sequence[Node]]
     ) -> tuple[Mission, Detail]:
         home = self._frame.to_geo(uav.home)
         for detail in self._details:
@@ -94,6 +94,8 @@ class _Builder:
                 home=(round(home.lat, 7), round(home.lon, 7), route.home_elevation or 0.0),
                 fence=self._fence,
                 over_terrain=route.home_elevation is not None,
+                flight_time=needed,
+                endurance=uav.endurance,
             )
             if (count := len(mission.as_stored())) <= self._max_items:
                 check_mission(mission, self._max_items)

@@ -32,7 +32,7 @@ def upload(link: Link, mission: Mission, ahead: float = 0.0, *, sent_before: boo
     A flying vehicle is `ahead` seconds short of the mission's start. `sent_before` follows an UnverifiedError.
     After RefusedError or a plain LinkError the vehicle keeps its old mission. After UnverifiedError nobody knows.
     """
-    state = _telemetry(link)
+    state = telemetry_of(link)
     if sent_before and _is_flying(link, mission):
         return
     _check_vehicle(mission, state, ahead)
@@ -64,7 +64,7 @@ def launch(link: Link, mission: Mission, before_arming: Callable[[], None] = lam
     """Arm and take off now. The caller has waited out the launch delay, which an armed PX4 would not sit through."""
     if mission.firmware is not Firmware.PX4:
         raise RefusedError("only PX4 is started from here; start this vehicle from its ground station")
-    state = _telemetry(link)
+    state = telemetry_of(link)
     if state.airborne:
         raise RefusedError("the vehicle is already in the air")
     _check_vehicle(mission, state)
@@ -79,10 +79,10 @@ def launch(link: Link, mission: Mission, before_arming: Callable[[], None] = lam
 
 def _is_flying(link: Link, mission: Mission) -> bool:
     """Sending it again would turn the vehicle back to photos that it has taken since. ArduPilot needs its index set."""
-    return mission.firmware is Firmware.PX4 and _telemetry(link).airborne and holds(link, mission)
+    return mission.firmware is Firmware.PX4 and telemetry_of(link).airborne and holds(link, mission)
 
 
-def _telemetry(link: Link) -> Telemetry:
+def telemetry_of(link: Link) -> Telemetry:
     state = link.telemetry()
     if state is None:
         raise LinkError("the vehicle is silent or has no position")
@@ -90,7 +90,7 @@ def _telemetry(link: Link) -> Telemetry:
 
 
 def _send(link: Link, mission: Mission, ahead: float) -> None:
-    state = _telemetry(link)
+    state = telemetry_of(link)
     _check_vehicle(mission, state, ahead)
     entry = _entry_index(mission, state)
     try:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 from murarp_planner.autopilot.bridge import Order, Outcome, VehicleBridge
+from murarp_planner.autopilot.endurance import EnduranceGauge
 from murarp_planner.autopilot.items import Firmware
 from murarp_planner.autopilot.link import LinkError
 from murarp_planner.autopilot.mavlink.connection import Connection
@@ -20,7 +21,7 @@ class Flying:
     def __init__(self, connection, vehicle, mission):
         self.now, self.reports, self.vehicle, self._mission = 100.0, [], vehicle, mission
         self.link = MavlinkLink(connection, 1)
-        self.bridge = VehicleBridge(self.link, self._report, lambda: self.now)
+        self.bridge = VehicleBridge(self.link, self._report, lambda: self.now, EnduranceGauge(1000))
         vehicle.fly(-400)
 
     def offer(self, plan_time):

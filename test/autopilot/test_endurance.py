@@ -1,8 +1,9 @@
 import pytest
 
-from murarp_planner.autopilot.endurance import EnduranceGauge
+from murarp_planner.autopilot.endurance import EnduranceGauge, require_endurance
 from murarp_planner.autopilot.items import Firmware
 from murarp_planner.autopilot.link import Telemetry
+from murarp_planner.autopilot.upload import RefusedError
 
 GROUND, AIR = False, True
 
@@ -27,3 +28,10 @@ def test_endurance_left(history, left):
         for time, flying, battery in history
     ]
     assert readings[-1] == pytest.approx(left)
+
+
+def test_a_mission_that_gives_no_flight_time_is_judged_by_its_length(make_mission):
+    mission = make_mission()  # 1,910 m at 20 m/s
+    require_endurance(mission, 96)
+    with pytest.raises(RefusedError, match=r"takes 95\.5 s"):
+        require_endurance(mission, 95)

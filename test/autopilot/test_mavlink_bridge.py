@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 import pytest
 
@@ -105,3 +106,24 @@ def test_two_uavs_with_one_system_id_are_refused(start_bridge):
     bridge = start_bridge(a=1, b=1)
     assert bridge.wait(240) == 2
     assert "a and b are both system 1" in bridge.output
+
+
+def test_a_mission_that_would_outlast_the_battery_is_not_started(
+    start_bridge, operator, add_vehicle, radio, make_mission
+):
+    vehicle = add_vehicle(1)
+    vehicle.battery = 0.6
+    start_bridge(a=1)
+    operator.status("a", lambda status: status.endurance < 1000)
+    operator.publish(a=replace(make_mission(delay=5.0), flight_time=700.0))
+    operator.result("a", "LOADED")
+    answer = operator.start("a")
+    assert not answer.accepted
+    assert "takes 700.0 s as flown, and the vehicle has 600.0 s left" in answer.message
+
+    vehicle.battery = 0.8
+    operator.status("a", lambda status: status.endurance > 700)
+    assert operator.start("a").accepted
+    vehicle.battery = 0.69  # while it waits for its launch
+    assert "outlast the battery" in operator.result("a", "NOT_STARTED").message
+    assert not armed(radio)

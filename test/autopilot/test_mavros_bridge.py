@@ -1,6 +1,7 @@
 """`murarp bridge mavros` against a stand-in that has MAVROS's real interfaces, names and qualities of service."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -117,3 +118,11 @@ def test_a_failed_push_and_a_wrong_read_back_are_reported(mavros, operator, make
     mavros.corrupts, mavros.takes_missions = True, True
     assert "item 0 came back as" in operator.result("a", "UNVERIFIED").message
     assert not operator.start("a").accepted
+
+
+def test_a_mission_that_would_outlast_the_battery_is_not_started(mavros, operator, make_mission):
+    operator.status("a")
+    operator.publish(a=replace(make_mission(), flight_time=1001.0))
+    operator.result("a", "LOADED")
+    assert "would outlast the battery" in operator.start("a").message
+    assert not mavros.calls

@@ -147,6 +147,18 @@ def test_the_command_uploads_a_file_and_arms_only_if_asked(radio, add_vehicle, m
     assert commands(radio) & {ARM, SET_MODE} == ({ARM, SET_MODE} if start else set())
 
 
+@pytest.mark.parametrize(("flight_time", "starts"), [(490.0, True), (510.0, False)])
+def test_the_command_starts_only_a_mission_that_the_battery_lasts_for(
+    radio, add_vehicle, make_mission, tmp_path, capsys, flight_time, starts
+):
+    add_vehicle().battery = 0.5
+    mission = replace(make_mission(), flight_time=flight_time, endurance=1000.0)
+    (file := tmp_path / "a.plan").write_text(plan_text(mission))
+    assert main(["upload", str(file), "--link", radio.url, "--start"]) == (0 if starts else 1)
+    assert (ARM in commands(radio)) == starts
+    assert ("would outlast the battery" in capsys.readouterr().err) != starts
+
+
 def test_the_command_will_not_choose_between_vehicles(radio, add_vehicle, make_mission, tmp_path, capsys):
     add_vehicle(1), add_vehicle(2)
     (file := tmp_path / "a.plan").write_text(plan_text(make_mission()))

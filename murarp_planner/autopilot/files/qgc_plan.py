@@ -12,6 +12,7 @@ from murarp_planner.autopilot.items import Command, Firmware, Frame, Item, Missi
 _FIRMWARE_TYPES = {Firmware.PX4: 12, Firmware.ARDUPILOT: 3}  # MAV_AUTOPILOT
 _FIXED_WING, _QUADROTOR = 1, 2  # MAV_TYPE
 _RELATIVE_ALTITUDE = 1  # QGroundControl's own numbering
+_OURS = "murarp"  # the key of what only `murarp upload` reads; ground stations ignore it
 
 
 def plan_text(mission: Mission) -> str:
@@ -39,6 +40,7 @@ def plan_text(mission: Mission) -> str:
             "polygons": [{"version": 1, "inclusion": False, "polygon": ring} for ring in _rings(mission.fence)],
         },
         "rallyPoints": {"version": 2, "points": []},
+        _OURS: {"flightTime": mission.flight_time, "endurance": mission.endurance},
     }
     return json.dumps(document, allow_nan=False) + "\n"
 
@@ -90,7 +92,16 @@ def _mission(document: dict[str, Any]) -> Mission:
         fixed_wing=body["vehicleType"] == _FIXED_WING,
         home=(lat, lon, elevation),
         fence=tuple(_fence(document.get("geoFence", {}))),
+        flight_time=_seconds(document, "flightTime"),
+        endurance=_seconds(document, "endurance"),
     )
+
+
+def _seconds(document: dict[str, Any], key: str) -> float | None:
+    value = document.get(_OURS, {}).get(key)
+    if value is not None and not 0 <= float(value) < math.inf:
+        raise MissionError(f"{key} is {value}, which is no number of seconds")
+    return None if value is None else float(value)
 
 
 def _item(entry: dict[str, Any], index: int) -> Item:

@@ -84,8 +84,19 @@ def _upload(link: "MavlinkLink", mission: "Mission") -> None:
 def _start(link: "MavlinkLink", mission: "Mission") -> None:
     from murarp_planner.autopilot.upload import launch
 
+    if mission.endurance is None:
+        print("murarp: warning: the file gives no endurance, so the battery is not checked", file=sys.stderr)
+    _check_battery(link, mission)
     if mission.launch_delay:
         print(f"Waiting out the launch delay of {mission.launch_delay:.0f} s. Ctrl-C cancels the start.", flush=True)
         time.sleep(mission.launch_delay)
-    launch(link, mission)
+    launch(link, mission, before_arming=lambda: _check_battery(link, mission))
     print("Armed in mission mode.")
+
+
+def _check_battery(link: "MavlinkLink", mission: "Mission") -> None:
+    from murarp_planner.autopilot.endurance import EnduranceGauge, require_endurance
+    from murarp_planner.autopilot.upload import telemetry_of
+
+    if mission.endurance is not None:
+        require_endurance(mission, EnduranceGauge(mission.endurance).left(telemetry_of(link)))

@@ -31,6 +31,7 @@ def mission_message(built: RouteMissions) -> msg.UavMission:
     for firmware, mission in built.missions.items():
         message.fixed_wing, message.over_terrain = mission.fixed_wing, mission.over_terrain
         message.home_latitude, message.home_longitude, message.home_elevation = mission.home
+        message.flight_time = mission.flight_time or 0.0
         items = [
             msg.MissionItem(command=int(item.command), frame=int(item.frame), params=[*map(float, item.values)])
             for item in mission.items
@@ -47,6 +48,7 @@ def missions_from(message: msg.UavMission) -> dict[Firmware, Mission]:
             fixed_wing=message.fixed_wing,
             home=(message.home_latitude, message.home_longitude, message.home_elevation),
             over_terrain=message.over_terrain,
+            flight_time=message.flight_time or None,
         )
 
     lists = {firmware: getattr(message, f"{firmware}_items") for firmware in Firmware}

@@ -101,8 +101,9 @@ class BridgeNode(Node):
 
     def _attach(self, uav: Uav, link: Link) -> _Vehicle:
         names.path_topic(uav.id)  # the planner would refuse the whole fleet for this id
-        bridge = VehicleBridge(link, partial(self._report, uav.id), lambda: seconds(self._now()))
-        return _Vehicle(uav, link, bridge, EnduranceGauge(uav.endurance))
+        gauge = EnduranceGauge(uav.endurance)
+        bridge = VehicleBridge(link, partial(self._report, uav.id), lambda: seconds(self._now()), gauge)
+        return _Vehicle(uav, link, bridge, gauge)
 
     def _now(self) -> Time:
         return self.get_clock().now().to_msg()
