@@ -7,7 +7,7 @@ uint8 ALARM=3     # in the air, and its endurance, zones or terrain allow no pro
 
 string uav
 uint8 status
-string reason         # why it is not simply flying
+string reason         # why it is not simply flying, for people to read
 float64 duration      # s of endurance used
 float64 length        # m over the ground
 float64 launch_delay  # s waited on the ground; part of every time below, but not of duration
@@ -23,3 +23,5 @@ float64 home_elevation   # of z = 0, m above the terrain model's datum
 Waypoint[] waypoints  # the start, every visit and the landing; none for a UAV that stays on the ground
 Segment[] segments    # the exact ground track
 Height[] heights      # the height profile
+
+Relaxation[] relaxations  # the rules that it is excused from; decide by these, and never by the reason

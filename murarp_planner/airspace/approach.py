@@ -8,8 +8,10 @@ from murarp_planner.airspace.collision import straight_blocked
 from murarp_planner.airspace.course import Course, Piece
 from murarp_planner.airspace.flight import Flight
 from murarp_planner.airspace.layout import lay_route
+from murarp_planner.airspace.relaxations import relaxed
 from murarp_planner.geometry.trajectory import sample_route
 from murarp_planner.model.plan import Route
+from murarp_planner.model.relaxations import Relaxation, RelaxationKind
 
 _LINED_UP = math.radians(10)
 _OVER_PAD = 20.0  # m
@@ -49,4 +51,6 @@ def finish_landing(flight: Flight) -> Route | None:
         path = sample_route(route, max_interval=terrain.spacing / uav.speed / 10)
         if not (path.z + flight.home_ground >= terrain.elevation(path.x, path.y) - 1e-3).all():
             return None
-    return route
+    if uav.landing_heading is not None:
+        route = relaxed(route, Relaxation(RelaxationKind.LANDING_HEADING))
+    return relaxed(route, Relaxation(RelaxationKind.FINAL_APPROACH))

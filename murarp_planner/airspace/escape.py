@@ -50,6 +50,7 @@ def lead_out(flight: Flight, zones: Zones, gets_home: Callable[[Flight], bool]) 
         start[[X, Y, HEADING, LEVEL, DELAY]] = x[-1], y[-1], pieces[-1, HEADING], level, charge
         if gets_home(flight):
             flight.lead_in = pieces
+            flight.exit_zones = tuple(zone.id for zone in zones.entered(x, y))
             if crossed.length:
                 zone = zones.zones[int(np.argmin(shapely.distance(zones.shapes, crossed) - zones.keep))]
                 caught = "is inside" if area.intersects(shapely.Point(x[0], y[0])) else "cannot turn away from"

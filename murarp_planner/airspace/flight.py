@@ -52,6 +52,7 @@ class Flight:
         self.start_heading = uav.airborne.heading if uav.airborne else uav.takeoff_heading
         self.landing_heading = uav.landing_heading if rules.keeps_runway else None
         self.lead_in = np.empty((0, PIECE))  # flown before anything else, to get out of a zone
+        self.exit_zones: tuple[str, ...] = ()  # the ids of those that the lead-in is in
         self.escape_note = self.landing_note = ""
         self.flyer = self._flyer(wind_speed)
         self.flyer.roadmap = rules.zone_map.roadmap(self.flyer)

@@ -8,6 +8,7 @@ import numpy as np
 from murarp_planner.airspace.course import Course, lay_course
 from murarp_planner.airspace.flight import Flight
 from murarp_planner.airspace.heights import Line, drop_needless_waits, height_profile
+from murarp_planner.airspace.relaxations import relaxations_of, relaxed
 from murarp_planner.geometry.trajectory import track_at
 from murarp_planner.model.plan import Height, Route, RouteStatus, Segment, Waypoint
 
@@ -44,7 +45,7 @@ def lay_route(flight: Flight, course: Course, start_heading: float, profile: Lin
     times = np.minimum(times, time)
     distances = track_at(segments, times, uav.speed, flight.wind)[3]
     worst = course.durations(uav.speed - flight.margin, flight.wind).sum() if flight.margin else time
-    return Route(
+    route = Route(
         uav=uav.id,
         status=RouteStatus.FLYING,
         reason="; ".join(note for note in (flight.escape_note, flight.landing_note) if note),
@@ -60,3 +61,4 @@ def lay_route(flight: Flight, course: Course, start_heading: float, profile: Lin
             Height(*row) for row in np.column_stack([times, distances, heights - flight.home_ground]).tolist()
         ),
     )
+    return relaxed(route, *relaxations_of(flight, route)) if uav.airborne else route

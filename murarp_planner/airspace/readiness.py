@@ -12,6 +12,7 @@ from murarp_planner.airspace.ends import END, START
 from murarp_planner.airspace.flight import ANY_HEADING, Flight, Rules
 from murarp_planner.airspace.flyer import DELAY, MARGIN
 from murarp_planner.airspace.leg_times import leg_table
+from murarp_planner.airspace.relaxations import flyable_wind
 from murarp_planner.airspace.surroundings import Surroundings
 from murarp_planner.model.uav import Uav
 
@@ -36,7 +37,7 @@ def prepare(surroundings: Surroundings, uav: Uav) -> Readiness:
         troubles.append(f"the wind of {wind.speed:g} m/s{margin} is at or above its airspeed of {uav.speed:g} m/s")
         if too_strong and uav.airborne:
             troubles.append("its way back is timed in still air, and it may not be able to fly it")
-        rules = replace(rules, wind=None if too_strong else replace(wind, margin=0.0))
+        rules = replace(rules, wind=flyable_wind(uav, wind))
     if not uav.airborne:
         flight = Flight(surroundings, uav, rules)
         if troubles or _choose_landing(flight):

@@ -11,7 +11,9 @@ from murarp_planner.airspace.approach import finish_landing
 from murarp_planner.airspace.flight import ANY_HEADING, Flight
 from murarp_planner.airspace.layout import fly
 from murarp_planner.airspace.readiness import without_final
+from murarp_planner.airspace.relaxations import relaxed
 from murarp_planner.model.plan import Route, RouteStatus
+from murarp_planner.model.relaxations import Relaxation, RelaxationKind
 
 _WORTH_IT = 1e-3  # s that a shortcut must save
 
@@ -37,7 +39,10 @@ def way_home(flight: Flight, landing_heading: float, trouble: str) -> Route:
     while overrun(route) > uav.reserve * uav.endurance and (shortcut := next(shortcuts, None)):
         if shortcut[0].duration < route.duration - _WORTH_IT:
             route, given_up = shortcut
-    late = f"the shortest way back takes {overrun(route):.0f} s more than it may use" if overrun(route) > 0 else ""
+    late = ""
+    if overrun(route) > 0:
+        late = f"the shortest way back takes {overrun(route):.0f} s more than it may use"
+        route = relaxed(route, Relaxation(RelaxationKind.ENDURANCE_OVERRUN, limit=overrun(route)))
     if not (trouble or given_up or late):
         return route
     reason = "; ".join(filter(None, [trouble, given_up, late, route.reason]))
@@ -49,13 +54,16 @@ def _shortcuts(flight: Flight) -> Iterator[tuple[Route, str]]:
     fixed = flight.landing_heading
     on_runway = fixed is not None and flight.rules.keeps_runway and flight.uav.landing_heading is not None
     headings = np.array([fixed]) if on_runway else ANY_HEADING
+    off_wind = []
     if fixed is not None and not on_runway:
-        route = _quickest(flight, np.append(headings, fixed))
+        off_wind.append(Relaxation(RelaxationKind.OFF_WIND_LANDING))
+        route = relaxed(_quickest(flight, np.append(headings, fixed)), *off_wind)
         yield replace(route, reason=flight.escape_note), "it has not the endurance to land into the wind"
     if eased := without_final(flight):
         route = _quickest(
             eased, headings if eased.landing_heading is None else np.append(headings, eased.landing_heading)
         )
+        route = relaxed(route, *off_wind)
         yield replace(route, reason=eased.escape_note), "it has not the endurance for a straight final approach"
 
 

@@ -39,6 +39,12 @@ class Zones:
         result[point] = zone
         return result
 
+    def entered(self, x: Array, y: Array) -> list[NoFlyZone]:
+        """The zones within whose clearance a polyline comes."""
+        line = shapely.linestrings(np.append(x, x[-1]), np.append(y, y[-1]))  # it may be a single point
+        near = shapely.distance(self.shapes, line) <= self.keep + _TOUCHING
+        return [zone for zone, is_near in zip(self.zones, near, strict=True) if is_near]
+
     def area(self, pads: float = 0.0) -> Any:
         """All zones with their clearance, as one prepared shape."""
         distances = np.maximum(self.keep + pads * self.pads, _TOUCHING)

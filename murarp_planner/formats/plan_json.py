@@ -2,17 +2,19 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from murarp_planner.formats.document import parse_json
 from murarp_planner.formats.encoding import decode
 from murarp_planner.formats.files import located, read_bytes, write_atomically
+from murarp_planner.formats.plan_version_1 import migrated
 from murarp_planner.formats.records import check_version, from_data, to_data
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.plan import Plan
 
-VERSION = 1
+VERSION = 2
 
 _compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
@@ -24,8 +26,9 @@ def plan_to_data(plan: Plan) -> dict[str, Any]:
 def plan_from_data(data: object) -> Plan:
     if not isinstance(data, dict) or "routes" not in data:
         raise InputError("this is not a plan: it has no routes")
-    check_version(data, VERSION)
-    return from_data(Plan, {key: value for key, value in data.items() if key != "version"})
+    version = check_version(data, VERSION)
+    plan = from_data(Plan, {key: value for key, value in data.items() if key != "version"})
+    return replace(plan, routes=tuple(map(migrated, plan.routes))) if version == 1 else plan
 
 
 def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:

@@ -56,11 +56,13 @@ def from_data(kind: type[Record], data: object) -> Record:
     return RecordReader().record(kind, data)
 
 
-def check_version(data: Mapping[str, Any], newest: int) -> None:
+def check_version(data: Mapping[str, Any], newest: int) -> int:
+    """Return the version of a file that this release can read."""
     if data.get("version") is None:
         raise InputError(f"version is missing; add `version: {newest}`")
     if not 1 <= (version := values.whole_number("version", data["version"])) <= newest:
         raise InputError(f"version {version} is not supported; the newest that this release reads is {newest}")
+    return version
 
 
 def keyed(data: object, known: Iterable[str]) -> Section:

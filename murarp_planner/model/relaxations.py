@@ -13,15 +13,21 @@ class RelaxationKind(StrEnum):
     ZONE_CROSSING = "zone_crossing"  # no way back avoids the zones, and it may enter `zone`
     LOW_CLEARANCE = "low_clearance"  # it keeps only `limit` m above the ground
     GROUND_CONTACT = "ground_contact"  # no way back is known to clear the terrain
-    LANDING_HEADING = "landing_heading"  # it lands on another heading than the runway's, or not into the wind
+    LANDING_HEADING = "landing_heading"  # it lands on another heading than the UAV's `landing_heading`
+    OFF_WIND_LANDING = "off_wind_landing"  # it has not the endurance to land into the wind
     FINAL_APPROACH = "final_approach"  # it has no straight final approach of the full length
     ENDURANCE_OVERRUN = "endurance_overrun"  # it may fly `limit` s beyond its budget, the wind's margin included
     WIND_MARGIN = "wind_margin"  # a wind within the margin reaches its airspeed, so it is timed without the margin
     WIND_ABOVE_AIRSPEED = "wind_above_airspeed"  # no track can be held in this wind, so it is timed in still air
+    # A version 1 plan file names one zone at most. Only routes that were read from one have these.
+    UNNAMED_EXIT = "unnamed_exit"  # ZONE_EXIT, for every zone on that one stretch
+    UNNAMED_LANDING = "unnamed_landing"  # LANDING_IN_ZONE, for every zone that holds the landing point
+    UNNAMED_CROSSING = "unnamed_crossing"  # ZONE_CROSSING, for every zone
 
 
 _NAME_A_ZONE = (RelaxationKind.ZONE_EXIT, RelaxationKind.LANDING_IN_ZONE, RelaxationKind.ZONE_CROSSING)
 _NAME_A_LIMIT = (RelaxationKind.LOW_CLEARANCE, RelaxationKind.ENDURANCE_OVERRUN)
+_WAYS_OUT = (RelaxationKind.ZONE_EXIT, RelaxationKind.UNNAMED_EXIT)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,3 +48,8 @@ class Relaxation:
             needed = self.kind in kinds
             if needed == (getattr(self, name) is None):
                 raise InputError(f"the relaxation {self.kind} {'needs a' if needed else 'takes no'} {name}")
+
+    @property
+    def needs_alarm(self) -> bool:
+        """A UAV may work on once it has left a zone. Every other relaxation is only for the way back."""
+        return self.kind not in _WAYS_OUT

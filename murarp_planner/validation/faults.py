@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from murarp_planner.model.errors import InvalidPlanError
-from murarp_planner.model.plan import Route, RouteStatus
 
 Floats = NDArray[np.float64]
 
@@ -22,11 +21,6 @@ def require_all(holds: NDArray[np.bool_], describe: Callable[[int], str]) -> Non
     """Fail with the description of the first entry that does not hold."""
     if not holds.all():
         raise InvalidPlanError(describe(int(holds.argmin())))
-
-
-def admits(route: Route, breach: str) -> bool:
-    """A UAV with no lawful way home still gets one, under an alarm that names the rule which it breaks."""
-    return route.status == RouteStatus.ALARM and breach in route.reason
 
 
 def columns(name: str, records: Sequence[object], *fields: str) -> Floats:

@@ -6,9 +6,10 @@ import numpy as np
 
 from murarp_planner.geometry.trajectory import route_at, sample_route
 from murarp_planner.model.plan import Route, Segment
+from murarp_planner.model.relaxations import RelaxationKind
 from murarp_planner.model.terrain import Terrain
 from murarp_planner.model.uav import Uav, UavType
-from murarp_planner.validation.faults import admits, require, require_all
+from murarp_planner.validation.faults import require, require_all
 
 _SLACK = 0.01  # m
 _SAMPLES_PER_CELL = 4
@@ -16,14 +17,19 @@ _TAKEOFF_RUN = 200.0  # m
 _GLIDE_SLOPE = math.tan(math.radians(4.8))
 
 
-def check_ground(terrain: Terrain | None, uav: Uav, route: Route) -> None:
+def check_ground(terrain: Terrain | None, uav: Uav, route: Route, *, terrain_known: bool = True) -> None:
+    """Unless `terrain_known`, the route was laid over terrain that is not at hand."""
     first, last = route.heights[0].z, route.heights[-1].z
     if uav.airborne and uav.airborne.height is not None:
         require(abs(first - uav.airborne.height) <= _SLACK, f"it starts at a height of {first:.2f} m, where it is not")
     elif uav.climb_rate and not uav.airborne:
         require(abs(first) <= _SLACK, f"it starts {first:.2f} m off the ground")
     landing_height = 0.0
-    if terrain is None:
+    if terrain is None and not terrain_known:
+        require(route.home_elevation is not None and math.isfinite(route.home_elevation), "it has no home elevation")
+        if uav.end != uav.home:
+            return  # only the ground can tell how high the landing point is
+    elif terrain is None:
         require(route.home_elevation is None, "it has a home elevation, but the scenario has no terrain")
         lowest = min(height.z for height in route.heights)
         require(lowest >= min(first if uav.airborne else 0.0, 0.0) - _SLACK, f"it flies {-lowest:.2f} m below home")
@@ -32,9 +38,8 @@ def check_ground(terrain: Terrain | None, uav: Uav, route: Route) -> None:
         true = route.home_elevation is not None and abs(route.home_elevation - home) <= _SLACK
         require(true, f"its home elevation is {route.home_elevation} m, but the terrain's is {home:.2f} m")
         landing_height = landing - home
-        if admits(route, "may hit the ground"):
-            return
-        _check_clearance(terrain, uav, route, home)
+        if not route.relaxation(RelaxationKind.GROUND_CONTACT):
+            _check_clearance(terrain, uav, route, home)
     if uav.sink_rate:
         require(abs(last - landing_height) <= _SLACK, f"it ends {last - landing_height:.2f} m off the ground")
 
@@ -48,7 +53,10 @@ def _check_clearance(terrain: Terrain, uav: Uav, route: Route, home: float) -> N
         return f"at {samples.t[i]:.1f} s near ({samples.x[i]:.1f}, {samples.y[i]:.1f})"
 
     require_all(np.isfinite(height), lambda i: f"the elevation model has no ground {place(i)}")
-    clear = height >= terrain.clearance - _SLACK
+    clearance = terrain.clearance
+    if (lowered := route.relaxation(RelaxationKind.LOW_CLEARANCE)) and lowered.limit is not None:
+        clearance = min(clearance, lowered.limit)
+    clear = height >= clearance - _SLACK
     # Only the first climb and the last descent may be lower: until clear, or above a ramp of half the rate.
     (climb, sink), straights = uav.rates, uav.type == UavType.FIXED_WING and uav.turn_radius > 0
     first, last = route.segments[0], route.segments[-1]
@@ -63,11 +71,11 @@ def _check_clearance(terrain: Terrain, uav: Uav, route: Route, home: float) -> N
         excused |= ~np.logical_or.accumulate(clear[::-1])[::-1]
         if straights:
             final = _straight_time(last, uav.turn_height / _GLIDE_SLOPE, uav.turn_height / sink)
-            sinks_until = last.time + last.duration - (0 if admits(route, "final approach") else final)
+            sinks_until = last.time + last.duration - (0 if route.relaxation(RelaxationKind.FINAL_APPROACH) else final)
             excused |= height >= sink / 2 * (sinks_until - samples.t) - _SLACK
     require_all(
-        clear | excused | admits(route, "above the ground"),
-        lambda i: f"it is {height[i]:.2f} m above the ground, with a clearance of {terrain.clearance:g} m, {place(i)}",
+        clear | excused,
+        lambda i: f"it is {height[i]:.2f} m above the ground, with a clearance of {clearance:g} m, {place(i)}",
     )
     passes = route_at(route, [waypoint.eta for waypoint in route.waypoints[1:-1]])
     over = passes.z + home - terrain.elevation(passes.x, passes.y)

@@ -1,6 +1,7 @@
 """Separation: every loss of it must be one that the plan reports, between UAVs that could not be delayed."""
 
 import math
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
@@ -10,18 +11,37 @@ from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.plan import Plan, Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.sky import Separation
+from murarp_planner.model.traffic import Traffic, over_datum
 from murarp_planner.validation.faults import Floats, columns, require
 
 _RESOLUTION = 1 / 240  # of either distance
 
 
-def check_reports(scenario: Scenario, plan: Plan) -> None:
+def traffic_routes(scenario: Scenario, traffic: Traffic, *, terrain_known: bool) -> list[Route]:
+    """The routes to keep clear of. They are not the plan's, so they need only say where each UAV is."""
+    if scenario.separation is None:
+        return []
+    routes = [over_datum(scenario.terrain, uav, route) for uav, route in traffic if route.waypoints]
+    fleet = {uav.id for uav in scenario.fleet}
+    over_terrain = scenario.terrain is not None or not terrain_known
+    for route in routes:
+        require(route.uav not in fleet, f"{route.uav} is both in the fleet and among the traffic")
+        columns(f"segment of {route.uav}", route.segments, "x", "y", "heading", "length", "curvature", "duration")
+        columns(f"height of {route.uav}", route.heights, "time", "z")
+        elevation = route.home_elevation
+        comparable = (elevation is not None and math.isfinite(elevation)) if over_terrain else elevation is None
+        require(comparable, f"the heights of {route.uav} cannot be compared: its home elevation is {elevation}")
+    return routes
+
+
+def check_reports(scenario: Scenario, plan: Plan, traffic: Sequence[Route]) -> None:
     aloft = [uav.id for uav in scenario.fleet if uav.airborne]
+    others = aloft + [route.uav for route in traffic]
     for conflict in plan.conflicts:
         pair = f"the conflict of {conflict.uav} and {conflict.other}"
         require(scenario.separation, f"{pair} is reported, but the scenario asks for no separation")
         require(
-            conflict.uav != conflict.other and conflict.uav in aloft and conflict.other in aloft,
+            conflict.uav != conflict.other and conflict.uav in aloft and conflict.other in others,
             f"{pair} is not between two UAVs in the air, so a launch delay would resolve it",
         )
         time, until, *place = columns("conflict", [conflict], "time", "until", "x", "y", "z")[:, 0]
@@ -30,13 +50,14 @@ def check_reports(scenario: Scenario, plan: Plan) -> None:
         require(true and time <= until, f"{pair} is reported at a wrong time or place")
 
 
-def check_separation(separation: Separation, plan: Plan) -> None:
+def check_separation(separation: Separation, plan: Plan, traffic: Sequence[Route]) -> None:
     """Halve each pair's time in the air together, until neither can move far enough in a part to reach the other."""
-    routes = [route for route in plan.routes if route.waypoints]
-    if len(routes) < 2:
+    planned = [route for route in plan.routes if route.waypoints]
+    routes = [*planned, *traffic]
+    if not planned or len(routes) < 2:
         return
     fleet = _Fleet(routes, _RESOLUTION * separation.horizontal)
-    one, two, begin, end = _unreported_spells(plan, routes)
+    one, two, begin, end = _unreported_spells(plan, routes, len(planned))
     while len(one):
         middle = (begin + end) / 2
         (place, travel), (other, other_travel) = fleet.at(one, begin, middle, end), fleet.at(two, begin, middle, end)
@@ -54,15 +75,20 @@ def check_separation(separation: Separation, plan: Plan) -> None:
         one, two, begin, end = np.tile(one, 2), np.tile(two, 2), np.append(begin, middle), np.append(middle, end)
 
 
-def _unreported_spells(plan: Plan, routes: list[Route]) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
-    """Return two routes, a beginning and an end for each time that both fly and no conflict is reported."""
+def _unreported_spells(plan: Plan, routes: list[Route], planned: int) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
+    """Return two routes, a beginning and an end for each time that both fly and no conflict is reported.
+
+    The first `planned` routes are the plan's. What the rest do to each other is not its fault.
+    """
     reported: dict[frozenset[str], list[tuple[float, float]]] = {}
     for conflict in plan.conflicts:
         reported.setdefault(frozenset((conflict.uav, conflict.other)), []).append((conflict.time, conflict.until))
     spells = []
     for (one, first), (two, second) in combinations(enumerate(routes), 2):
+        if one >= planned:
+            break
         begin = max(first.launch_delay, second.launch_delay)
-        end = min(first.launch_delay + first.duration, second.launch_delay + second.duration)
+        end = min(first.waypoints[-1].eta, second.waypoints[-1].eta)
         for time, until in sorted(reported.get(frozenset((first.uav, second.uav)), ())):
             spells.append((one, two, begin, min(end, time - 1e-3)))
             begin = max(begin, until + 1e-3)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from murarp_planner.model.plan import Route, RouteStatus
+from murarp_planner.model.plan import Route
+from murarp_planner.model.relaxations import RelaxationKind
 from murarp_planner.model.sky import Wind
 from murarp_planner.model.uav import Uav
 from murarp_planner.validation.faults import Floats, require, require_all
@@ -29,9 +30,7 @@ def check_holds(uav: Uav, route: Route, track: Track) -> None:
 
 
 def check_flight(uav: Uav, route: Route, track: Track, wind: Wind | None) -> None:
-    air, margin = (complex(*wind.velocity), wind.margin) if wind else (0j, 0.0)
-    if route.status == RouteStatus.ALARM and abs(air) >= uav.speed:
-        air = 0j  # no track can be held in such a wind, so its way back is laid out for still air
+    air, margin = _wind_to_fly_in(uav, route, wind)
     require(abs(air) < uav.speed, f"it flies in a wind of {abs(air):.4g} m/s, which is not below its airspeed")
     if air:
         segment, direction, length = _quadrature(track, abs(air) / uav.speed)
@@ -49,21 +48,30 @@ def check_flight(uav: Uav, route: Route, track: Track, wind: Wind | None) -> Non
         np.abs(track.duration - needed) <= (1e-5 if air else 1e-9) * needed + track.time_slack,
         lambda i: f"it is off its airspeed {track.place(i)}: {track.duration[i]:.7g} s for {needed[i]:.7g} s of flight",
     )
-    if route.status == RouteStatus.ALARM:
-        return
-    budget = uav.budget * (1 + 1e-6)
-    require(route.duration <= budget, f"it flies {route.duration:.7g} s on an endurance of {uav.budget:.7g} s")
+    budget = uav.budget
+    allowed = f"an endurance of {budget:.7g} s"
+    if (overrun := route.relaxation(RelaxationKind.ENDURANCE_OVERRUN)) and overrun.limit:
+        budget += overrun.limit
+        allowed += f" and an overrun of {overrun.limit:.7g} s"
+    budget *= 1 + 1e-6
+    require(route.duration <= budget, f"it flies {route.duration:.7g} s on {allowed}")
     if margin:
         require(abs(air) + margin < uav.speed, "a wind within the margin reaches its airspeed")
         # The time is convex in the wind, so the worst error lies on the margin's rim.
         _, direction, length = _quadrature(track, (abs(air) + margin) / uav.speed)
         flying = max(float(length @ (1 / _ground_speed(uav, direction, air + margin * gust))) for gust in _GUSTS)
         worst = route.duration - needed.sum() + flying
-        require(
-            worst <= budget * (1 + 1e-5),
-            f"a wind within the margin makes it fly {worst:.7g} s on an endurance of {uav.budget:.7g} s",
-        )
+        require(worst <= budget * (1 + 1e-5), f"a wind within the margin makes it fly {worst:.7g} s on {allowed}")
         require(worst <= (route.duration + route.margin_time) * (1 + 1e-5), "it understates its margin time")
+
+
+def _wind_to_fly_in(uav: Uav, route: Route, wind: Wind | None) -> tuple[complex, float]:
+    """Return the air's motion and its margin. A relaxation sets either aside only where it does reach the airspeed."""
+    if wind is None or (wind.speed >= uav.speed and route.relaxation(RelaxationKind.WIND_ABOVE_AIRSPEED)):
+        return 0j, 0.0
+    if wind.speed + wind.margin >= uav.speed and route.relaxation(RelaxationKind.WIND_MARGIN):
+        return complex(*wind.velocity), 0.0
+    return complex(*wind.velocity), wind.margin
 
 
 def _check_turn_rate(uav: Uav, track: Track, air: complex) -> None:

@@ -8,8 +8,9 @@ import numpy as np
 from murarp_planner.geometry.trajectory import advance
 from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Route
+from murarp_planner.model.relaxations import RelaxationKind
 from murarp_planner.model.uav import Uav
-from murarp_planner.validation.faults import Floats, admits, columns, require, require_all
+from murarp_planner.validation.faults import Floats, columns, require, require_all
 
 _ANGLE_SLACK = 1e-6  # rad
 _MAX_SWEEP = 1e6  # rad in one route, climbing circles included; bounds the work that a damaged plan can ask for
@@ -62,7 +63,7 @@ def check_continuity(uav: Uav, route: Route, track: Track) -> None:
         lambda i: f"it turns at {1 / abs(track.curvature[i]):.6g} m, inside its turn radius, {track.place(i)}",
     )
     first = uav.airborne.heading if uav.airborne else uav.takeoff_heading
-    last = None if admits(route, "landing_heading") or admits(route, "final approach") else uav.landing_heading
+    last = None if route.relaxation(RelaxationKind.LANDING_HEADING) else uav.landing_heading
     for name, fixed, actual in (("start", first, track.heading[0]), ("landing", last, heading[-1])):
         if fixed is not None:
             require(_angle_between(fixed, actual) <= _ANGLE_SLACK, f"its {name} heading is {actual:.6g}, not {fixed}")

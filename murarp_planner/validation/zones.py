@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from murarp_planner.geometry.trajectory import advance
 from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.plan import Route
+from murarp_planner.model.relaxations import Relaxation, RelaxationKind
 from murarp_planner.model.sky import NoFlyZone
 from murarp_planner.model.uav import Uav
 from murarp_planner.validation.faults import Floats, require
@@ -21,7 +23,8 @@ class Zones:
 
     def __init__(self, zones: tuple[NoFlyZone, ...]) -> None:
         self._ids = [zone.id for zone in zones]
-        shapes, keep, slack = zip(*map(_outline, zones), strict=True)
+        self._outlines, self._clearances = zip(*map(_outline, zones), strict=True)
+        shapes, keep, slack = zip(*map(_less_rounding, self._outlines, self._clearances), strict=True)
         self._shapes, self._keep, self._slack = np.array(shapes), np.array(keep), np.array(slack)
         shapely.prepare(self._shapes)
         self._boxes = shapely.bounds(self._shapes).T + np.outer([-1, -1, 1, 1], self._keep)
@@ -29,20 +32,38 @@ class Zones:
     def check_route(self, uav: Uav, route: Route, track: Track) -> None:
         zone, segment, begin, end = self._intrusions(track)
         order = np.argsort(begin)
-        excused = 0
-        if uav.airborne and len(order):
-            # One that is caught inside, or too near to turn away, may take one stretch to get out.
-            ground_radius = uav.turn_radius * (1 + math.hypot(*route.wind) / uav.speed) ** 2
-            reached = np.maximum.accumulate(np.append(0.0, end[order]))
-            unbroken = begin[order] <= reached[:-1] + math.tau * ground_radius + track.slack
-            excused = int(np.argmin(np.append(unbroken, False)))
-            require(not excused or route.reason, f"it flies through no-fly zone {self._ids[zone[order[0]]]} unreported")
-            for point in route.waypoints[1:-1]:
-                left = not excused or point.distance >= reached[excused] - track.slack
-                require(left, f"it visits {point.target} before it has left the no-fly zones")
-        for i in order[excused:][:1]:
+        if route.relaxations:
+            order = order[~self._waived(uav, route)[zone[order]]]
+            leaving = order[self._exits(uav, route)[zone[order]]]
+            way_out = leaving[: _way_out(uav, route, track, begin[leaving], end[leaving])]
+            order = order[~np.isin(order, way_out)]
+        for i in order[:1]:
             place = f"after {begin[i]:.0f} m, on the segment that begins {track.place(segment[i])}"
             raise InvalidPlanError(f"it comes too near no-fly zone {self._ids[zone[i]]} {place}")
+
+    def _waived(self, uav: Uav, route: Route) -> NDArray[np.bool_]:
+        """For each zone, whether the route may enter it anywhere."""
+        distance = shapely.distance(self._outlines, shapely.Point(uav.end.x, uav.end.y))
+        holds_landing = distance <= self._clearances + self._slack
+        for name, holds in zip(self._ids, holds_landing, strict=True):
+            claimed = Relaxation(RelaxationKind.LANDING_IN_ZONE, name) in route.relaxations
+            require(holds or not claimed, f"it says that no-fly zone {name} holds its landing point, which is not so")
+        waived = self._among(route.waived_zones)
+        if route.relaxation(RelaxationKind.UNNAMED_LANDING):
+            waived |= holds_landing
+        if route.relaxation(RelaxationKind.UNNAMED_CROSSING):
+            waived[:] = True
+        return waived
+
+    def _exits(self, uav: Uav, route: Route) -> NDArray[np.bool_]:
+        """For each zone, whether the route may be in it on its way out. One that it ends in, it does not leave."""
+        ends_outside = shapely.distance(self._shapes, shapely.Point(uav.end.x, uav.end.y)) >= self._keep
+        if route.relaxation(RelaxationKind.UNNAMED_EXIT):
+            return np.asarray(ends_outside)
+        return np.asarray(ends_outside & self._among(route.exit_zones))
+
+    def _among(self, ids: frozenset[str]) -> NDArray[np.bool_]:
+        return np.array([name in ids for name in self._ids])
 
     def _intrusions(self, track: Track) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
         """Return the stretches that break a clearance: the zone, the segment, and the distances along the route.
@@ -77,12 +98,34 @@ class Zones:
         return table[0].astype(int), table[1].astype(int), table[2], table[3]
 
 
-def _outline(zone: NoFlyZone) -> tuple[shapely.Geometry, float, float]:
-    """Return a shape, the distance to keep from it, and the rounding for which that distance has been reduced."""
+def _way_out(uav: Uav, route: Route, track: Track, begin: Floats, end: Floats) -> int:
+    """How many of these intrusions, in the order flown, form one stretch from the start, with no visit on it.
+
+    A UAV that is too near to turn away is outside at first, so the stretch may have gaps of up to a turning circle.
+    """
+    ground_radius = uav.turn_radius * (1 + math.hypot(*route.wind) / uav.speed) ** 2
+    reached = np.maximum.accumulate(np.append(0.0, end))
+    unbroken = begin <= reached[:-1] + math.tau * ground_radius + track.slack
+    count = int(np.argmin(np.append(unbroken, False)))
+    for point in route.waypoints[1:-1]:
+        left = point.distance >= reached[count] - track.slack
+        require(left, f"it visits {point.target} before it has left the no-fly zones")
+    return count
+
+
+def _outline(zone: NoFlyZone) -> tuple[shapely.Geometry, float]:
+    """Return a shape and the distance to keep from it. A polygon that crosses itself is all that it encloses."""
     if zone.center and zone.radius:
-        shape, keep = shapely.Point(zone.center.x, zone.center.y), zone.radius + zone.clearance
-    else:
-        shape, keep = shapely.make_valid(shapely.Polygon([(p.x, p.y) for p in zone.polygon])), zone.clearance
+        return shapely.Point(zone.center.x, zone.center.y), zone.radius + zone.clearance
+    polygon = shapely.Polygon([(corner.x, corner.y) for corner in zone.polygon])
+    if polygon.is_valid:
+        return polygon, zone.clearance
+    edges = shapely.node(polygon.exterior)
+    return shapely.union_all([edges, *shapely.polygonize([edges]).geoms]), zone.clearance
+
+
+def _less_rounding(shape: shapely.Geometry, keep: float) -> tuple[shapely.Geometry, float, float]:
+    """Return the shape and the distance to keep, reduced by the rounding that is forgiven, and that rounding."""
     slack = min(_SLACK, 1e-4 * (shape.length + keep))
     if keep > 3 * slack:
         return shape, keep - 2 * slack, slack

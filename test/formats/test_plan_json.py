@@ -27,7 +27,7 @@ def test_a_plan_survives_the_round_trip_exactly(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 2', "version 2 is not supported"),
+        ('"version": 1', '"version": 3', "version 3 is not supported"),
         ('"routes"', '"fleet"', "not a plan"),
         ('"eta": ', '"eta": NaN, "was": ', r"routes entry 1 \('plane'\): waypoints entry 1: unknown key 'was'"),
         ('"wind": [', '"wind": [1, ', "wind must have 2 entries"),

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,8 +10,9 @@ import yaml
 
 import murarp_planner as api
 from murarp_planner import Point, Separation, Target, Wind, load_plan, load_scenario, validate
+from murarp_planner.airspace.relaxations import with_zones_named
 from murarp_planner.formats.gis.layer import Source
-from murarp_planner.formats.plan_json import plan_to_data
+from murarp_planner.formats.plan_json import plan_from_data, plan_to_data
 from murarp_planner.formats.records import keys_of
 from murarp_planner.formats.scenario.zones import ZoneFile
 from murarp_planner.formats.targets.earthquake import Earthquake
@@ -29,11 +31,30 @@ KEYS = {  # by the key that they stand under
     "terrain": ("file", "clearance", "ceiling"),
     "separation": keys_of(Separation),
     "plan": ("version", *keys_of(api.Plan)),
-    "routes": tuple(key for key in keys_of(api.Route) if key != "relaxations"),
+    "routes": keys_of(api.Route),
+    "relaxations": keys_of(api.Relaxation),
     "waypoints": keys_of(api.Waypoint),
     "segments": keys_of(api.Segment),
     "heights": keys_of(api.Height),
     "conflicts": keys_of(api.Conflict),
+}
+GROUND_CONTACT = "no way back is known to clear the terrain, and it may hit the ground"
+ALARMS = {
+    "blocked_runway": {"landing_heading"},
+    "gale": {"wind_above_airspeed"},
+    "ground_contact": {"ground_contact"},
+    "hostile_name": {"endurance_overrun", "zone_exit", "unnamed_exit"},
+    "landing_in_zones": {"landing_in_zone", "unnamed_landing", "zone_exit", "unnamed_exit"},
+    "low_clearance": {"low_clearance"},
+    "no_final": {"landing_heading", "final_approach"},
+    "off_wind": {"off_wind_landing", "endurance_overrun"},
+    "on_final": {"landing_heading", "final_approach"},
+    "overrun": {"off_wind_landing", "endurance_overrun"},
+    "short_final": {"final_approach"},
+    "shut_out": {"unnamed_crossing"},
+    "too_near": {"zone_exit", "unnamed_exit"},
+    "way_out": {"zone_exit", "unnamed_exit"},
+    "wind_margin": {"wind_margin"},
 }
 
 
@@ -56,7 +77,7 @@ def holds(new, old):
 
 def test_every_key_is_in_a_frozen_file_and_in_the_manual():
     used, manual = set(), MANUAL.read_text(encoding="utf-8")
-    for path in (*FROZEN.glob("*.yaml"), *FROZEN.glob("*.json")):
+    for path in (*FROZEN.glob("*.yaml"), *FROZEN.glob("*.json"), *FROZEN.with_name("version_2").glob("*.json")):
         data = (json.loads if path.suffix == ".json" else yaml.safe_load)(path.read_bytes())
         used.update(used_keys("plan" if "routes" in data else "scenario", data))
     known = {(section, key) for section, keys in KEYS.items() for key in keys}
@@ -101,7 +122,87 @@ def test_a_scenario_in_local_metres():
 @pytest.mark.parametrize(("scenario", "saved"), [("scenario.yaml", "plan.json"), ("local.json", "local_plan.json")])
 def test_a_plan_opens_whole_and_is_valid_in_its_scenario(scenario, saved):
     plan = load_plan(FROZEN / saved)
-    assert holds(plan_to_data(plan), json.loads((FROZEN / saved).read_bytes()))
+    assert holds(plan_to_data(plan) | {"version": 1}, json.loads((FROZEN / saved).read_bytes()))
     if scenario == "local.json":
         pytest.importorskip("rasterio")
     validate(load_scenario(FROZEN / scenario), plan)
+
+
+def scenario_of(alarm):
+    path = FROZEN / "alarms" / f"{alarm}.scenario.json"
+    if "terrain" in json.loads(path.read_bytes()):
+        pytest.importorskip("rasterio")
+    return load_scenario(path)
+
+
+def plan_of(alarm, **changes):
+    data = json.loads((FROZEN / "alarms" / f"{alarm}.plan.json").read_bytes())
+    data["routes"][0].update(changes)
+    return plan_from_data(data)
+
+
+@pytest.mark.parametrize("alarm", ALARMS)
+def test_an_alarm_opens_whole_with_the_relaxations_that_its_reason_stood_for(alarm, tmp_path):
+    path = FROZEN / "alarms" / f"{alarm}.plan.json"
+    plan = load_plan(path)
+    assert holds(plan_to_data(plan) | {"version": 1}, json.loads(path.read_bytes()))
+    assert {relaxation.kind for relaxation in plan.routes[0].relaxations} == ALARMS[alarm]
+    api.save_plan(plan, tmp_path / "plan.json")
+    assert load_plan(tmp_path) == plan
+    validate(scenario_of(alarm), plan)
+
+
+@pytest.mark.parametrize("alarm", ALARMS)
+def test_the_planner_gives_the_same_relaxations_with_every_zone_named(alarm):
+    scenario = scenario_of(alarm)
+    old = with_zones_named(scenario, plan_of(alarm).routes[0])
+    validate(scenario, replace(plan_of(alarm), routes=(old,)))
+    (new,) = api.plan(scenario, iterations=20, workers=1).routes
+    # Version 1 could not say that a UAV had no runway to give up.
+    needless = {("landing_heading", None)} if scenario.fleet[0].landing_heading is None else set()
+    assert {(r.kind, r.zone) for r in new.relaxations} == {(r.kind, r.zone) for r in old.relaxations} - needless
+
+
+def test_a_zone_whose_name_is_a_sentence_does_not_excuse_a_flight_through_a_ridge():
+    scenario = scenario_of("hostile_name")
+    (route,) = plan_of("hostile_name").routes
+    level = [{"time": 0, "distance": 0, "z": 300}, {"time": route.duration, "distance": route.length, "z": 300}]
+    assert route.exit_zones == {scenario.no_fly_zones[0].id}
+    with pytest.raises(api.InvalidPlanError, match="with a clearance of 50"):
+        validate(scenario, plan_of("hostile_name", heights=level))
+
+
+def test_a_landing_point_in_a_zone_opens_no_zone_on_the_way():
+    scenario = scenario_of("landing_in_zones")
+    zones = [replace(zone, radius=600) if zone.id == "between" else zone for zone in scenario.no_fly_zones]
+    with pytest.raises(api.InvalidPlanError, match="zone between"):
+        validate(replace(scenario, no_fly_zones=zones), plan_of("landing_in_zones"))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"reason": "it may hit the ground"},
+        {"reason": f"not that {GROUND_CONTACT}"},
+        {"reason": f"{GROUND_CONTACT}; or not"},
+        {"reason": f"{GROUND_CONTACT}\n"},
+        {"reason": f"its landing point is inside the no-fly zone 'a; {GROUND_CONTACT}"},
+        {"reason": r"its landing point is inside the no-fly zone '\N{'"},
+        {"reason": "it can keep only 1e+999 m above the ground"},
+        {"status": "flying"},
+    ],
+)
+def test_a_reason_that_the_release_cannot_have_written_waives_nothing(changes):
+    assert plan_of("ground_contact", **changes).routes[0].relaxations == ()
+
+
+def test_the_reason_of_a_version_2_route_waives_nothing():
+    data = plan_to_data(plan_of("ground_contact"))
+    del data["routes"][0]["relaxations"]
+    assert plan_from_data(data).routes[0].relaxations == ()
+
+
+def test_a_version_2_plan_opens_whole_and_is_valid():
+    path = FROZEN.with_name("version_2") / "plan.json"
+    assert holds(plan_to_data(load_plan(path)) | {"version": 2}, json.loads(path.read_bytes()))
+    validate(load_scenario(path.with_name("scenario.json")), load_plan(path))

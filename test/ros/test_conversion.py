@@ -20,6 +20,7 @@ from murarp_planner.model.plan import (
     TargetOutcome,
     Waypoint,
 )
+from murarp_planner.model.relaxations import Relaxation
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.sky import NoFlyZone, Wind
 from murarp_planner.model.target import Target
@@ -43,6 +44,7 @@ FULL_ROUTE = Route(
     wind=(5.0, 6.0), home_elevation=0.0, launch_delay=7.0, lift=8.0,
     waypoints=(Waypoint(None, 1, 2, 3, 4, 5), Waypoint("学校", 0, 0, 1, 2, 3)),
     segments=(Segment(1, 2, 3, 4, 5, 6, 7),), heights=(Height(1, 2, 3),),
+    relaxations=(Relaxation("zone_exit", "学校"), Relaxation("low_clearance", limit=0), Relaxation("ground_contact")),
 )  # fmt: skip
 FULL_PLAN = Plan(
     expected_profit=1.5,

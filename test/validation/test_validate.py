@@ -13,6 +13,7 @@ from murarp_planner import (
     InvalidPlanError,
     NoFlyZone,
     Point,
+    Relaxation,
     Route,
     RouteStatus,
     Scenario,
@@ -27,6 +28,7 @@ from murarp_planner.model.plan import Height
 from murarp_planner.model.terrain import Terrain
 
 LAP = 2000 + 400 * math.pi  # m
+PENTAGRAM = tuple(Point(9e3 * math.cos(0.4 * k * math.tau), 9e3 * math.sin(0.4 * k * math.tau)) for k in range(5))
 
 
 def refused(scenario, plan, fault):
@@ -176,7 +178,8 @@ def test_only_a_uav_without_a_turn_radius_turns_on_the_spot(fly, plan_of):
 def test_a_uav_in_the_air_needs_a_route_and_an_alarm_to_overrun(fly, plan_of):
     uav = Uav("u", Point(0, 0), 20, 100, 1000, 0.1, airborne=Airborne(Point(-500, 0), 0), endurance_left=10)
     scenario, back = Scenario((uav,), (Target("a", Point(-100, 0)),)), fly(uav, [(500, 0)])
-    validate(scenario, plan_of(scenario, replace(back, status=RouteStatus.ALARM)))
+    late = replace(back, status=RouteStatus.ALARM, relaxations=(Relaxation("endurance_overrun", limit=15),))
+    validate(scenario, plan_of(scenario, late))
     refused(scenario, plan_of(scenario, back), "on an endurance")
     refused(scenario, plan_of(scenario, Route(uav="u", status=RouteStatus.IDLE)), "no route to land by")
     refused(scenario, plan_of(scenario, fly(uav, [(500, 0)], delay=5)), "cannot wait")
@@ -260,24 +263,12 @@ def box(west, south, east, north, **settings):
         (NoFlyZone(id="z", center=Point(1000, 200), radius=150, clearance=50), True),  # the arc hugs it
         (NoFlyZone(id="z", center=Point(1000.1, 200), radius=200), False),
         (NoFlyZone(id="z", polygon=(Point(0, -90), Point(300, 90), Point(300, -90), Point(0, 90))), False),
+        (NoFlyZone(id="z", polygon=PENTAGRAM), False),  # the whole track is in its middle
     ],
 )
 def test_no_part_of_a_track_enters_a_zone(racetrack, zone, allowed):
     scenario, plan = racetrack(scenario={"no_fly_zones": (zone,)})
     validate(scenario, plan) if allowed else refused(scenario, plan, "no-fly zone z")
-
-
-def test_a_uav_caught_in_a_zone_may_leave_it_once(fly, plan_of):
-    uav = Uav("u", Point(5000, 0), 20, 100, 1000, 0.1, airborne=Airborne(Point(0, 0), 0))
-    scenario = Scenario((uav,), (Target("a", Point(100, 0)),), no_fly_zones=(box(-300, -300, 300, 300),))
-    leaving = replace(fly(uav, [(5000, 0)]), reason="it leaves z")
-    validate(scenario, plan_of(scenario, leaving))
-    refused(scenario, plan_of(scenario, replace(leaving, reason="")), "unreported")
-    refused(
-        scenario, plan_of(scenario, replace(fly(uav, [(100, 0), "a", (4900, 0)]), reason="z")), "before it has left"
-    )
-    second = replace(box(3000, -300, 3300, 300), id="second")
-    refused(replace(scenario, no_fly_zones=(*scenario.no_fly_zones, second)), plan_of(scenario, leaving), "zone second")
 
 
 def hill(height, west=-500):
@@ -307,15 +298,6 @@ def test_only_the_first_climb_and_the_last_descent_may_be_low(racetrack):
     refused(replace(scenario, terrain=hill(30)), slow, "under the ground")
     low = with_profile(plan, [(0, 0), (30, 20), (LAP / 20, 0)], home_elevation=1000.0)
     refused(replace(scenario, terrain=hill(0)), low, "passes a 16.99 m above the ground")
-
-
-def test_an_alarm_excuses_only_the_breach_that_it_names(fly, plan_of):
-    uav = Uav("u", Point(1000, 0), 20, 100, 1000, 0.1, airborne=Airborne(Point(0, 0), 0))
-    scenario = Scenario((uav,), (), terrain=hill(200))
-    route = replace(fly(uav, [(1000, 0)]), home_elevation=1000.0, reason="it may hit the ground")
-    validate(scenario, plan_of(scenario, replace(route, status=RouteStatus.ALARM)))
-    refused(scenario, plan_of(scenario, route), "above the ground")
-    refused(scenario, plan_of(scenario, replace(route, status=RouteStatus.ALARM, reason="late")), "above the ground")
 
 
 def test_climbing_circles_are_timed_in_the_wind_and_kept_out_of_zones(fly, plan_of):

@@ -21,10 +21,12 @@ from murarp_planner.model.plan import (
     TargetOutcome,
     Waypoint,
 )
+from murarp_planner.model.relaxations import Relaxation, RelaxationKind
 from murarp_planner.model.search import Progress
 from murarp_planner.ros.names import MAP_FRAME
 
 _STATUSES = {getattr(msg.Route, status.name): status for status in RouteStatus}
+_RELAXATION_KINDS = {getattr(msg.Relaxation, kind.name): kind for kind in RelaxationKind}
 _SKIP_REASONS = {getattr(msg.TargetOutcome, reason.name): reason for reason in SkipReason}
 
 
@@ -59,6 +61,7 @@ def _route_message(route: Route, frame: LocalFrame | None) -> msg.Route:
         uav=route.uav,
         status=getattr(msg.Route, route.status.name),
         reason=route.reason,
+        relaxations=[_relaxation_message(relaxation) for relaxation in route.relaxations],
         wind_east=float(route.wind[0]),
         wind_north=float(route.wind[1]),
         has_home_elevation=route.home_elevation is not None,
@@ -67,6 +70,15 @@ def _route_message(route: Route, frame: LocalFrame | None) -> msg.Route:
         segments=[msg.Segment(**_numbers(segment, Segment)) for segment in route.segments],
         heights=[msg.Height(**_numbers(height, Height)) for height in route.heights],
         **_numbers(route, Route),
+    )
+
+
+def _relaxation_message(relaxation: Relaxation) -> msg.Relaxation:
+    return msg.Relaxation(
+        kind=getattr(msg.Relaxation, relaxation.kind.name),
+        zone=relaxation.zone or "",
+        has_limit=relaxation.limit is not None,
+        limit=relaxation.limit or 0.0,
     )
 
 
@@ -96,6 +108,7 @@ def _route_from(route: msg.Route) -> Route:
         uav=route.uav,
         status=_STATUSES[route.status],
         reason=route.reason,
+        relaxations=tuple(_relaxation_from(relaxation) for relaxation in route.relaxations),
         wind=(route.wind_east, route.wind_north),
         home_elevation=route.home_elevation if route.has_home_elevation else None,
         waypoints=tuple(
@@ -105,6 +118,11 @@ def _route_from(route: msg.Route) -> Route:
         heights=tuple(Height(**_numbers(height, Height)) for height in route.heights),
         **_numbers(route, Route),
     )
+
+
+def _relaxation_from(relaxation: msg.Relaxation) -> Relaxation:
+    limit = relaxation.limit if relaxation.has_limit else None
+    return Relaxation(_RELAXATION_KINDS[relaxation.kind], relaxation.zone or None, limit)
 
 
 def feedback_message(progress: Progress) -> PlanMission.Feedback:
