@@ -6,9 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from murarp_planner.airspace.airspace import Airspace
 from murarp_planner.airspace.ceiling import ceiling_warnings
+from murarp_planner.airspace.costly_layers import CostlyLayers
 from murarp_planner.airspace.layers import assign_lifts, in_layers
 from murarp_planner.airspace.separation import separate, with_conflicts
 from murarp_planner.airspace.warm_up import warm_up_airspace
@@ -24,6 +26,8 @@ from murarp_planner.solver.clock import Clock
 from murarp_planner.solver.problem import Problem, Tour
 from murarp_planner.solver.reach import spare_seconds, within_reach
 from murarp_planner.validation.validate import validate
+
+_SHORT_SEARCH = 200  # iterations, once a UAV gives up its layer
 
 
 def plan(
@@ -75,16 +79,37 @@ def _plan(scenario: Scenario, settings: Settings, clock: Clock, warm_start: Plan
     lifts = assign_lifts(scenario, warm_start)
     airspace = Airspace(in_layers(scenario, lifts))
     problem = _problem(scenario, airspace.leg_costs(), settings.headings)
-    searched = problem
-    if scenario.terrain:  # a target that no direct trip reaches may still lie on the way between two others
-        searched = replace(problem, reachable=problem.spare.max(axis=1) >= 0)
-    tours = _solver(settings.algorithm)(searched, settings, clock, _tours(scenario, warm_start) if warm_start else None)
-    routes = tuple(airspace.route(index, tour.visits, tour.headings) for index, tour in enumerate(tours))
-    routes, conflicts = separate(scenario, airspace, routes, lifts)
+    reach = functools.partial(_reach, headings=settings.headings)
+    costly_layers = CostlyLayers(scenario, lifts, problem.spare >= 0, problem.reachable, reach)
+    routes = _search(airspace, problem, settings, clock, warm_start.routes if warm_start else None)
+    short = replace(settings, time_limit=None, iterations=_SHORT_SEARCH, workers=1)
+    routes, kept_lifts = costly_layers.give_up(
+        routes, lambda alone: _plan(alone, short, Clock(), None), clock.cancelled
+    )
+    if kept_lifts != lifts:  # others may take over the visits that were given up, and more may lie on the new ways
+        airspace = Airspace(in_layers(scenario, kept_lifts))
+        lowered = _problem(scenario, airspace.leg_costs(), settings.headings)
+        routes = _search(airspace, lowered, short, Clock(cancel=clock.cancelled), routes)
+    routes, conflicts = separate(scenario, airspace, routes, kept_lifts)
+    problem = replace(problem, reachable=costly_layers.reachable)
     result = with_conflicts(scenario, _summarise(scenario, problem, routes), conflicts)
     validate(scenario, result)
     clock.report(1.0, result.expected_profit, "refining")
     return result
+
+
+def _reach(scenario: Scenario, headings: int | None) -> NDArray[np.bool_]:
+    return _problem(scenario, Airspace(scenario).leg_costs(), headings).reachable
+
+
+def _search(
+    airspace: Airspace, problem: Problem, settings: Settings, clock: Clock, warm_start: Sequence[Route] | None
+) -> tuple[Route, ...]:
+    if airspace.scenario.terrain:  # a target that no direct trip reaches may still lie on the way between two others
+        problem = replace(problem, reachable=problem.spare.max(axis=1) >= 0)
+    earlier = None if warm_start is None else _tours(airspace.scenario, warm_start)
+    tours = _solver(settings.algorithm)(problem, settings, clock, earlier)
+    return tuple(airspace.route(index, tour.visits, tour.headings) for index, tour in enumerate(tours))
 
 
 def _solver(algorithm: str) -> Callable[[Problem, Settings, Clock, Sequence[Tour] | None], list[Tour]]:
@@ -110,10 +135,10 @@ def _problem(scenario: Scenario, legs: LegCosts, headings: int | None = None) ->
     )
 
 
-def _tours(scenario: Scenario, earlier: Plan) -> list[Tour]:
+def _tours(scenario: Scenario, earlier: Sequence[Route]) -> list[Tour]:
     """Return what is left of a plan in this scenario: UAVs and targets are matched by id."""
     indices = {target.id: index for index, target in enumerate(scenario.targets)}
-    routes = {route.uav: route for route in earlier.routes}
+    routes = {route.uav: route for route in earlier}
     tours = []
     for uav in scenario.fleet:
         waypoints = routes[uav.id].waypoints if uav.id in routes else ()
