@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from murarp_planner.airspace.collision import straight_blocked
 from murarp_planner.airspace.ends import START
@@ -13,6 +14,7 @@ from murarp_planner.geometry.wind import ground_speed
 
 _GAINS = (10.0, 20.0, 30.0, 45.0, 70.0, 100.0, 150.0, 220.0, 330.0, 500.0)  # m
 _GROUND_SHARE = 0.8  # of the height gained that the ground may rise by, as on take-off
+_UNSEEN = 1.0  # m by which the ground between two samples may differ from them
 
 
 def climb_out(flight: Flight, gets_home: Callable[[Flight], bool]) -> bool:
@@ -25,9 +27,12 @@ def climb_out(flight: Flight, gets_home: Callable[[Flight], bool]) -> bool:
     for gain in _GAINS:
         length = speed * gain / flyer.climb
         dx, dy = length * math.cos(heading), length * math.sin(heading)
-        share = np.linspace(0, 1, 17 + int(4 * length / terrain.spacing))[1:]
-        clear = terrain.elevation(x + share * dx, y + share * dy) <= original[LEVEL] + _GROUND_SHARE * gain * share
-        if not clear.all() or straight_blocked(flyer.obstacles, x, y, dx, dy, 0.0):
+        share = np.linspace(0, 1, 17 + int(4 * length / terrain.spacing))
+        gained = gain * share
+        above = original[LEVEL] + gained - terrain.elevation(x + share * dx, y + share * dy)
+        if not _clears_ground(above, gained, flight.rules.clearance) or straight_blocked(
+            flyer.obstacles, x, y, dx, dy, 0.0
+        ):
             break
         margin = min(gain / 2, flight.rules.clearance)
         start[[X, Y, LEVEL, MARGIN, DELAY]] = x + dx, y + dy, original[LEVEL] + gain, margin, length / slowest
@@ -36,3 +41,12 @@ def climb_out(flight: Flight, gets_home: Callable[[Flight], bool]) -> bool:
             return True
     start[:] = original
     return False
+
+
+def _clears_ground(above: NDArray[np.float64], gained: NDArray[np.float64], clearance: float) -> bool:
+    """Once it has had its clearance, a climb may be below it again only where it is above half the height gained."""
+    rising = (above >= (1 - _GROUND_SHARE) * gained)[1:]
+    was_clear = np.logical_or.accumulate(above >= clearance - _UNSEEN)
+    sank_back = np.logical_or.accumulate(was_clear & (np.diff(above, prepend=above[0]) < 0))
+    too_low = sank_back & (above < np.minimum(clearance, gained / 2) + _UNSEEN)
+    return bool(rising.all() and not too_low.any())

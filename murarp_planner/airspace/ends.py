@@ -18,6 +18,7 @@ MIN_TAKEOFF_RUN = 200.0  # m
 GLIDE_SLOPE = math.tan(math.radians(4.8))  # PX4 refuses more than 5 degrees
 
 _GROUND_SHARE = 0.8  # of the height gained on a straight that the ground may rise by
+_HALVINGS = 4  # of the first step along a straight: beside the depot there is no height to spare for a bump
 
 
 @inline_kernel
@@ -40,9 +41,10 @@ def _add_runway(flyer: Flyer, end: int, pose: Array) -> None:
     blocked = straight_blocked(flyer.obstacles, pose[X], pose[Y], dx, dy, 0.0)
     if len(flyer.relief.grids) and not flyer.desperate:
         count, gain = 16 + int(2 * length / flyer.relief.spacing), min(height, flyer.turn_heights[end])
-        for step in range(1, count + 1):
-            ground = elevation(flyer.relief, pose[X] + dx * step / count, pose[Y] + dy * step / count)
-            blocked |= not ground <= pose[LEVEL] + _GROUND_SHARE * gain * step / count
+        for step in range(1 - _HALVINGS, count + 1):
+            share = (float(step) if step > 0 else 0.5 ** (1 - step)) / count
+            ground = elevation(flyer.relief, pose[X] + dx * share, pose[Y] + dy * share)
+            blocked |= not ground <= pose[LEVEL] + _GROUND_SHARE * gain * share
     pose[X], pose[Y], pose[RUNWAY], pose[LEVEL] = pose[X] + dx, pose[Y] + dy, length, pose[LEVEL] + height
     pose[DELAY] += math.inf if blocked else length * phase_and_pace(flyer.pace, pose[HEADING])[1]
 

@@ -66,3 +66,19 @@ def test_a_plane_that_has_just_taken_off_in_a_valley_climbs_straight_ahead_and_w
     route = way_home(uav, skies.targets((2500, 0)), terrain=valley)
     assert (route.status, route.visits) == (RouteStatus.FLYING, ("t0",))
     assert route.segments[0].curvature == 0 and route.segments[0].length > 60
+
+
+def test_a_climb_straight_ahead_that_would_lose_its_clearance_again_still_gets_a_valid_way_home(skies):
+    def gorge(x, y):
+        """A full climb from (0, 0) is 52 m above its floor after 520 m, and 45 m after 760 m."""
+        floor = 0.15 * np.clip(x, 0, 800) + 30 - np.interp(x, [0, 520, 760, 800], [30, 52, 45, 50])
+        return 900 + floor + 200 * ((np.abs(y) > 20) & (x < 1000))
+
+    uav = skies.uav(home=Point(3000, 0), airborne=Airborne(Point(0, 0), 0.0, -70))
+    assert way_home(uav, terrain=skies.terrain(gorge, 4000)).relaxation("low_clearance").limit == 25
+
+
+def test_a_bump_just_before_the_touchdown_closes_a_runway(skies):
+    bump = skies.terrain(lambda x, y: 900 + 4.0 * (x == -40), 4000)
+    uav = skies.uav(home=Point(-35, 0), airborne=Airborne(Point(-2000, 0), 0.0, 120), sink_rate=2, landing_heading=0)
+    assert way_home(uav, terrain=bump).relaxation("landing_heading")
