@@ -34,30 +34,34 @@ def visits_between(route: Route, start: float, end: float) -> list[Waypoint]:
 def portion(route: Route, start: float, end: float = math.inf, *, starting_at: float = 0.0) -> Route:
     """The part of a route between two of its times, as a route of its own that begins at the time `starting_at`."""
     end = max(start, min(end, end_time(route)))
-    ends = route_at(route, [start, end])
-    shift, origin = starting_at - start, float(ends.distance[0])
+    visits = visits_between(route, start, end)
+    corners = [height for height in route.heights if start < height.time < end]
+    # Distances are measured again, since those of a route that was `led_into` leave out its lead-in.
+    at = route_at(route, [start, end, *(visit.eta for visit in visits), *(corner.time for corner in corners)])
+    distances = (at.distance - at.distance[0]).tolist()
     first, last = (
-        Waypoint(None, *(float(column[i]) for column in (ends.x, ends.y, ends.heading, ends.t, ends.distance)))
+        Waypoint(None, float(at.x[i]), float(at.y[i]), float(at.heading[i]), float(at.t[i]), distances[i])
         for i in (0, 1)
     )
-    waypoints = (first, *visits_between(route, start, end), last)
+    waypoints = (first, *(replace(w, distance=d) for w, d in zip(visits, distances[2:], strict=False)), last)
     heights = (
-        Height(start, first.distance, float(ends.z[0])),
-        *(height for height in route.heights if start < height.time < end),
-        Height(end, last.distance, float(ends.z[1])),
+        Height(start, 0.0, float(at.z[0])),
+        *(replace(h, distance=d) for h, d in zip(corners, distances[2 + len(visits) :], strict=True)),
+        Height(end, last.distance, float(at.z[1])),
     )
     segments = [_clipped(route, s, start, end) for s in route.segments if s.time < end and s.time + s.duration > start]
     segments = segments or [Segment(first.x, first.y, first.heading, 0.0, 0.0, start, 0.0)]
-    length = last.distance - origin
+    length = last.distance
+    shift = starting_at - start
     return replace(
         route,
         duration=end - start,
         margin_time=route.margin_time * length / route.length if route.length else 0.0,
         length=length,
         launch_delay=0.0,
-        waypoints=tuple(replace(w, eta=w.eta + shift, distance=w.distance - origin) for w in waypoints),
+        waypoints=tuple(replace(w, eta=w.eta + shift) for w in waypoints),
         segments=tuple(replace(segment, time=segment.time + shift) for segment in segments),
-        heights=tuple(Height(height.time + shift, height.distance - origin, height.z) for height in heights),
+        heights=tuple(replace(height, time=height.time + shift) for height in heights),
     )
 
 

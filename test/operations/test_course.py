@@ -39,3 +39,12 @@ def test_the_heading_tells_the_way_out_from_the_way_back():
     for heading, time in ((0, 90), (math.pi, 110)):
         found = course.locate(route, Airborne(Point(900, 7), heading), 10, 0, math.inf, 100)
         assert found == pytest.approx((time, 7), abs=0.1)
+
+
+def test_a_portion_of_a_route_with_a_lead_in_measures_its_distances_from_its_own_start(routes):
+    for route in routes:
+        rest = course.portion(route, 60)
+        joined = course.led_into(course.portion(route, 50, 60), rest)
+        cut, direct = course.portion(joined, 20), course.portion(route, 80)
+        assert [w.distance for w in cut.waypoints] == pytest.approx([w.distance for w in direct.waypoints], abs=1e-3)
+        assert [h.distance for h in cut.heights] == pytest.approx([h.distance for h in direct.heights], abs=1e-3)
