@@ -16,6 +16,7 @@ from murarp_planner.geometry.trajectory import route_at, sample_route
 from murarp_planner.model.plan import Conflict, Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.sky import Separation
+from murarp_planner.model.traffic import Traffic, over_datum
 from murarp_planner.model.uav import Uav
 
 Floats = NDArray[np.float64]
@@ -106,12 +107,22 @@ class Encounters:
         return np.array([least, most]) + (self._time[one] - self._time[two])
 
 
-def conflicts(scenario: Scenario, routes: Sequence[Route]) -> tuple[Conflict, ...]:
-    """Return the losses of separation between routes that share one clock, earliest first."""
+def conflicts(scenario: Scenario, routes: Sequence[Route], traffic: Traffic = ()) -> tuple[Conflict, ...]:
+    """Return the losses of separation of routes that share one clock, earliest first. None is within `traffic`."""
     if scenario.separation is None or not routes:
         return ()
+    found = encounters_among(scenario, routes, traffic).conflicts()
+    ours = {route.uav for route in routes}
+    return tuple(conflict for conflict in found if conflict.uav in ours)
+
+
+def encounters_among(scenario: Scenario, routes: Sequence[Route], traffic: Traffic) -> Encounters:
+    """The encounters of routes of the fleet, followed by those of `traffic`. The scenario must have a separation."""
+    assert scenario.separation
     fleet = {uav.id: uav for uav in scenario.fleet}
-    return Encounters(scenario.separation, [fleet[route.uav] for route in routes], routes).conflicts()
+    uavs = [fleet[route.uav] for route in routes] + [uav for uav, _ in traffic]
+    others = [over_datum(scenario.terrain, uav, route) for uav, route in traffic]
+    return Encounters(scenario.separation, uavs, [*routes, *others])
 
 
 def _pieces(separation: Separation, uav: Uav, route: Route) -> Floats:

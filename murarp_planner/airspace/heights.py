@@ -100,16 +100,16 @@ def height_profile(flight: Flight, course: Course) -> Line:
     line = _over_terrain(flight, survey) if flight.has_terrain else (ends, np.full(2, flight.cruise))
     waited = 0.0 if uav.airborne else uav.takeoff_time
     climbing = np.array([0, waited, time[-1]]), start + flyer.climb * np.array([0, 0, time[-1] - waited])
-    line = _combine(np.minimum, line, climbing)
+    line = combine(np.minimum, line, climbing)
     if flight.touches_down or flight.has_terrain:
         final, landed = time[survey.starts[course.last : course.last + 2]]
         end = flight.end_ground if flight.touches_down else flyer.depots[END, LEVEL]
         top = end + (flyer.sink * (landed - final) if flight.hovers else flyer.turn_heights[END])
         sinking = np.array([0, final, landed, time[-1]]), np.array([top + flyer.sink * final, top, end, end])
-        line = _combine(np.minimum, line, sinking)
+        line = combine(np.minimum, line, sinking)
     if uav.airborne:
-        line = _combine(np.maximum, line, (ends, start - flyer.sink * ends))
-    return _corners(line)
+        line = combine(np.maximum, line, (ends, start - flyer.sink * ends))
+    return corners(line)
 
 
 def _over_terrain(flight: Flight, survey: Survey) -> Line:
@@ -134,7 +134,7 @@ def _over_terrain(flight: Flight, survey: Survey) -> Line:
     return time[sorted(kept)], aim[sorted(kept)]
 
 
-def _combine(pick: Callable[[Array, Array], Array], first: Line, second: Line) -> Line:
+def combine(pick: Callable[[Array, Array], Array], first: Line, second: Line) -> Line:
     """The lower or the higher of two lines, with a corner wherever they cross."""
     time = np.union1d(first[0], second[0])
     gap = np.interp(time, *first) - np.interp(time, *second)
@@ -143,7 +143,7 @@ def _combine(pick: Callable[[Array, Array], Array], first: Line, second: Line) -
     return time, pick(np.interp(time, *first), np.interp(time, *second))
 
 
-def _corners(line: Line) -> Line:
+def corners(line: Line) -> Line:
     """Drop the points at which the line does not bend."""
     time, height = line
     kept = [0]

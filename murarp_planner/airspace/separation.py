@@ -1,25 +1,22 @@
 """Keeps finished routes apart where their layers do not: in climbs and descents, over depots, and in shared layers."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
+from functools import partial
 
 import numpy as np
 
 from murarp_planner.airspace.airspace import Airspace
-from murarp_planner.airspace.encounters import Encounters, conflicts
+from murarp_planner.airspace.encounters import Encounters, encounters_among
+from murarp_planner.airspace.give_way import give_way, without_visit
 from murarp_planner.geometry.frame import describe_place
-from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Conflict, Height, Plan, Route, RouteStatus, Segment, Waypoint
-from murarp_planner.model.revisits import same_place_radius
 from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.traffic import Traffic
 
 _LAUNCH_SLACK = 2.0  # s by which a launch may be early or late, and still be clear
-_TRIES_PER_CONFLICT = 8
-_TRIES = 24  # in all; each lays a route out again, after the search has used its time
 
 
 def separate(
@@ -33,12 +30,24 @@ def separate(
     if scenario.separation is None:
         return tuple(routes), ()
     routes = [_in_layer(scenario, index, route, lifts[index]) for index, route in enumerate(routes)]
-    remaining = _give_way(scenario, airspace, routes)
-    encounters = Encounters(scenario.separation, scenario.fleet, routes)
-    delays = np.array([0.0 if uav.airborne else math.nan for uav in scenario.fleet])
-    for index in sorted(np.flatnonzero(np.isnan(delays)).tolist(), key=lambda k: -routes[k].duration):
+    remaining = give_way(scenario, routes, partial(without_visit, scenario, airspace))
+    return schedule_launches(scenario, routes), remaining
+
+
+def schedule_launches(scenario: Scenario, routes: Sequence[Route], traffic: Traffic = ()) -> tuple[Route, ...]:
+    """Give each UAV on the ground, longest flight first, the least delay that keeps it clear, whatever it had before.
+
+    `routes` has one for each UAV of the fleet.
+    """
+    waiting = [index for index, uav in enumerate(scenario.fleet) if not uav.airborne and routes[index].waypoints]
+    if scenario.separation is None or not waiting:
+        return tuple(routes)
+    encounters = encounters_among(scenario, [delayed(route, -route.launch_delay) for route in routes], traffic)
+    delays = np.zeros(len(routes) + len(traffic))
+    delays[waiting] = math.nan
+    for index in sorted(waiting, key=lambda k: -routes[k].duration):
         delays[index] = _earliest_launch(encounters, index, delays)
-    return tuple(delayed(route, float(delay)) for route, delay in zip(routes, delays, strict=True)), remaining
+    return tuple(delayed(route, float(delays[index]) - route.launch_delay) for index, route in enumerate(routes))
 
 
 def delayed(route: Route, seconds: float) -> Route:
@@ -60,6 +69,12 @@ def with_conflicts(scenario: Scenario, plan: Plan, remaining: tuple[Conflict, ..
     """Return the plan with the conflicts listed, and a warning for each."""
     warnings = tuple(_describe(scenario, conflict) for conflict in remaining)
     return replace(plan, conflicts=remaining, warnings=warnings + plan.warnings)
+
+
+def without_conflicts(scenario: Scenario, plan: Plan) -> Plan:
+    """Undo `with_conflicts`."""
+    outdated = {_describe(scenario, conflict) for conflict in plan.conflicts}
+    return replace(plan, conflicts=(), warnings=tuple(text for text in plan.warnings if text not in outdated))
 
 
 def _describe(scenario: Scenario, conflict: Conflict) -> str:
@@ -89,59 +104,3 @@ def _earliest_launch(encounters: Encounters, index: int, delays: np.ndarray) -> 
     order = np.argsort(begins)[: np.count_nonzero(~np.isnan(begins))]
     clear_from = np.maximum.accumulate(np.append(0.0, np.ceil(ends[order])))
     return float(clear_from[np.argmax(clear_from <= np.append(begins[order], math.inf))]) + 0.0
-
-
-def _give_way(scenario: Scenario, airspace: Airspace, routes: list[Route]) -> tuple[Conflict, ...]:
-    """Change `routes` so that fewer conflicts are left among the UAVs in the air, and return those."""
-    aloft = {uav.id: index for index, uav in enumerate(scenario.fleet) if uav.airborne}
-    if len(aloft) < 2:
-        return ()
-    remaining = conflicts(scenario, [routes[index] for index in aloft.values()])
-    tries, hopeless = _TRIES, set()
-    while tries and (conflict := next((c for c in remaining if c.time > 0 and c not in hopeless), None)):
-        pair = aloft[conflict.uav], aloft[conflict.other]
-        hopeless.add(conflict)
-        for index, visit in islice(_visits_to_give_up(scenario, routes, pair, conflict.time), _TRIES_PER_CONFLICT):
-            if not tries:
-                break
-            tries -= 1
-            shorter = _without(scenario, airspace, index, routes[index], visit)
-            if shorter is None:
-                continue
-            left = conflicts(scenario, [shorter if k == index else routes[k] for k in aloft.values()])
-            if len(left) < len(remaining):
-                routes[index], remaining = shorter, left
-                break
-    return remaining
-
-
-def _visits_to_give_up(
-    scenario: Scenario, routes: Sequence[Route], pair: tuple[int, int], time: float
-) -> Iterator[tuple[int, int]]:
-    """Yield a UAV and one of its waypoints without which it would be elsewhere at `time`, cheapest first."""
-    worth = {target.id: target.weight * target.missed for target in scenario.targets}
-    passes = Counter(visit for route in routes for visit in route.visits)
-    options = []
-    for index in pair:
-        uav, waypoints = scenario.fleet[index], routes[index].waypoints
-        for at, target in enumerate(routes[index].visits, 1):
-            before, after = waypoints[at - 1], waypoints[at + 1]
-            at_an_end = before.target is None or after.target is None
-            keeps_revisits_apart = math.hypot(after.x - before.x, after.y - before.y) > 2 * same_place_radius(uav)
-            if before.eta < time and (at_an_end or keeps_revisits_apart):
-                loss = worth[target] * uav.sensor_error ** (passes[target] - 1) * (1 - uav.sensor_error)
-                options.append((loss, -before.eta, index, at))
-    return ((index, at) for *_, index, at in sorted(options))
-
-
-def _without(scenario: Scenario, airspace: Airspace, index: int, route: Route, waypoint: int) -> Route | None:
-    """Return the route without one of its waypoints, if the UAV can fly that."""
-    indices = {target.id: number for number, target in enumerate(scenario.targets)}
-    kept = route.waypoints[:waypoint] + route.waypoints[waypoint + 1 :]
-    visits = [indices[point.target] for point in kept if point.target is not None]
-    try:
-        shorter = airspace.route(index, visits, [point.heading for point in kept])
-    except InputError:
-        return None
-    fits = shorter.duration + shorter.margin_time <= scenario.fleet[index].budget
-    return replace(shorter, lift=route.lift) if fits and shorter.status == RouteStatus.FLYING else None

@@ -45,6 +45,13 @@ class Zones:
         near = shapely.distance(self.shapes, line) <= self.keep + _TOUCHING
         return [zone for zone, is_near in zip(self.zones, near, strict=True) if is_near]
 
+    def length_inside(self, x: Array, y: Array) -> float:
+        """The metres of a polyline that are within some zone's clearance. Each lap of a circle counts."""
+        points = np.column_stack([x, y])
+        chords = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
+        area = self.area()
+        return float(shapely.length(shapely.intersection(chords[shapely.intersects(area, chords)], area)).sum())
+
     def area(self, pads: float = 0.0) -> Any:
         """All zones with their clearance, as one prepared shape."""
         distances = np.maximum(self.keep + pads * self.pads, _TOUCHING)

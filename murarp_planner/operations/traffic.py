@@ -1,19 +1,22 @@
-"""Separation between routes as they are really being flown, early or late."""
+"""Separation between routes as they are really being flown, and from UAVs that a plan cannot steer."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 
-from murarp_planner.airspace.encounters import conflicts
-from murarp_planner.airspace.separation import delayed, with_conflicts
+from murarp_planner.airspace.airspace import Airspace
+from murarp_planner.airspace.encounters import Encounters
+from murarp_planner.airspace.give_way import Shorten, give_way, without_visit
+from murarp_planner.airspace.layers import lifted
+from murarp_planner.model.errors import InputError, InvalidPlanError
 from murarp_planner.model.plan import Conflict, Plan, Route
 from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.traffic import Traffic, over_datum
 from murarp_planner.model.uav import Uav
-
-Traffic = Sequence[tuple[Uav, Route]]  # UAVs in the air that a plan cannot steer, with their routes on its clock
+from murarp_planner.operations.amendment import amended
+from murarp_planner.validation.validate import validate_route
 
 _LENIENCE = 1.1  # planning widens the separation a little; a pass that it allowed must not ring an alarm
-_LAUNCH_STEP = 10.0  # s
-_LAUNCH_TRIES = 30
 
 
 def conflicts_ahead(scenario: Scenario, traffic: Iterable[tuple[Uav, Route | None]]) -> tuple[Conflict, ...]:
@@ -22,33 +25,45 @@ def conflicts_ahead(scenario: Scenario, traffic: Iterable[tuple[Uav, Route | Non
     if scenario.separation is None or len(aloft) < 2:
         return ()
     separation = replace(scenario.separation, horizontal=scenario.separation.horizontal / _LENIENCE)
-    sky = Scenario(tuple(uav for uav, _ in aloft), (), separation=separation)
-    return conflicts(sky, [route for _, route in aloft])
-
-
-def with_conflicts_renewed(scenario: Scenario, plan: Plan) -> Plan:
-    """For a plan in which a route was exchanged after the search had parted the UAVs."""
-    outdated = with_conflicts(scenario, replace(plan, warnings=()), plan.conflicts).warnings
-    plan = replace(plan, warnings=tuple(warning for warning in plan.warnings if warning not in outdated))
-    return with_conflicts(scenario, plan, conflicts(scenario, plan.routes))
+    routes = [over_datum(scenario.terrain, uav, route) for uav, route in aloft]
+    return Encounters(separation, [uav for uav, _ in aloft], routes).conflicts()
 
 
 def clear_of_traffic(scenario: Scenario, plan: Plan, traffic: Traffic) -> Plan:
-    """The search did not know the UAVs that are landing. Hold launches for them, and list what conflicts remain."""
-    landing = dict(traffic)
-    if scenario.separation is None or not landing:
+    """Fit a valid plan, whose search did not know `traffic`, to pass `validate_among` with it.
+
+    Launches wait as long as they must. A UAV in the air gives up a visit if that clears a conflict; other conflicts
+    are listed.
+    """
+    if scenario.separation is None or not traffic:
         return plan
-    sky = Scenario((*scenario.fleet, *landing), (), separation=scenario.separation)
     routes = list(plan.routes)
+    give_way(scenario, routes, _shortener(scenario, plan), traffic)
+    return amended(scenario, plan, routes, traffic)
 
-    def involving(names: set[str]) -> tuple[Conflict, ...]:
-        return tuple(c for c in conflicts(sky, [*routes, *landing.values()]) if {c.uav, c.other} & names)
 
-    for index, uav in enumerate(scenario.fleet):
-        for _ in range(0 if uav.airborne else _LAUNCH_TRIES):
-            if not involving({uav.id}):
-                break
-            routes[index] = delayed(routes[index], _LAUNCH_STEP)
-    remaining = involving({uav.id for uav in landing})
-    result = with_conflicts(scenario, replace(plan, routes=tuple(routes)), remaining)
-    return replace(result, conflicts=(*plan.conflicts, *remaining))
+def _shortener(scenario: Scenario, plan: Plan) -> Shorten:
+    """The search's airspace is gone. One for a single UAV and its own targets is quick to make, and seldom needed."""
+
+    @cache
+    def airspace_of(index: int) -> Airspace:
+        route = plan.routes[index]
+        visited = set(route.visits)
+        targets = tuple(target for target in scenario.targets if target.id in visited)
+        return Airspace(
+            replace(scenario, fleet=(lifted(scenario, scenario.fleet[index], route.lift),), targets=targets)
+        )
+
+    def shorten(index: int, route: Route, waypoint: int) -> Route | None:
+        if route.home_elevation is not None and scenario.terrain is None:
+            return None  # nothing can be laid out over terrain that is no longer known
+        try:
+            airspace = airspace_of(index)
+            shorter = without_visit(airspace.scenario, airspace, 0, route, waypoint)
+            if shorter:
+                validate_route(scenario, scenario.fleet[index], shorter)
+        except (InputError, InvalidPlanError):
+            return None
+        return shorter
+
+    return shorten
