@@ -30,12 +30,15 @@ def fleet(context: LaunchContext) -> list[Action]:
         )
         for simulator in simulators(load_scenario(scenario), Path(arguments["px4"]))
     ]
+    parameters: dict[str, object] = {"scenario": ParameterValue(str(scenario), value_type=str)}
+    if use_sim_time := arguments.get("use_sim_time"):  # the planner judges the bridge's stamps by its own clock
+        parameters["use_sim_time"] = use_sim_time.lower() == "true"
     bridge = Node(
         package="murarp_planner",
         executable="murarp",
         arguments=["bridge", "mavlink"],
         namespace=arguments["namespace"] or None,
-        parameters=[arguments["links"], {"scenario": ParameterValue(str(scenario), value_type=str)}],
+        parameters=[arguments["links"], parameters],
         output="screen",
     )
     return [*actions, bridge]

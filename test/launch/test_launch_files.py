@@ -17,9 +17,11 @@ try:
 except (LookupError, OSError):
     pytest.skip("needs a sourced colcon workspace that holds this package", allow_module_level=True)
 
-from launch import LaunchDescription
-from launch.actions import IncludeLaunchDescription, RegisterEventHandler
+from launch import LaunchDescription, LaunchService
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, RegisterEventHandler, Shutdown
 from launch.event_handlers import OnProcessExit
+from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import parameter_value_to_python
 
 from murarp_planner.msg import MissionPlan, MissionStatus
 from murarp_planner.ros.names import LATCHED
@@ -60,6 +62,41 @@ def planner(ros_domain, namespace, files, exits):
     return include("planner.launch.py", exits, namespace=namespace, **files)
 
 
+@pytest.fixture
+def replanning_parameters(tmp_path):
+    """With a section for all nodes before the planner's, which makes ROS prefer the planner's to later files."""
+    file = tmp_path / "replanning.yaml"
+    file.write_text(
+        "/**: {ros__parameters: {workers: 1}}\n"
+        "/**/murarp_planner:\n"
+        f"  ros__parameters: {{use_sim_time: true, auto_replan: true, state_file: {tmp_path / 'from_file.json'}}}\n"
+    )
+    return str(file)
+
+
+@pytest.fixture
+def read_parameters(ros_node, wait_until):
+    def read(*names):
+        service = ros_node.create_client(GetParameters, "murarp_planner/get_parameters")
+        wait_until(service.service_is_ready)
+        answer = service.call_async(GetParameters.Request(names=names))
+        wait_until(answer.done)
+        return [parameter_value_to_python(value) for value in answer.result().values]
+
+    return read
+
+
+@launch_pytest.fixture
+def planner_with_file(ros_domain, namespace, replanning_parameters, exits):
+    return include("planner.launch.py", exits, namespace=namespace, params_file=replanning_parameters)
+
+
+@launch_pytest.fixture
+def planner_with_arguments(ros_domain, namespace, replanning_parameters, tmp_path, exits):
+    arguments = {"use_sim_time": "False", "auto_replan": "false", "state_file": str(tmp_path / "九寨沟: 1.json")}
+    return include("planner.launch.py", exits, namespace=namespace, params_file=replanning_parameters, **arguments)
+
+
 @launch_pytest.fixture
 def demo(ros_domain, namespace, exits):
     return include("demo.launch.py", exits, namespace=namespace)
@@ -77,6 +114,38 @@ def test_the_planner_launches_with_its_parameters_namespace_and_scenario(client,
     assert client.paths(plan)["solo"].poses
     yield
     assert exits == [0]
+
+
+@pytest.mark.launch(fixture=planner_with_file)
+def test_an_argument_that_is_not_given_leaves_the_parameter_file_alone(client, read_parameters, tmp_path):
+    client.wait_until_ready()
+    values = read_parameters("use_sim_time", "auto_replan", "state_file")
+    assert values == [True, True, str(tmp_path / "from_file.json")]
+
+
+@pytest.mark.launch(fixture=planner_with_arguments)
+def test_arguments_win_over_the_parameter_file(client, read_parameters, tmp_path):
+    client.wait_until_ready()
+    values = read_parameters("use_sim_time", "auto_replan", "state_file", "workers")
+    assert values == [False, False, str(tmp_path / "九寨沟: 1.json"), 1]
+
+
+def test_a_switch_that_is_neither_true_nor_false_starts_nothing(ros_domain, namespace, exits):
+    service = LaunchService()
+    service.include_launch_description(include("planner.launch.py", exits, namespace=namespace, auto_replan="ture"))
+    assert service.run() == 1
+    assert exits == []
+
+
+def test_the_planners_empty_defaults_do_not_reach_what_is_launched_after_it(ros_domain, namespace):
+    planner = IncludeLaunchDescription(
+        str(SHARE / "launch" / "planner.launch.py"), launch_arguments=[("namespace", namespace)]
+    )
+    later = DeclareLaunchArgument("use_sim_time", default_value="true")
+    service = LaunchService()
+    service.include_launch_description(LaunchDescription([planner, later, Shutdown()]))
+    service.run()
+    assert service.context.launch_configurations["use_sim_time"] == "true"
 
 
 @pytest.mark.launch(fixture=demo)
