@@ -30,8 +30,8 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- Ubuntu 24.04 has no package of Numba. docs/install.md takes it from pip, with the others that are not listed. -->
-  <exec_depend>python3-chardet</exec_depend>
+  <!-- The other dependencies in pyproject.toml come from pip, as docs/install.md shows: rosdep has no key that gives
+       Ubuntu 24.04 a package of them. A new key must be checked as test/test_packaging.py describes. -->
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-openpyxl</exec_depend>
@@ -42,8 +42,12 @@
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
+  <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>launch_pytest</test_depend>
   <test_depend>python3-pytest</test_depend>
+  <test_depend>ros2action</test_depend>
+  <test_depend>ros2service</test_depend>
+  <test_depend>ros2topic</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 
