@@ -40,17 +40,30 @@ if(MURARP_INTERFACES_ONLY)
   get_directory_property(generated_targets BUILDSYSTEM_TARGETS)
   list(FILTER generated_targets INCLUDE REGEX "__rosidl_(typesupport_.*|generator_py)$")
   set_target_properties(${generated_targets} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-else()
-  # ament_python_install_package would clash with the generated package of the same name. The sources go beside the
-  # generated modules instead, and their __init__.py replaces the generated, empty one.
-  set(python_package "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
-  install(CODE "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${python_package}/__init__.py\")")
-  install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_package}" PATTERN __pycache__ EXCLUDE)
-  install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+endif()
 
-  # The command runs with the Python that built it, which may be a virtual environment that holds Numba.
-  find_package(Python3 REQUIRED COMPONENTS Interpreter)
-  file(CONFIGURE OUTPUT murarp @ONLY CONTENT [[
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()
+
+if(MURARP_INTERFACES_ONLY)
+  return()
+endif()
+
+# ament_python_install_package would clash with the generated package of the same name. The sources go beside the
+# generated modules instead. They are installed last, so that their __init__.py replaces the generated, empty one.
+set(python_package "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
+if(NOT AMENT_CMAKE_SYMLINK_INSTALL)
+  # A copy is skipped when the file in its place has the same time. Links need no help, and are made before this runs.
+  install(CODE "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${python_package}/__init__.py\")")
+endif()
+set(no_bytecode PATTERN __pycache__ EXCLUDE PATTERN *.pyc EXCLUDE)  # a symlink install matches only files
+install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_package}" ${no_bytecode})
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} ${no_bytecode})
+
+# The command runs with the Python that built it, which may be a virtual environment that holds Numba.
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+set(command "${PROJECT_BINARY_DIR}/murarp")
+file(CONFIGURE OUTPUT "${command}" @ONLY CONTENT [[
 #!@Python3_EXECUTABLE@
 import sys
 
@@ -58,9 +71,23 @@ from murarp_planner.cli.main import main
 
 sys.exit(main())
 ]])
-  install(PROGRAMS "${PROJECT_BINARY_DIR}/murarp" DESTINATION bin)
-  install(PROGRAMS "${PROJECT_BINARY_DIR}/murarp" DESTINATION lib/${PROJECT_NAME})
-endif()
+# A symlink install sets no permissions.
+file(CHMOD "${command}"
+  PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE
+)
+install(PROGRAMS "${command}" DESTINATION bin)
+install(PROGRAMS "${command}" DESTINATION lib/${PROJECT_NAME})
 
-ament_export_dependencies(rosidl_default_runtime)
-ament_package()
+# The tests of what a workspace adds, and of the planner's core, need nothing but package.xml's dependencies.
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  foreach(path launch model validation ros/test_conversion.py ros/test_node.py)
+    get_filename_component(name ${path} NAME_WE)
+    ament_add_pytest_test(${name} test/${path}
+      # Import the installed package rather than the sources, and leave those as they are.
+      ENV PYTEST_ADDOPTS=--override-ini=pythonpath= PYTHONDONTWRITEBYTECODE=1
+      WORKING_DIRECTORY "${PROJECT_BINARY_DIR}"
+      TIMEOUT 1200  # s; the first plan may have to compile the planner
+    )
+  endforeach()
+endif()
