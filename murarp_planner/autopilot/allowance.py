@@ -8,7 +8,6 @@ from itertools import groupby
 from typing import Any
 
 from murarp_planner.model.plan import Route
-from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav, UavType
 
 _TURN_ACCELERATION = 5.5  # m/s², a bank of about 30 degrees
@@ -32,17 +31,22 @@ def left_out(uav: Uav) -> dict[str, float]:
     return {name: value for name, value in usual_settings(uav).items() if not (getattr(uav, name) or name in unneeded)}
 
 
-def as_flown(scenario: Scenario, route: Route, uav: Uav) -> tuple[Route, float]:
-    """Return the route from the ground, or the air, to the ground, and the seconds of endurance that it needs."""
-    missing = left_out(uav)
-    shaping: dict[str, Any] = {name: value for name, value in missing.items() if name in _SHAPING}
-    if shaping:
-        from murarp_planner.airspace.refly import refly
+def flyable(uav: Uav) -> Uav:
+    """The UAV with the settings without which its route is no flight from the ground to the ground."""
+    shaping: dict[str, Any] = {name: value for name, value in left_out(uav).items() if name in _SHAPING}
+    return replace(uav, **shaping) if shaping else uav
 
-        route = refly(scenario, route, replace(uav, **shaping))
-    uncharged = missing.get("takeoff_time", 0.0) + missing.get("landing_time", 0.0)
-    uncharged += missing.get("corner_time", 0.0) * len(route.visits)
-    return route, route.duration + route.margin_time + uncharged + _lost_in_arcs(route, uav)
+
+def uncharged_time(uav: Uav, visits: int) -> float:
+    """Seconds of take-off, corners and landing that a route with so many visits does not show."""
+    missing = left_out(uav)
+    at_the_ends = missing.get("takeoff_time", 0.0) + missing.get("landing_time", 0.0)
+    return at_the_ends + missing.get("corner_time", 0.0) * visits
+
+
+def flight_time(route: Route, uav: Uav) -> float:
+    """The seconds of endurance that a route needs as a mission. `uav` is the scenario's."""
+    return route.duration + route.margin_time + uncharged_time(uav, len(route.visits)) + _lost_in_arcs(route, uav)
 
 
 def _slows_in_arcs(uav: Uav) -> bool:

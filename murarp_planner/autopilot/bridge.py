@@ -79,6 +79,12 @@ class VehicleBridge:
     def has_route(self) -> bool:
         return self._order is not None and bool(self._order.missions or self._order.problem)
 
+    @property
+    def launch_delay(self) -> float:
+        """That of the mission on board, s."""
+        loaded = self._loaded
+        return loaded[1].launch_delay if loaded else 0.0
+
     def prepare_start(self) -> Callable[[], None]:
         """Return the function that takes off after the launch delay. Only an operator's request may call it.
 

@@ -16,6 +16,7 @@ from murarp_planner.model.uav import Uav, UavType
 
 _CLEARANCE_HEIGHT = 20.0  # m at which a plane's take-off ends
 _OFF_THE_GROUND = 1.0  # m
+_SHORTEST_FINAL = 10.0  # m; a way back without a final approach may end in an arc too short to give a glide slope
 _TAKEOFF_PITCH = 15.0  # degrees; ArduPilot's least pitch in the climb-out
 _GATE_MARGIN = 1.0  # m between a gate and its neighbours; PX4 takes its direction from the next waypoint
 _TARGET_RADIUS = 5.0  # m within which a waypoint on a target counts as reached
@@ -58,6 +59,8 @@ class Composer:
         """Return the items, and the polyline that they describe."""
         nodes = [node._replace(fixed=node.photos > 0 and not self._gated) for node in nodes]
         if self._plane:
+            while len(nodes) > 2 and not nodes[-2].photos and nodes[-2].distance(nodes[-1]) < _SHORTEST_FINAL:
+                del nodes[-2]
             nodes[-2] = nodes[-2]._replace(fixed=True)  # the top of the glide slope
         kept = simplify(nodes, self.detail.tolerance, self.keep_out.blocked)
         line = [nodes[index] for index in kept]

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from murarp_planner.autopilot.items import Command, Item, fence_item
-from murarp_planner.autopilot.polyline import Node
+from murarp_planner.autopilot.polyline import Intrusion, Node
 from murarp_planner.geometry.frame import LocalFrame
+from murarp_planner.geometry.trajectory import sample_route
+from murarp_planner.model.plan import Route
+from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.sky import NoFlyZone
 
 _ROUNDING = 0.02  # m; an item's position is rounded to 1e-7 degrees
@@ -26,8 +33,9 @@ def fence_items(zones: Sequence[NoFlyZone], frame: LocalFrame) -> Iterator[Item]
 
 
 class KeepOut:
-    def __init__(self, zones: Sequence[NoFlyZone]) -> None:
-        self._zones = zones
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._zones = zones = scenario.no_fly_zones
         if zones:
             import shapely
 
@@ -40,18 +48,45 @@ class KeepOut:
             self._radii = [zone.radius or 0.0 for zone in zones]
             self._reaches = [(zone.radius or 0.0) + max(_ROUNDING, zone.clearance - _GRAZING) for zone in zones]
 
-    def blocked(self, nodes: Sequence[Node]) -> bool:
-        """Whether the line through `nodes` comes within a zone's clearance."""
-        return bool(self._zones) and bool(self._within(nodes, self._reaches))
+    def blocked(self, nodes: Sequence[Node]) -> set[Intrusion]:
+        """The clearances, and the zones themselves, that the line through `nodes` comes within."""
+        if not self._zones:
+            return set()
+        distances = self._distances(nodes)
+        near = (distances <= self._reaches).nonzero()[0].tolist()
+        inside = (distances <= self._radii).nonzero()[0].tolist()
+        return {Intrusion(zone, inside=False) for zone in near} | {Intrusion(zone, inside=True) for zone in inside}
 
-    def entered(self, nodes: Sequence[Node]) -> str | None:
-        """The id of a zone that the line through `nodes` enters."""
-        hits = self._within(nodes, self._radii) if self._zones else []
-        return self._zones[hits[0]].id if hits else None
+    def entered(self, nodes: Sequence[Node], route: Route) -> str | None:
+        """The id of a zone that the line through `nodes` enters, although `route`, which it follows, may not."""
+        inside = sorted(intrusion.zone for intrusion in self.blocked(nodes) if intrusion.inside)
+        if inside:
+            from murarp_planner.airspace.relaxations import with_zones_named
 
-    def _within(self, nodes: Sequence[Node], distances: Sequence[float]) -> list[int]:
+            route = with_zones_named(self._scenario, route)
+        for index in inside:
+            name = self._zones[index].id
+            if name in route.waived_zones:
+                continue
+            out = self._time_out_of(index, route) if name in route.exit_zones else -math.inf
+            later = [node for node in nodes if node.time >= out]
+            if later and Intrusion(index, inside=True) in self.blocked(later):
+                return name
+        return None
+
+    def _time_out_of(self, zone: int, route: Route) -> float:
+        """When the route's way out of a zone and its clearance has ended."""
+        import shapely
+
+        track = sample_route(route, max_interval=math.inf, max_error=_ROUNDING)
+        places = np.column_stack([track.x, track.y])
+        chords = shapely.linestrings(np.stack([places[:-1], places[1:]], axis=1))
+        near = shapely.distance(self._shapes[zone], chords) <= self._reaches[zone]
+        return float(track.t[1:][near].max(initial=-math.inf))
+
+    def _distances(self, nodes: Sequence[Node]) -> NDArray[np.float64]:
         import shapely
 
         points = [(node.x, node.y) for node in nodes]
         line = shapely.LineString(points) if len(set(points)) > 1 else shapely.Point(points[0])
-        return list((shapely.distance(self._shapes, line) <= distances).nonzero()[0])
+        return np.asarray(shapely.distance(self._shapes, line))

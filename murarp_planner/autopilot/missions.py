@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 
-from murarp_planner.autopilot.allowance import as_flown, overrun_warning
+from murarp_planner.autopilot.allowance import flight_time, overrun_warning
 from murarp_planner.autopilot.checks import check_mission
 from murarp_planner.autopilot.compose import Composer, Detail
 from murarp_planner.autopilot.fence import KeepOut, fence_items
+from murarp_planner.autopilot.flown import Flown, as_flown, changes, ways_home
 from murarp_planner.autopilot.items import DEFAULT_MAX_ITEMS, Firmware, Mission, MissionError
 from murarp_planner.autopilot.polyline import Node, Tolerance, trace
 from murarp_planner.geometry.frame import LocalFrame
-from murarp_planner.model.errors import InputError
-from murarp_planner.model.plan import Plan, Route
+from murarp_planner.model.errors import InvalidPlanError
+from murarp_planner.model.plan import Conflict, Plan, Route
 from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.traffic import Traffic
 from murarp_planner.model.uav import Uav, UavType
 
 DETAILS = (  # finest first
@@ -33,55 +35,135 @@ class RouteMissions:
     missions: dict[Firmware, Mission] = field(default_factory=dict)  # none for a UAV that stays on the ground
     warnings: list[str] = field(default_factory=list)
     problem: str = ""  # why a firmware has no mission although the UAV has a route
+    route: Route | None = None  # as flown; None for a UAV that stays on the ground
+    conflicts: tuple[Conflict, ...] | None = None  # as flown, with it as their `uav`; None if the plan's hold
 
 
 def build_missions(
-    scenario: Scenario, plan: Plan, max_items: int = DEFAULT_MAX_ITEMS, *, traffic: Sequence[tuple[Uav, Route]] = ()
+    scenario: Scenario, plan: Plan, max_items: int = DEFAULT_MAX_ITEMS, *, traffic: Traffic = ()
 ) -> list[RouteMissions]:
-    """One entry per route. A route that cannot become a mission has a `problem`, and holds up no other.
+    """One entry per route of a valid plan. One that cannot become a mission has a `problem`, and holds up no other.
 
-    `traffic` are the UAVs in the air that the plan cannot steer, with their routes on the plan's clock.
+    `traffic` are the UAVs in the air that the plan cannot steer, with their routes on the plan's clock. A plan in
+    local metres has no missions, and gets no entries.
     """
-    builder = _Builder(scenario, max_items)
+    if scenario.origin is None:
+        return []
+    builder = _Builder(scenario, LocalFrame(scenario.origin), max_items)
     fleet = {uav.id: uav for uav in scenario.fleet}
-    return [builder.build(fleet[r.uav], r) if r.waypoints else RouteMissions(r.uav) for r in plan.routes]
+    planned = [route for route in plan.routes if route.waypoints]
+    drafts = [builder.draft(fleet[route.uav], route) for route in planned]
+    if scenario.separation and drafts and (traffic or any(draft.flown.rebuilt for draft in drafts)):
+        _separate(scenario, drafts, traffic)
+    built = {draft.uav.id: builder.finish(draft) for draft in drafts}
+    return [built.get(route.uav) or RouteMissions(route.uav) for route in plan.routes]
+
+
+def plan_as_flown(plan: Plan, built: Sequence[RouteMissions]) -> Plan:
+    """The plan to show to crews. Where separation depends on their timing, it has the missions' routes."""
+    if all(entry.conflicts is None for entry in built):
+        return plan
+    routes = tuple(
+        entry.route if entry.route and entry.route.visits == route.visits else route
+        for route, entry in zip(plan.routes, built, strict=True)
+    )
+    conflicts = sorted((conflict for entry in built for conflict in entry.conflicts or ()), key=lambda c: c.time)
+    return replace(plan, routes=routes, conflicts=tuple(conflicts))
+
+
+@dataclass
+class _Draft:
+    """A UAV's flight before its launch is settled. One in the air has its missions already."""
+
+    uav: Uav
+    planned: Route
+    flown: Flown
+    result: RouteMissions
+
+
+def _separate(scenario: Scenario, drafts: Sequence[_Draft], traffic: Traffic) -> None:
+    """Hold the drafts' launches, and note the conflicts that remain."""
+    from murarp_planner.autopilot import launches  # a bridge imports this module, and needs no compiled code
+
+    flights = [draft.flown for draft in drafts]
+    routes = launches.hold_launches(scenario, flights, traffic, DETAILS[0].tolerance)
+    conflicts = launches.conflicts_in_the_air(scenario, flights, traffic)
+    rebuilt = any(flight.rebuilt for flight in flights)
+    for draft, route in zip(drafts, routes, strict=True):
+        draft.flown = replace(draft.flown, route=route)
+        draft.result.conflicts = tuple(conflict for conflict in conflicts if conflict.uav == route.uav)
+        if rebuilt:  # otherwise the plan has warned of the same conflicts
+            own = (conflict for conflict in conflicts if route.uav in (conflict.uav, conflict.other))
+            draft.result.warnings += [launches.conflict_warning(scenario, conflict) for conflict in own]
+    try:
+        launches.validate_separation(scenario, routes, conflicts, traffic)
+    except InvalidPlanError as fault:
+        for draft in drafts:
+            if draft.uav.airborne:
+                draft.result.warnings.append(f"{draft.uav.id}: the missions are not separated as flown: {fault}")
+            else:
+                draft.result.problem = f"the missions are not separated as flown: {fault}"
 
 
 class _Builder:
-    def __init__(self, scenario: Scenario, max_items: int) -> None:
-        if scenario.origin is None:
-            raise MissionError("missions need a scenario in latitude and longitude")
+    def __init__(self, scenario: Scenario, frame: LocalFrame, max_items: int) -> None:
         self._scenario = scenario
         self._max_items = max_items
-        self._frame = LocalFrame(scenario.origin)
-        self._keep_out = KeepOut(scenario.no_fly_zones)
+        self._frame = frame
+        self._keep_out = KeepOut(scenario)
         self._fence = tuple(fence_items(scenario.no_fly_zones, self._frame))
         self._details = [d for d in DETAILS if not scenario.terrain or d.tolerance.sideways <= _WIDEST_OVER_TERRAIN]
 
-    def build(self, uav: Uav, planned: Route) -> RouteMissions:
+    def draft(self, uav: Uav, planned: Route) -> _Draft:
+        """Choose the route. A UAV in the air whose own makes no mission is sent straight home."""
+        first = self._attempt(uav, planned, partial(as_flown, self._scenario, uav, planned))
+        if uav.airborne and first.result.problem:
+            for way_home in ways_home(self._scenario, uav, planned, first.flown.route):
+                draft = self._attempt(uav, planned, way_home)
+                if not draft.result.problem:
+                    draft.result.warnings.append(f"{uav.id}: it gets another way home, since {first.result.problem}")
+                    return draft
+        return first
+
+    def finish(self, draft: _Draft) -> RouteMissions:
+        uav, result = draft.uav, draft.result
+        result.route = route = draft.flown.route
+        if not uav.airborne and not result.problem:
+            self._compose(uav, route, result)
+        if not result.missions:
+            return result
+        result.warnings += changes(self._scenario, draft.planned, route)
+        if warning := overrun_warning(uav, flight_time(route, uav)):
+            result.warnings.insert(0, warning)
+        return result
+
+    def _attempt(self, uav: Uav, planned: Route, lay_out: Callable[[], Flown]) -> _Draft:
         result = RouteMissions(uav.id)
         try:
-            route, needed = as_flown(self._scenario, planned, uav)
-        except InputError as error:
-            result.problem = f"no take-off and landing fit its route: {error}"
-            return result
-        if warning := overrun_warning(uav, needed):
-            result.warnings.append(warning)
+            flown = lay_out()
+        except MissionError as error:
+            result.problem = str(error)
+            return _Draft(uav, planned, Flown(uav, planned), result)
+        if uav.airborne:
+            self._compose(uav, flown.route, result)
+        return _Draft(uav, planned, flown, result)
 
+    def _compose(self, uav: Uav, route: Route, result: RouteMissions) -> None:
         traced = cache(lambda tolerance: trace(route, tolerance, self._keep_out.blocked))
         details = {}
+        problems = []
         for firmware in Firmware:
             try:
-                result.missions[firmware], details[firmware] = self._fit(uav, route, needed, firmware, traced)
+                result.missions[firmware], details[firmware] = self._fit(uav, route, firmware, traced)
             except MissionError as error:
-                result.problem = f"{result.problem}; " * bool(result.problem) + f"for {firmware}, {error}"
+                problems.append(f"for {firmware}, {error}")
+        result.problem = "; ".join(problems)
         for detail in DETAILS[1:]:
             if firmwares := [firmware for firmware in details if details[firmware] is detail]:
                 result.warnings.append(self._coarsening_warning(uav, firmwares, detail))
-        return result
 
     def _fit(
-        self, uav: Uav, route: Route, needed: float, firmware: Firmware, traced: Callable[[Tolerance], Sequence[Node]]
+        self, uav: Uav, route: Route, firmware: Firmware, traced: Callable[[Tolerance], Sequence[Node]]
     ) -> tuple[Mission, Detail]:
         home = self._frame.to_geo(uav.home)
         for detail in self._details:
@@ -94,23 +176,18 @@ class _Builder:
                 home=(round(home.lat, 7), round(home.lon, 7), route.home_elevation or 0.0),
                 fence=self._fence,
                 over_terrain=route.home_elevation is not None,
-                flight_time=needed,
+                flight_time=flight_time(route, uav),
                 endurance=uav.endurance,
             )
             if (count := len(mission.as_stored())) <= self._max_items:
                 check_mission(mission, self._max_items)
-                self._check_zones(uav, route, line)
+                if zone := self._keep_out.entered(line, route):
+                    raise MissionError(f"its polyline would enter the no-fly zone {zone!r}")
                 return mission, detail
         raise MissionError(
             f"it needs {count} items even when coarsened, and the limit is {self._max_items}. Raise the limit if the "
             "autopilot holds more, or plan a shorter flight"
         )
-
-    def _check_zones(self, uav: Uav, route: Route, line: Sequence[Node]) -> None:
-        if uav.airborne and route.reason:
-            return  # the planner has said that this route is a way out or back, and it must never be withheld
-        if zone := self._keep_out.entered(line):
-            raise MissionError(f"its polyline would enter the no-fly zone {zone!r}")
 
     def _coarsening_warning(self, uav: Uav, firmwares: Sequence[Firmware], detail: Detail) -> str:
         which = "" if len(firmwares) == len(Firmware) else f"{firmwares[0]} "

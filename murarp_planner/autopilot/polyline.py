@@ -16,7 +16,8 @@ import numpy as np
 
 from murarp_planner.model.plan import Route, Segment
 
-_FINEST = 0.05  # m between polygon and arc, where refining stops
+_FINEST = 0.05  # m between polygon and arc, where refining for a zone's clearance stops
+_FINEST_AT_ZONE = 0.001  # m; the same for the zone itself
 _SAME_PLACE = 0.2  # m
 _BELOW_PLAN = 0.05  # m that an edge may run under the planned height; the clearance above terrain depends on it
 
@@ -58,7 +59,12 @@ class Node(NamedTuple):
         return min(1.0, max(0.0, along / (east * east + north * north))) if along else 0.0
 
 
-Blocked = Callable[[Sequence[Node]], bool]
+class Intrusion(NamedTuple):
+    zone: int  # its index
+    inside: bool  # the zone itself, not only its clearance
+
+
+Blocked = Callable[[Sequence[Node]], set[Intrusion]]
 
 
 def trace(route: Route, tolerance: Tolerance, blocked: Blocked) -> list[Node]:
@@ -102,7 +108,11 @@ def _corners(arc: Segment, begin: float, end: float, blocked: Blocked) -> Iterat
     heading = arc.heading + begin * arc.length * arc.curvature
     reach = math.tan(half_turn) / arc.curvature
     corner = Node(apex.time, start.x + reach * math.cos(heading), start.y + reach * math.sin(heading))
-    if corner.distance(apex) > _FINEST and blocked([start, corner, stop]) and not blocked([apex]):
+    intrusions = blocked([start, corner, stop])
+    # The arc itself may be in one zone, on its way out or back, and must still be kept out of the next.
+    avoidable = intrusions - blocked([apex]) if intrusions else set()
+    finest = _FINEST_AT_ZONE if any(intrusion.inside for intrusion in avoidable) else _FINEST
+    if avoidable and corner.distance(apex) > finest:
         yield from _corners(arc, begin, middle, blocked)
         yield from _corners(arc, middle, end, blocked)
     else:

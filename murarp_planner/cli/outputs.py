@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from murarp_planner.autopilot.export import write_missions
+from murarp_planner.autopilot.export import save_missions
 from murarp_planner.autopilot.items import DEFAULT_MAX_ITEMS
+from murarp_planner.autopilot.missions import build_missions, plan_as_flown
 from murarp_planner.cli.output_folder import PLAN_FILE, TRAJECTORY_FILE, replacing
 from murarp_planner.formats.plan_json import save_plan
 from murarp_planner.formats.trajectory_csv import write_trajectory
@@ -32,7 +33,8 @@ def export_plan(
     """
     whole_number("max_items", max_items, at_least=1)
     validate(scenario, plan)
-    return write_outputs(scenario, plan, Path(folder), title=title, max_items=max_items)
+    _, warnings = write_outputs(scenario, plan, Path(folder), title=title, max_items=max_items)
+    return warnings
 
 
 def write_outputs(
@@ -44,13 +46,18 @@ def write_outputs(
     base_map: BaseMap | None = None,
     notes: Sequence[str] = (),
     max_items: int = DEFAULT_MAX_ITEMS,
-) -> list[str]:
-    """Replace an earlier run's outputs with this plan's, and return the warnings. The report adds `notes`."""
+) -> tuple[Plan, list[str]]:
+    """Replace an earlier run's outputs with this plan's. The report adds `notes`.
+
+    Return the plan as the report shows it, which has the missions' launch times, and the warnings.
+    """
+    built = build_missions(scenario, plan, max_items)
+    flown = plan_as_flown(plan, built)
     warnings: list[str] = []
     with replacing(folder, warnings) as draft:
         save_plan(plan, draft / PLAN_FILE)
         write_trajectory(plan, draft / TRAJECTORY_FILE)
-        warnings += write_missions(scenario, plan, draft / "missions", max_items)
-        warned = replace(plan, warnings=(*plan.warnings, *warnings, *notes))
+        warnings += save_missions(built, draft / "missions")
+        warned = replace(flown, warnings=(*plan.warnings, *warnings, *notes))
         write_results(scenario, warned, draft, title=title, base_map=base_map)
-    return warnings
+    return flown, warnings

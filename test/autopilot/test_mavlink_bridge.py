@@ -40,7 +40,8 @@ def test_missions_go_to_their_vehicles_and_start_only_on_request(
     assert not armed(radio)
 
     asked = time.monotonic()
-    assert operator.start("*").accepted
+    answer = operator.start("*")
+    assert (answer.accepted, answer.message) == (True, "starting a, b after 2 s")
     operator.result("a", "STARTED"), operator.result("b", "STARTED")
     assert time.monotonic() - asked > 2.0
     assert armed(radio) == {4, 9}

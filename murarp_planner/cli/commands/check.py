@@ -8,6 +8,7 @@ from murarp_planner.cli import terminal
 from murarp_planner.cli.scenario_options import add_scenario_arguments, scenario_from_arguments
 from murarp_planner.formats.text import count
 from murarp_planner.model.errors import InvalidPlanError
+from murarp_planner.model.plan import Plan
 from murarp_planner.model.scenario import Scenario
 
 
@@ -40,11 +41,20 @@ def run(arguments: argparse.Namespace) -> int:
             validate(scenario, plan)
         except InvalidPlanError as fault:
             raise InvalidPlanError(f"{path} must not be flown in this scenario: {fault}") from None
-        print(terminal.plan_summary(scenario, plan), flush=True)
+        print(terminal.plan_summary(scenario, _as_flown(scenario, plan)), flush=True)
         for warning in plan.warnings:
             terminal.print_warning(warning)
         print("The plan is valid.")
     return 0
+
+
+def _as_flown(scenario: Scenario, plan: Plan) -> Plan:
+    """The summary tells when to launch, so it must agree with the missions."""
+    if scenario.separation is None:
+        return plan
+    from murarp_planner.autopilot.missions import build_missions, plan_as_flown
+
+    return plan_as_flown(plan, build_missions(scenario, plan))
 
 
 def _contents(scenario: Scenario) -> str:

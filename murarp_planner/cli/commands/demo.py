@@ -53,8 +53,8 @@ def run(arguments: argparse.Namespace) -> int:
         _wait_for(client, node)
         scenario, plan = _plan(client, scenario, arguments.time_limit)
     title = arguments.scenario.stem if arguments.scenario else "Jiuzhaigou (synthetic targets)"
-    warnings = write_outputs(scenario, plan, arguments.out, title=title)
-    _say(f"\n{terminal.plan_summary(scenario, plan)}\n")
+    flown, warnings = write_outputs(scenario, plan, arguments.out, title=title)
+    _say(f"\n{terminal.plan_summary(scenario, flown)}\n")
     for warning in (*plan.warnings, *warnings):
         terminal.print_warning(warning)
     _say(f"The plot is {arguments.out / 'plan.png'}, and the map is {arguments.out / 'report.html'}")

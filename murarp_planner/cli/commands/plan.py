@@ -105,10 +105,10 @@ def _plan_and_write(arguments: argparse.Namespace) -> tuple[Scenario, Plan, list
         from murarp_planner.cli.outputs import write_outputs
 
         title = arguments.scenario.stem
-        warnings = write_outputs(
+        flown, warnings = write_outputs(
             scenario, result, arguments.out, title=title, base_map=base_map, notes=notes, max_items=arguments.max_items
         )
-    return scenario, result, warnings
+    return scenario, flown, warnings
 
 
 def _has_visit_in(plan: Plan, scenario: Scenario) -> bool:

@@ -8,9 +8,9 @@ from std_msgs.msg import Header
 from murarp_planner import msg
 from murarp_planner.autopilot.items import DEFAULT_MAX_ITEMS, Firmware, Item, Mission
 from murarp_planner.autopilot.missions import RouteMissions, build_missions
-from murarp_planner.model.plan import Plan, Route
+from murarp_planner.model.plan import Plan
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.uav import Uav
+from murarp_planner.model.traffic import Traffic
 from murarp_planner.ros.names import WGS84_FRAME
 
 
@@ -20,9 +20,9 @@ def missions_message(
     stamp: Time,
     max_items: int = DEFAULT_MAX_ITEMS,
     *,
-    traffic: Sequence[tuple[Uav, Route]] = (),
+    traffic: Traffic = (),
 ) -> msg.MissionArray:
-    built = build_missions(scenario, plan, max_items, traffic=traffic) if scenario.origin else []
+    built = build_missions(scenario, plan, max_items, traffic=traffic)
     return msg.MissionArray(header=Header(stamp=stamp, frame_id=WGS84_FRAME), missions=[*map(mission_message, built)])
 
 

@@ -141,10 +141,15 @@ class BridgeNode(Node):
             response.message = "nothing was started: " + "; ".join(problems)
             self.get_logger().error(response.message)
             return response
+        response.accepted = True
+        response.message = "starting " + ", ".join(self._describe_launch(name) for name in chosen)
         for start in starts:
             start()
-        response.accepted, response.message = True, f"starting {', '.join(chosen)}"
         return response
+
+    def _describe_launch(self, uav: str) -> str:
+        delay = self._vehicles[uav].bridge.launch_delay
+        return f"{uav} after {delay:.0f} s" if delay else uav
 
     def _publish_fleet(self) -> None:
         """A silent UAV keeps its last status and stamp, by which the planner sees that it is silent."""
