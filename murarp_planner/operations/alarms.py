@@ -13,6 +13,9 @@ class AlarmKind(StrEnum):
     CONFLICT = "conflict"
     NOT_SAVED = "not_saved"
     OUTDATED = "outdated"  # the routes were made for another sky, or for other aircraft
+    CLOCK = "clock"  # a UAV's stamps are off the controller's clock, or that clock is missing or paused
+    NOT_RESTORED = "not_restored"  # something that the routes depend on could not be had again after a restart
+    SECOND_PLANNER = "second_planner"
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +23,7 @@ class Alarm:
     kind: AlarmKind
     uav: str
     text: str
+    other: str = ""  # the second UAV of a conflict
 
     def __str__(self) -> str:
         return f"{self.uav} {self.text}".lstrip()

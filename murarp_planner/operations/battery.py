@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from murarp_planner.model.uav import Uav
 
 _FRESH_RISE = 0.1  # share of a full battery; a resting battery recovers less than this
+_OVERSHOOT = 1.05  # an estimator may put a full battery this far above its data sheet
 
 
 @dataclass(slots=True)
 class Battery:
-    """A reported figure is believed when it is new. While it stays the same, time in the air is taken off it.
+    """A reported figure is believed when it is new and possible. Otherwise time in the air is taken off the last one.
 
     So a source that keeps repeating the endurance from the data sheet cannot send a UAV up twice on one charge.
     """
@@ -18,21 +19,45 @@ class Battery:
     reported: float  # s
     left: float  # s
     used: bool = False  # it has flown
+    at_launch: float | None = None  # s left when it took off; None on the ground, and if the launch was not seen
+    doubted: bool = False  # the figure reported is more than the battery can hold
 
     @classmethod
     def of(cls, uav: Uav) -> "Battery":
-        return cls(uav.endurance, _reported(uav), _reported(uav), used=uav.airborne is not None)
+        reported = reported_endurance(uav)
+        return cls(
+            uav.endurance,
+            reported,
+            min(reported, uav.endurance),
+            used=uav.airborne is not None,
+            doubted=reported > _OVERSHOOT * uav.endurance,
+        )
 
-    def update(self, uav: Uav, flown: float) -> bool:
+    def update(self, uav: Uav, flown: float, *, took_off: bool = False) -> bool:
         """Take a report that comes after `flown` more seconds in the air. Return whether the battery is a fresh one."""
-        before, reported = self.left, _reported(uav)
-        self.left = max(0.0, before - flown) if reported == self.reported else reported
+        before = self.left
+        reported = reported_endurance(uav)
+        capacity = uav.endurance
+        if uav.airborne is None:
+            self.at_launch = None
+        elif took_off:
+            self.at_launch = before
+            if uav.endurance_left is None:  # it gives no full endurance to hold the figure against
+                capacity = min(capacity, self.full)
+        elif self.at_launch is not None:  # nothing charges a battery in the air
+            capacity = min(capacity, self.at_launch)
+        if reported != self.reported:
+            self.doubted = reported > _OVERSHOOT * capacity
+        believed = reported != self.reported and not self.doubted
+        self.left = min(capacity, reported if believed else max(0.0, before - flown))
+        if took_off and believed:
+            self.at_launch = self.left
         self.reported = reported
         fresh = uav.airborne is None and self.left > before + _FRESH_RISE * self.full
         self.used = uav.airborne is not None or (self.used and not fresh)
-        self.full = max(self.full, uav.endurance) if self.used else uav.endurance
+        self.full = max(self.full, capacity) if self.used else uav.endurance
         return fresh
 
 
-def _reported(uav: Uav) -> float:
+def reported_endurance(uav: Uav) -> float:
     return uav.endurance if uav.endurance_left is None else uav.endurance_left

@@ -1,17 +1,21 @@
 """Whether a new plan is worth the change."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from murarp_planner.model.plan import Plan, Route
+from murarp_planner.model.errors import InvalidPlanError
+from murarp_planner.model.plan import Conflict, Plan, Route, RouteStatus
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.uav import Uav
+from murarp_planner.model.traffic import Traffic
 from murarp_planner.operations.flight import Forecast
 from murarp_planner.operations.profit import is_over, worth
 from murarp_planner.operations.remainder import with_safer_remainders
-from murarp_planner.operations.traffic import Traffic, clear_of_traffic, conflicts_ahead
+from murarp_planner.operations.settings import DEFAULT_MIN_GAIN
+from murarp_planner.operations.terrain import TerrainSource, TerrainWindow
+from murarp_planner.operations.traffic import clear_of_traffic, conflicts_ahead
+from murarp_planner.validation.validate import validate_among
 
-DEFAULT_MIN_GAIN = 0.01
 _WORTH_SAVING = 0.05  # share of the flight time left
 _ROUNDING = 1e-9
 
@@ -22,6 +26,14 @@ class PlanInForce:
     plan: Plan
     time_zero: float
     landing: tuple[str, ...] = ()  # UAVs that it leaves to finish their landing on an earlier route
+    traffic: Traffic = ()  # those, and the silent ones, with the routes that it keeps clear of
+    terrain: TerrainSource | None = None  # that it was asked to heed
+    window: TerrainWindow | None = None  # from which `scenario.terrain` was read
+
+    @property
+    def over_terrain(self) -> bool:
+        """True also when `scenario.terrain` could not be read again after a restart."""
+        return self.window is not None or any(route.home_elevation is not None for route in self.plan.routes)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,21 +41,21 @@ class Replan:
     """All that a search and its judgement need. Nothing in it changes, so another thread may use it."""
 
     scenario: Scenario  # as it will be at `time_zero`, without the UAVs that are silent or landing
-    time_zero: float | None  # None with nobody in the air to plan for: the plan takes effect when it is done
+    time_zero: float | None  # None with nobody in the air: the plan takes effect when it is done
     forecasts: Mapping[str, Forecast]
+    traffic: Traffic  # the UAVs that are landing or silent, and the rest of their routes
     current: PlanInForce | None
     faults: tuple[str, ...]  # why the current plan cannot be kept
+    changes: tuple[str, ...]  # the same, where it is the inputs that have changed under its routes
     urgent: bool  # the current plan may be unsafe, by a fault or otherwise
     warnings: tuple[str, ...]
     revision: int  # of the mission
+    terrain: TerrainSource | None = None  # the settings' own, which the search reads into `scenario`
+    window: TerrainWindow | None = None
 
     @property
     def landing(self) -> tuple[str, ...]:
         return tuple(uav for uav, forecast in self.forecasts.items() if forecast.landing)
-
-    @property
-    def traffic(self) -> Traffic:
-        return tuple((f.uav, f.rest) for f in self.forecasts.values() if f.landing and f.rest and f.rest.duration)
 
     @property
     def rest(self) -> tuple[Route, ...]:
@@ -55,6 +67,17 @@ class Replan:
         if not self.rest:
             return None
         return Plan(expected_profit=worth(self.scenario, self.rest), routes=self.rest, targets=())
+
+    def in_force(self, plan: Plan, time_zero: float) -> PlanInForce:
+        return PlanInForce(
+            scenario=self.scenario,
+            plan=plan,
+            time_zero=time_zero,
+            landing=self.landing,
+            traffic=self.traffic,
+            terrain=self.terrain,
+            window=self.window,
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,18 +91,20 @@ def decide(replan: Replan, found: Plan, *, min_gain: float = DEFAULT_MIN_GAIN, r
 
     A change costs uploads and the crews' attention, so it must add the share `min_gain` to the profit still to come.
     """
-    plan = clear_of_traffic(replan.scenario, _without_needless_alarms(replan, found), replan.traffic)
+    plan = _fit_to_fly(replan, found)
     plan = replace(plan, warnings=(*replan.warnings, *plan.warnings))
     if replan.current is None:
         return Decision(plan, "it is the first plan")
-    if faults := [*replan.faults, *changes(replan.current.scenario, replan.scenario)]:
+    if faults := [*replan.faults, *replan.changes]:
         return Decision(plan, "; ".join(faults))
-    ahead = conflicts_ahead(replan.scenario, ((f.uav, f.rest) for f in replan.forecasts.values()))
+    ahead = _conflicts_of_flying_on(replan)
     if len(plan.conflicts) > len(ahead):
         return Decision(None, "a new plan would bring UAVs too near each other")
     if len(plan.conflicts) < len(ahead):
         return Decision(plan, f"{ahead[0].uav} and {ahead[0].other} were going to lose separation")
-    if requested and replan.time_zero is None:
+    if _alarms(plan.routes) < _alarms(replan.rest):
+        return Decision(plan, "a UAV in alarm can land properly again")
+    if requested and not any(uav.airborne for uav in replan.scenario.fleet):
         return Decision(plan, "nobody is in the air")
     before, after = worth(replan.scenario, replan.rest), plan.expected_profit
     if after > before * (1 + min_gain + _ROUNDING):
@@ -98,33 +123,30 @@ def _has_pointless_visits(replan: Replan) -> bool:
     return any(not is_over(waypoint, wanted.get(target)) for waypoint, target in visits)
 
 
-def sky_of(scenario: Scenario) -> dict[str, object]:
-    terrain = scenario.terrain
-    return {
-        "the wind": scenario.wind,
-        "the no-fly zones": scenario.no_fly_zones,
-        "the terrain": terrain and (terrain.source, terrain.clearance, terrain.ceiling),
-        "the separation": scenario.separation,
-    }
+def _fit_to_fly(replan: Replan, found: Plan) -> Plan:
+    """Adjust the search's plan to the flights under way. Raise InvalidPlanError unless the result passes the validator.
+
+    From the middle of a detour, a valley or a descent, a new way home can be worse than the one being flown.
+    """
+    kept = with_safer_remainders(replan.scenario, found, {rest.uav: rest for rest in replan.rest})
+    if kept.routes != found.routes:
+        with contextlib.suppress(InvalidPlanError):
+            return _validated(replan, clear_of_traffic(replan.scenario, kept, replan.traffic))
+    if not replan.traffic:
+        return found  # `plan` has validated it
+    return _validated(replan, clear_of_traffic(replan.scenario, found, replan.traffic))
 
 
-def airframe(uav: Uav) -> Uav:
-    """The UAV without what changes in flight."""
-    return replace(uav, airborne=None, endurance_left=None, endurance=1.0)
+def _validated(replan: Replan, plan: Plan) -> Plan:
+    validate_among(replan.scenario, plan, replan.traffic)
+    return plan
 
 
-def changes(before: Scenario, after: Scenario) -> list[str]:
-    """A route is known to be safe only in the sky, and for the aircraft, that it was made for."""
-    sky, frames = sky_of(before), {uav.id: airframe(uav) for uav in before.fleet}
-    changed = [part for part, value in sky_of(after).items() if value != sky[part]]
-    changed += [
-        f"the settings of {uav.id}" for uav in after.fleet if frames.get(uav.id, airframe(uav)) != airframe(uav)
-    ]
-    return [f"{part} changed" for part in changed]
+def _conflicts_of_flying_on(replan: Replan) -> list[Conflict]:
+    steered = {uav.id: (uav, replan.forecasts[uav.id].rest) for uav in replan.scenario.fleet}
+    ahead = conflicts_ahead(replan.scenario, [*steered.values(), *replan.traffic])
+    return [conflict for conflict in ahead if conflict.uav in steered or conflict.other in steered]
 
 
-def _without_needless_alarms(replan: Replan, plan: Plan) -> Plan:
-    """From the middle of a detour, a valley or a descent, a new way home can be worse than the one being flown."""
-    if replan.current is None or changes(replan.current.scenario, replan.scenario):
-        return plan
-    return with_safer_remainders(replan.scenario, plan, {rest.uav: rest for rest in replan.rest})
+def _alarms(routes: Iterable[Route]) -> int:
+    return sum(route.status == RouteStatus.ALARM for route in routes)

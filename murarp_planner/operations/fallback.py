@@ -27,18 +27,20 @@ def with_fallback(replan: Replan, whole: Callable[[], Result], smaller: Callable
 
 def _smaller_problems(replan: Replan, error: Exception) -> Iterator[Replan]:
     aloft = tuple(uav for uav in replan.scenario.fleet if uav.airborne)
-    if not (replan.urgent and replan.current and aloft):
+    if not (replan.current and aloft):
         return
     known = replan.current.scenario  # its terrain was read, whatever has become of the file
-    scenario = replace(
-        replan.scenario,
-        fleet=aloft,
-        terrain=known.terrain,
-        separation=known.separation,
-        revisit_threshold=known.revisit_threshold,
-    )
+    # A zone that touches no route is no emergency. If it covers a parked UAV, it must still not end all replanning.
+    if not replan.urgent and known.no_fly_zones == replan.scenario.no_fly_zones:
+        return
+    scenario = replace(replan.scenario, fleet=aloft, terrain=known.terrain)
     places = {(target.id, target.position) for target in known.targets}
     earlier = tuple(target for target in scenario.targets if (target.id, target.position) in places)
     for targets, scope in ((scenario.targets, ""), (earlier, ", to the earlier targets"), ((), ", straight back")):
         warning = f"only the UAVs in the air are planned{scope}, because a whole plan failed: {error}"
-        yield replace(replan, scenario=replace(scenario, targets=targets), warnings=(*replan.warnings, warning))
+        yield replace(
+            replan,
+            scenario=replace(scenario, targets=targets),
+            window=replan.current.window,
+            warnings=(*replan.warnings, warning),
+        )

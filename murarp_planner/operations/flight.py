@@ -1,7 +1,7 @@
 """One UAV, followed through its reports: how far along its route it is, and where it will be."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Route, Waypoint
 from murarp_planner.model.sky import Wind
 from murarp_planner.model.uav import Airborne, Uav, UavType
-from murarp_planner.operations import course
+from murarp_planner.operations import course, wind
 from murarp_planner.operations.battery import Battery
 
 ON_ROUTE = 50.0  # m; farther from its route than this, a UAV is not flying it
@@ -19,6 +19,8 @@ _FASTEST = 1.5  # times the planned pace
 _CATCH_UP = 5.0  # s that a UAV may gain on its route between two reports, as by cutting a corner
 _NOISE = 1.0  # s of lateness that telemetry cannot tell from none
 _SPARE = 0.1  # share of the reserve that lateness may take before the plan must change
+_WIND_NOISE = 0.01  # share of the flight time left that a measured wind may add unheeded
+_BETTER_FIT = 10.0  # m nearer to one route than to another, which shows that it is the one being flown
 _LEAVING = 20.0  # m from a target, after which coming back is a new pass
 _FRESH_FIX = 5.0  # s; two reports farther apart say nothing about speed
 
@@ -31,6 +33,17 @@ class Forecast:
     lead_in: Route | None = None  # what it flies until then; None on the ground
     rest: Route | None = None  # what is then left of its route; None if it has none, or is not flying it
     landing: bool = False  # too far into its landing to be given another route
+
+
+@dataclass(frozen=True, slots=True)
+class Handover:
+    """A route that a new plan has replaced. A UAV that did not receive the plan is still flying it."""
+
+    route: Route
+    progress: float
+    progress_at: float
+    last_heard: float  # before the new plan was sent
+    time_zero: float  # of the new plan
 
 
 @dataclass(slots=True)
@@ -46,6 +59,11 @@ class Flight:
     ground_speed: float | None = None  # m/s between the last two reports
     stranded: bool = False  # it landed away from home, where routes begin
     joins_by: float = 0.0  # when it should have reached a route that it was given while off the one before
+    missed_plan: bool = False  # it may not have received the current plan
+    handover: Handover | None = field(default=None, compare=False)
+    offset: float = field(default=0.0, compare=False)  # m from its route
+    interval: float = field(default=0.0, compare=False)  # s between the last two reports
+    wind_delay: float = field(default=0.0, compare=False)  # s that the wind now adds to the rest of its route
 
     @classmethod
     def of(cls, uav: Uav, stamp: float | None, now: float) -> "Flight":
@@ -58,32 +76,40 @@ class Flight:
     def age(self, now: float) -> float:
         return max(0.0, now - self.heard) if self.stamped else 0.0
 
-    def report(self, uav: Uav, stamp: float | None, now: float) -> list[tuple[Waypoint, float]]:
-        """Take a report. Return the visits that the UAV has made since the last one, with their times."""
+    def report(self, uav: Uav, stamp: float | None, now: float, gap: float = math.inf) -> list[tuple[Waypoint, float]]:
+        """Take a report. Return the visits that the UAV has made since the last one, with their times.
+
+        An unusual pause of more than `gap` seconds between two reports shows that the link was down.
+        """
         time = now if stamp is None else stamp
-        if uav == self.uav and (stamp is None or stamp == self.heard) and self.stamped == (stamp is not None):
+        if (stamp is None or stamp == self.heard) and self.stamped == (stamp is not None) and uav == self.uav:
             return []
         if self.stamped and time < self.heard <= now:  # overtaken by a newer one, and the clock was not set back
             return []
         before, elapsed = self.uav, max(0.0, time - self.heard)
         waiting = not (before.airborne or self.stamped)  # for how long, a report that holds does not say
+        down_since = self.heard if self.stamped and elapsed > max(gap, 3 * self.interval) else math.inf
         self.uav, self.heard, self.stamped = uav, time, stamp is not None
-        fresh = self.battery.update(uav, elapsed if before.airborne else 0.0)
+        self.interval = elapsed
+        took_off = uav.airborne is not None and before.airborne is None
+        fresh = self.battery.update(uav, elapsed if before.airborne else 0.0, took_off=took_off)
         self.ground_speed = None
         if uav.airborne:
             self.stranded = False
             if before.airborne and 0 < elapsed <= _FRESH_FIX:
                 self.ground_speed = _distance(before.start, uav.start) / elapsed
-            return self._follow(uav.airborne, launched=waiting)
+            passes = self._follow(uav.airborne, launched=waiting)
+            return [] if self._fall_back(uav.airborne, down_since) else passes
         if before.airborne:
             self._land(before.start)
-        elif fresh or _distance(before.home, uav.home) > ON_ROUTE:
+        if fresh or _distance(before.home, uav.home) > ON_ROUTE:
             self.stranded = False
         self.progress_at = time
         return []
 
     def _follow(self, state: Airborne, *, launched: bool = False) -> list[tuple[Waypoint, float]]:
         if self.route is None:
+            self.offset = math.inf
             return []
         elapsed = self.heard - self.progress_at
         expected = self.progress + (0.0 if launched else elapsed)
@@ -93,15 +119,34 @@ class Flight:
         if offset > ON_ROUTE:
             time, offset = course.locate(self.route, state, self.uav.speed, self.progress, math.inf, expected)
         # Crossing a later leg is not joining it.
-        along = math.cos(course.state_at(self.route, time).heading - state.heading) > math.cos(math.pi / 4)
+        along = unbroken or math.cos(course.state_at(self.route, time).heading - state.heading) > math.cos(math.pi / 4)
         self.on_route = unbroken or (offset <= ON_ROUTE and along)
+        self.offset = offset if self.on_route else math.inf
         if not self.on_route:
             return []
         passed = course.visits_between(self.route, self.progress, time) if unbroken else []
         self.progress, self.progress_at = time, self.heard
         return [(waypoint, self.heard - (time - waypoint.eta)) for waypoint in passed]
 
+    def _fall_back(self, state: Airborne, down_since: float) -> bool:
+        """Follow the route from before the last plan again, if that is the one that the UAV may be flying."""
+        old = self.handover
+        if old is None or not (down_since < old.time_zero or self.offset > ON_ROUTE):
+            return False
+        trial = replace(self, route=old.route, progress=old.progress, progress_at=old.progress_at, on_route=True)
+        trial._follow(state)
+        if not trial.on_route or self.offset + _BETTER_FIT < trial.offset:
+            self.handover = None
+            return False
+        self.route = old.route
+        self.progress = trial.progress
+        self.progress_at = trial.progress_at
+        self.on_route = self.missed_plan = True
+        self.handover = None
+        return True
+
     def _land(self, last_seen: Point) -> None:
+        self.handover = None
         at_home = _distance(last_seen, self.uav.home) <= _AT_HOME
         if self.route and self.on_route:
             first = self.route.waypoints[0]
@@ -117,7 +162,16 @@ class Flight:
 
     def assign(self, route: Route, lead_in: Route | None, time_zero: float) -> None:
         """Follow `route` from now on. An airborne UAV first flies `lead_in`, which ends at `time_zero`."""
+        unconfirmed = self.handover is not None and self.handover.last_heard == self.heard
+        if self.handover and unconfirmed:
+            self.handover = replace(self.handover, time_zero=time_zero)
+        elif self.route and self.on_route and self.stamped:
+            self.handover = Handover(self.route, self.progress, self.progress_at, self.heard, time_zero)
+        else:
+            self.handover = None
         self.on_route = True
+        self.missed_plan = False
+        self.wind_delay = 0.0
         if lead_in is None:
             self.route = route if route.waypoints else None
             self.progress = route.launch_delay - 1e-6  # a target at home is still ahead
@@ -127,6 +181,17 @@ class Flight:
         self.progress, self.progress_at = -lead_in.duration, time_zero - lead_in.duration
         if self.uav.airborne and self.stamped and self.heard > self.progress_at:
             self._follow(self.uav.airborne)  # the passes made during the search are in the ledger already
+
+    def shift(self, seconds: float) -> None:
+        """Follow a jump of the clock."""
+        self.heard += seconds
+        self.progress_at += seconds
+        self.joins_by = 0.0
+        self.handover = None
+
+    def feel(self, measured: Wind | None) -> None:
+        """Time the rest of the route again, in a wind that may differ a little from the planned one."""
+        self.wind_delay = wind.delay(self.route, self.progress, measured) if self.route else 0.0
 
     def allow_to_join(self, lead: float, time_zero: float) -> None:
         """Its new route begins straight ahead, which is a guess: it may have to fly back there, and turn."""
@@ -141,7 +206,8 @@ class Flight:
             return 0.0
         route, reserve = self.route, self.uav.reserve * self.battery.full
         needed = course.end_time(route) - self.progress
-        needed += route.margin_time * min(1.0, needed / route.duration) if route.duration else 0.0
+        margin = route.margin_time * min(1.0, needed / route.duration) if route.duration else 0.0
+        needed += max(margin, self.wind_delay - _WIND_NOISE * needed)
         left = self.battery.left - (max(0.0, now - self.heard) if self.airborne and not self.stamped else 0.0)
         overrun = needed - (left - reserve)
         return overrun if overrun > max(_NOISE, _SPARE * reserve) else 0.0
@@ -175,7 +241,7 @@ class Flight:
         time, stay = self.progress + ahead, self.uav.corner_time + _LEAVING / self.uav.speed
         return max((w.eta + stay - time for w in course.visits_between(self.route, time - stay, time)), default=0.0)
 
-    def forecast(self, now: float, lead: float, wind: Wind | None) -> Forecast:
+    def forecast(self, now: float, lead: float, measured: Wind | None) -> Forecast:
         """Predict the UAV `lead` seconds from now."""
         uav, state = replace(self.uav, endurance=self.battery.full), self.uav.airborne
         if state is None:
@@ -186,7 +252,7 @@ class Flight:
         uav = replace(uav, endurance_left=max(0.0, self.battery.left - (max(0.0, now - self.heard) + lead)))
         if not (self.route and self.on_route):
             z = uav.altitude if state.height is None else state.height
-            lead_in = course.straight_on(uav.id, state, self._speed_along(state.heading, wind), ahead, z)
+            lead_in = course.straight_on(uav.id, state, self._speed_along(state.heading, measured), ahead, z)
             then = replace(course.state_at(lead_in, ahead), height=state.height)
             return Forecast(replace(uav, airborne=then), lead_in, landing=self.landing())
         time = self.progress + ahead
@@ -200,8 +266,8 @@ class Flight:
         reach = _APPROACH + 4 * self.uav.turn_radius if self.uav.type == UavType.FIXED_WING else _AT_HOME
         return _distance(place, self.uav.end) <= reach
 
-    def _speed_along(self, heading: float, wind: Wind | None) -> float:
-        east, north = wind.velocity if wind else (0.0, 0.0)
+    def _speed_along(self, heading: float, measured: Wind | None) -> float:
+        east, north = measured.velocity if measured else (0.0, 0.0)
         behind = east * math.cos(heading) + north * math.sin(heading)
         across = north * math.cos(heading) - east * math.sin(heading)
         cruise = max(0.0, behind + math.sqrt(max(0.0, self.uav.speed**2 - across**2)))

@@ -1,12 +1,16 @@
 """The record of passes over targets, and of what came of each."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from murarp_planner.model.checks import identifier, instance, number_field
 from murarp_planner.model.compat import StrEnum
+from murarp_planner.model.place import Point
+from murarp_planner.model.target import Target
 
 _TELEMETRY_LAG = 60.0  # s by which a report of a pass may be ahead of the telemetry that shows it
+_MOVED = 50.0  # m from where a target was seen, beyond which it is another place
 
 
 class Verdict(StrEnum):
@@ -51,6 +55,8 @@ class Ledger:
     """Telemetry and observations tell of the same passes, in either order. Each pass is entered once."""
 
     passes: dict[str, list[Pass]] = field(default_factory=dict)  # by target
+    places: dict[str, Point] = field(default_factory=dict)  # that a target's passes, or late verdicts, are about
+    moved_at: dict[str, float] = field(default_factory=dict)  # passes from before then were over another place
 
     def missed(self, target: str) -> float:
         """The chance that the target is still unseen."""
@@ -66,16 +72,21 @@ class Ledger:
         entry = _nearest(told, time) or _added(entries, Pass(uav, time, sensor_error))
         entry.uav, entry.sensor_error, entry.tracked = uav, sensor_error, True
 
-    def observe(self, observation: Observation, now: float, sensor_error: float) -> bool:
-        """Enter an observation, and return whether it is news. `sensor_error` counts if its pass is new as well."""
+    def observe(self, observation: Observation, now: float, sensor_error: float, offset: float = 0.0) -> bool:
+        """Enter an observation, and return whether it is news. `sensor_error` counts if its pass is new as well.
+
+        The clock that stamped it is `offset` seconds behind `now`.
+        """
         verdict, stamp = observation.verdict, observation.time
+        time = now if stamp is None else stamp + offset
+        if time < self.moved_at.get(observation.target, -math.inf):
+            return False
         entries = self.passes.setdefault(observation.target, [])
         possible = [entry for entry in entries if entry.may_be_by(observation.uav)]
         if entry := next((entry for entry in possible if stamp in entry.stamps), None):
             if verdict in (Verdict.NONE, entry.verdict):
                 return False
         else:
-            time = now if stamp is None else stamp
             waiting = [
                 e for e in possible if (not e.reported if verdict == Verdict.NONE else e.verdict == Verdict.NONE)
             ]
@@ -84,8 +95,25 @@ class Ledger:
         entry.verdict, entry.reported = verdict, True
         return True
 
-    def forget(self, target: str) -> None:
-        self.passes.pop(target, None)
+    def relist(self, before: Mapping[str, Target], after: Mapping[str, Target], now: float) -> None:
+        """Take a new list of targets. A pass belongs to its place, however often or slowly the name moves away."""
+        for name, target in before.items():
+            if name in self.passes or name not in after:
+                self.places.setdefault(name, target.position)
+        for name in self.places.keys() & after.keys():
+            old, new = self.places[name], after[name].position
+            if math.hypot(old.x - new.x, old.y - new.y) > _MOVED:
+                self.passes.pop(name, None)
+                self.moved_at[name] = now
+            if name not in self.passes:
+                del self.places[name]
+
+    def shift(self, seconds: float) -> None:
+        """Follow a jump of the clock. Stamps stay as they were, since they only tell a repeat from news."""
+        for entries in self.passes.values():
+            for entry in entries:
+                entry.time += seconds
+        self.moved_at = {name: time + seconds for name, time in self.moved_at.items()}
 
 
 def _nearest(entries: list[Pass], time: float) -> Pass | None:

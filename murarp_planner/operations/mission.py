@@ -1,26 +1,29 @@
 """A mission under way. Every time is in seconds on one clock, which the caller reads."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint
-from murarp_planner.model.plan import Plan, RouteStatus
+from murarp_planner.model.plan import Plan, Route, RouteStatus
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.target import Target
-from murarp_planner.operations import course
+from murarp_planner.model.uav import Uav
+from murarp_planner.operations import changes, course
 from murarp_planner.operations.alarms import Alarm, AlarmKind
-from murarp_planner.operations.decision import PlanInForce, Replan, airframe, changes, sky_of
+from murarp_planner.operations.decision import PlanInForce, Replan
 from murarp_planner.operations.flight import ON_ROUTE, Flight
+from murarp_planner.operations.forecasting import after_lead_ins, forecasts_of, traffic_of
 from murarp_planner.operations.ledger import Ledger, Observation, Verdict
-from murarp_planner.operations.profit import is_over, missed_after
+from murarp_planner.operations.profit import is_over
+from murarp_planner.operations.terrain import TerrainSource
 from murarp_planner.operations.traffic import conflicts_ahead
 
 _LOOK_AHEAD = 300.0  # s
 _WORSE = 10.0  # s more that a way back must lack before a shorter one is sought again
-_LONGEST_WAIT = 60.0  # s that a plan is put off for, so that a UAV can finish its take-off
+_GAP = 0.25  # share of the silence timeout without a report, in which a plan may have failed to arrive too
 
 
 @dataclass
@@ -31,33 +34,85 @@ class Mission:
     flights: dict[str, Flight] = field(default_factory=dict)  # of every UAV that was ever in the fleet
     current: PlanInForce | None = None
     observations: int = 0  # that were news
+    doubt: str = ""  # why the current plan cannot be trusted, whatever the inputs say
+    unfit: frozenset[str] = frozenset()  # UAVs whose newest status was refused, and that must not be launched
     scenario: Scenario | None = None  # the inputs as they were last given
+    terrain: TerrainSource | None = None
     revision: int = 0  # counts what may call for a new plan
+    _revised_for: Scenario | None = None  # the inputs when they last raised the revision, from which noise is measured
     _considered: int = 0  # the revision that the last search knew
     _absent: frozenset[str] = frozenset()  # the UAVs that it left out as silent
     _targets: dict[str, Target] = field(default_factory=dict)
     _conflicts: dict[tuple[str, str], Alarm] = field(default_factory=dict)
+    _near_new_zones: frozenset[str] = frozenset()
+    _changes: tuple[str, ...] = ()  # of the inputs since the current plan was made, as far as they touch its routes
 
-    def update(self, scenario: Scenario, stamps: Mapping[str, float | None], now: float) -> None:
-        """Take the latest inputs. `stamps` says when each UAV's state was true; one with None is never silent."""
+    def update(
+        self, scenario: Scenario, stamps: Mapping[str, float | None], now: float, terrain: TerrainSource | None = None
+    ) -> None:
+        """Take the latest inputs. `stamps` says when each UAV's state was true; one with None is never silent.
+
+        `terrain` stands for a model that has not been read into the scenario.
+        """
         before, self.scenario = self.scenario, scenario
+        terrain = terrain or TerrainSource.of(scenario.terrain)
         if before and before.origin != scenario.origin:
             self._change_frame(before.origin, scenario.origin)
         if before is None or before.targets != scenario.targets:
-            self._take_targets(scenario)
-        if before is None or sky_of(before) != sky_of(scenario) or _airframes(before) != _airframes(scenario):
+            self._take_targets(scenario, now)
+        revised = self._revised_for
+        if revised is None or terrain != self.terrain or changes.may_allow_a_better_plan(revised, scenario):
+            self._revised_for = scenario
+            self.terrain = terrain
             self.revision += 1
         for uav in scenario.fleet:
-            if uav.id not in self.flights:
-                self.flights[uav.id] = Flight.of(uav, stamps.get(uav.id), now)
-                continue
-            flight = self.flights[uav.id]
-            was_airborne, left = flight.airborne, flight.battery.left
-            for waypoint, time in flight.report(uav, stamps.get(uav.id), now):
-                if waypoint.target is not None and is_over(waypoint, self._targets.get(waypoint.target)):
-                    self.ledger.track(waypoint.target, uav.id, time, uav.sensor_error)
-            if not flight.airborne and (was_airborne or flight.battery.left > 1.05 * left):
-                self.revision += 1
+            self._report(uav, stamps.get(uav.id), now)
+            self.flights[uav.id].feel(scenario.wind)
+        self._compare(zones_too=before is None or before.no_fly_zones != scenario.no_fly_zones)
+
+    def _report(self, uav: Uav, stamp: float | None, now: float) -> None:
+        if uav.id not in self.flights:
+            self.flights[uav.id] = Flight.of(uav, stamp, now)
+            return
+        flight = self.flights[uav.id]
+        was_airborne, left = flight.airborne, flight.battery.left
+        for waypoint, time in flight.report(uav, stamp, now, gap=_GAP * self.silence_timeout):
+            if waypoint.target is not None and is_over(waypoint, self._targets.get(waypoint.target)):
+                self.ledger.track(waypoint.target, uav.id, time, uav.sensor_error)
+        if not flight.airborne and (was_airborne or flight.battery.left > 1.05 * left):
+            self.revision += 1
+
+    def _compare(self, *, zones_too: bool) -> None:
+        """Find what the inputs say now that they did not when the current plan was made."""
+        self._changes = ()
+        if self.current is None or self.scenario is None:
+            return
+        planned = self.current.scenario
+        flying = {name: flight for name, flight in self._fleet().items() if flight.route and not flight.landing()}
+        if zones_too:
+            routes = {name: flight.route for name, flight in flying.items() if flight.route}
+            times = {name: flight.progress for name, flight in flying.items()}
+            self._near_new_zones = changes.routes_touched(
+                planned.no_fly_zones, self.scenario.no_fly_zones, routes, times
+            )
+        near_zones = self._near_new_zones & flying.keys()
+        self._changes = self._sky_changes(planned, self.current.terrain, flying, near_zones=bool(near_zones))
+
+    def _sky_changes(
+        self, planned: Scenario, terrain: TerrainSource | None, flying: Collection[str], *, near_zones: bool
+    ) -> tuple[str, ...]:
+        assert self.scenario
+        found = changes.unsafe_changes(planned, self.scenario, flying)
+        if near_zones:
+            found.append("the no-fly zones changed")
+        if flying and changes.terrain_changed(terrain, self.terrain):
+            found.append("the terrain changed")
+        return tuple(found)
+
+    def changes(self) -> tuple[str, ...]:
+        """Why the routes may no longer be safe, although they are being flown as planned."""
+        doubted = self.doubt and any(flight.route and not flight.landing() for flight in self._fleet().values())
+        return (self.doubt, *self._changes) if doubted else self._changes
 
     def _change_frame(self, old: GeoPoint | None, new: GeoPoint | None) -> None:
         """Routes mean nothing in another frame, but a target that is still in its place has still been seen."""
@@ -66,18 +121,30 @@ class Mission:
             source, goal = LocalFrame(old), LocalFrame(new)
             for name, target in self._targets.items():
                 self._targets[name] = replace(target, position=goal.to_local(source.to_geo(target.position)))
+            for name, place in self.ledger.places.items():
+                self.ledger.places[name] = goal.to_local(source.to_geo(place))
 
-    def _take_targets(self, scenario: Scenario) -> None:
-        for target in scenario.targets:
-            old = self._targets.get(target.id, target).position
-            if math.hypot(old.x - target.position.x, old.y - target.position.y) > ON_ROUTE:
-                self.ledger.forget(target.id)  # the passes were over another place
-        self._targets = {target.id: target for target in scenario.targets}
+    def _take_targets(self, scenario: Scenario, now: float) -> None:
+        targets = {target.id: target for target in scenario.targets}
+        self.ledger.relist(self._targets, targets, now)
+        self._targets = targets
+        self.revision += 1
+
+    def shift(self, seconds: float) -> None:
+        """Follow a jump of the clock. The stamps of the published Paths are wrong from now on."""
+        self.ledger.shift(seconds)
+        for flight in self.flights.values():
+            flight.shift(seconds)
+        if self.current:
+            self.current = replace(self.current, time_zero=self.current.time_zero + seconds)
+            self.doubt = f"the clock jumped back by {-seconds:.0f} s"
         self.revision += 1
 
     def reset(self) -> None:
         """Begin a new mission with the same inputs: nothing has been seen, and every battery is as reported."""
         self.ledger, self.current, self.observations = Ledger(), None, 0
+        self.doubt = ""
+        self._changes = ()
         fleet = {uav.id for uav in self.scenario.fleet} if self.scenario else set()
         self.flights = {
             name: Flight.of(flight.uav, flight.heard if flight.stamped else None, flight.heard)
@@ -86,8 +153,8 @@ class Mission:
         }
         self.revision += 1
 
-    def observe(self, observation: Observation, now: float) -> None:
-        """A target need not be known yet: its list may still be on the way."""
+    def observe(self, observation: Observation, now: float, offset: float = 0.0) -> None:
+        """A target need not be known yet: its list may still be on the way. Its stamp is `offset` seconds behind."""
         if observation.uav in self.flights:
             error = self.flights[observation.uav].uav.sensor_error
         elif observation.verdict != Verdict.NONE or (self.flights and not observation.uav):
@@ -96,7 +163,7 @@ class Mission:
             raise InputError(
                 f"a pass with no verdict counts by its UAV's sensor error, and {observation.uav!r} is no UAV"
             )
-        if self.ledger.observe(observation, now, error):
+        if self.ledger.observe(observation, now, error, offset):
             self.observations += 1
             self.revision += 1
 
@@ -115,6 +182,7 @@ class Mission:
             name
             for name, flight in self._fleet().items()
             if flight.age(now) > (self.silence_timeout if flight.airborne else self.ground_timeout)
+            or (name in self.unfit and not flight.airborne)
         )
 
     def alarms(self, now: float) -> list[Alarm]:
@@ -138,32 +206,24 @@ class Mission:
             if name in fleet and name not in silent and not (flight.on_route or flight.landing()):
                 alarms.append(Alarm(AlarmKind.OFF_ROUTE, name, f"is more than {ON_ROUTE:.0f} m off its route"))
         ahead = any(flight.route and not flight.landing() for name, flight in fleet.items() if name not in silent)
-        if ahead and (changed := self._changes()):
+        if ahead and (changed := self.changes()):
             alarms.append(Alarm(AlarmKind.OUTDATED, "", f"the routes may be unsafe: {'; '.join(changed)}"))
         return alarms + list(self._conflicts.values())
-
-    def _changes(self) -> list[str]:
-        """What the inputs say now that they did not when the current plan was made."""
-        if self.current is None or self.scenario is None:
-            return []
-        planned, given = self.current.scenario, self.scenario
-        # The node's parameters add terrain and separation to a search, so the inputs say nothing of them.
-        return changes(planned, replace(given, targets=(), terrain=planned.terrain, separation=planned.separation))
 
     def look_ahead(self, now: float) -> None:
         """Check separation over the next minutes: UAVs that are early or late can meet where the plan parted them."""
         if self.current is None or self.current.scenario.separation is None:
             self._conflicts = {}
             return
-        silent, traffic = self.silent(now), []
-        for name, flight in self._fleet().items():
-            if flight.airborne and flight.route and flight.on_route and name not in silent:
+        traffic = []
+        for flight in self.flights.values():  # one that is silent is taken to fly on
+            if flight.airborne and flight.route and flight.on_route:
                 time = flight.progress + flight.age(now)
                 traffic.append((flight.uav, course.portion(flight.route, time, time + _LOOK_AHEAD)))
         known, self._conflicts = self._conflicts, {}
         for c in conflicts_ahead(self.current.scenario, traffic):
             text = f"is going to lose separation from {c.other} in {c.time:.0f} s, at ({c.x:.0f}, {c.y:.0f})"
-            self._conflicts.setdefault((c.uav, c.other), Alarm(AlarmKind.CONFLICT, c.uav, text))
+            self._conflicts.setdefault((c.uav, c.other), Alarm(AlarmKind.CONFLICT, c.uav, text, c.other))
         if self._conflicts.keys() - known.keys():
             self.revision += 1
 
@@ -177,9 +237,11 @@ class Mission:
         for name, flight in self.flights.items():
             if name not in fleet or name in silent:
                 if name in planned and flight.route:
-                    faults.append(f"{name} is {'silent' if name in fleet else 'no longer in the fleet'}")
+                    faults.append(f"{name} {self._absence(name)}")
             elif flight.landing():
                 continue
+            elif flight.missed_plan:
+                faults.append(f"{name} may not have received the plan")
             elif name in self.current.landing and flight.on_route:
                 if now < self.current.time_zero and self._lacks_endurance(name, now):  # it may be minutes away
                     faults.append(f"{name} lacks the endurance for its route")
@@ -191,6 +253,11 @@ class Mission:
             elif self._lacks_endurance(name, now):
                 faults.append(f"{name} lacks the endurance for its route")
         return faults
+
+    def _absence(self, name: str) -> str:
+        if name not in self._fleet():
+            return "is no longer in the fleet"
+        return "has a bad status" if name in self.unfit and not self.flights[name].airborne else "is silent"
 
     def _lacks_endurance(self, name: str, now: float) -> bool:
         """An alarm route is known to overrun. It counts again once it has got worse, and outlasts the battery."""
@@ -211,11 +278,11 @@ class Mission:
         # Another plan would guess again, and one guess after another can lead a UAV away until its battery is empty.
         if any(flight.joining(now) for flight in self._fleet().values()) and not self.urgent(now):
             return False
-        return self.revision != self._considered or silent != self._absent or bool(self._faults(now))
+        return self.revision != self._considered or silent != self._absent or bool(self._faults(now) or self.changes())
 
     def urgent(self, now: float) -> bool:
         """Whether the current plan may be unsafe, and not just improvable."""
-        return bool(self._conflicts or self._faults(now) or self._changes())
+        return bool(self._conflicts or self._faults(now) or self.changes())
 
     def airborne(self) -> frozenset[str]:
         """The UAVs of the fleet that were in the air when last heard."""
@@ -230,32 +297,49 @@ class Mission:
         heard = {name: flight for name, flight in self._fleet().items() if name not in silent}
         if self.scenario is None or not heard:
             return None
-        lead = max(lead, *(min(_LONGEST_WAIT, flight.climbing_out(now)) for flight in heard.values()))
-        for _ in heard:  # waiting for one may bring the next over a target
-            lead += max(flight.lingering(flight.age(now) + lead) for flight in heard.values())
-        forecasts = {name: flight.forecast(now, lead, self.scenario.wind) for name, flight in heard.items()}
-        fleet = tuple(forecast.uav for forecast in forecasts.values() if not forecast.landing)
+        forecasts, lead = forecasts_of(heard, now, lead, self.scenario.wind)
+        planned = {uav.id: uav for uav in self.current.scenario.fleet} if self.current else {}
+        fleet = tuple(
+            changes.as_planned(planned[name], forecast.uav)
+            if forecast.rest and forecast.lead_in and name in planned
+            else forecast.uav
+            for name, forecast in forecasts.items()
+            if not forecast.landing
+        )
         if not fleet:
             return None
-        scenario = replace(self.scenario, fleet=fleet, targets=self.targets())
-        lead_ins = [forecast.lead_in for forecast in forecasts.values() if forecast.lead_in]
-        missed = missed_after(scenario, lead_ins, self.scenario.fleet)
-        targets = tuple(t if t.missed == missed[t.id] else replace(t, missed=missed[t.id]) for t in scenario.targets)
-        warnings = [f"{name} is left out: its status is stale" for name in sorted(silent)]
+        unheard = [flight for name, flight in self.flights.items() if name not in heard]
+        traffic = traffic_of(forecasts.values(), unheard, now, lead) if self.scenario.separation else ()
+        targets = after_lead_ins(replace(self.scenario, targets=self.targets()), forecasts.values())
+        warnings = [
+            f"{name} is left out: its status {'was refused' if name in self.unfit else 'is stale'}"
+            for name in sorted(silent)
+        ]
         warnings += [f"{name} is landing, and keeps its route" for name, f in forecasts.items() if f.landing]
         warnings += [
             f"{name} landed away from home, and waits for a fresh battery" for name, f in heard.items() if f.stranded
         ]
         return Replan(
-            scenario=replace(scenario, targets=targets),
-            time_zero=now + lead if any(uav.airborne for uav in fleet) else None,
+            scenario=replace(self.scenario, fleet=fleet, targets=targets),
+            time_zero=now + lead if traffic or any(uav.airborne for uav in fleet) else None,
             forecasts=forecasts,
+            traffic=traffic,
             current=self.current,
             faults=tuple(self._faults(now)),
+            changes=self.changes(),
             urgent=self.urgent(now),
             warnings=tuple(warnings),
             revision=self.revision,
+            terrain=self.terrain,
         )
+
+    def outdates(self, replan: Replan, plan: Plan) -> bool:
+        """Whether the inputs have changed during the search, in a way that touches the routes which it found."""
+        if self.scenario is None:
+            return False
+        routes = {route.uav: route for route in plan.routes if route.waypoints}
+        near = changes.routes_touched(replan.scenario.no_fly_zones, self.scenario.no_fly_zones, routes, {})
+        return bool(self._sky_changes(replan.scenario, replan.terrain, routes, near_zones=bool(near)))
 
     def overtaken(self, replan: Replan, now: float) -> bool:
         """Whether the forecast is already known to be wrong: the search was late, or a UAV took off or landed."""
@@ -276,7 +360,8 @@ class Mission:
 
     def adopt(self, replan: Replan, plan: Plan, time_zero: float) -> None:
         self.keep(replan)
-        self.current = PlanInForce(scenario=replan.scenario, plan=plan, time_zero=time_zero, landing=replan.landing)
+        self.current = replan.in_force(plan, time_zero)
+        self.doubt = ""
         routes = {route.uav: route for route in plan.routes}
         for name, flight in self.flights.items():
             if name in routes:
@@ -285,8 +370,5 @@ class Mission:
                     flight.allow_to_join(forecast.lead_in.duration, time_zero)
                 flight.assign(routes[name], forecast.lead_in, time_zero)
             elif not flight.airborne:
-                flight.route = None
-
-
-def _airframes(scenario: Scenario) -> list[object]:
-    return [airframe(uav) for uav in scenario.fleet]
+                flight.assign(Route(uav=name, status=RouteStatus.IDLE), None, time_zero)
+        self._compare(zones_too=True)

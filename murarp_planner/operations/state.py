@@ -1,112 +1,266 @@
-"""The state file, from which a mission resumes after a crash."""
+"""What the state file holds: all that a plan depends on, and how far the mission has come.
 
-import fcntl
-import json
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import Path
+The file is written before every new plan goes out, so orjson writes the large parts straight from their dataclasses.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from murarp_planner.formats.document import parse_json
-from murarp_planner.formats.encoding import decode
-from murarp_planner.formats.files import MEGABYTE, located, read_bytes, write_atomically
-from murarp_planner.formats.plan_json import plan_from_data, plan_to_data
+import orjson
+
+from murarp_planner.formats import plan_json, plan_version_1
+from murarp_planner.formats.files import located
 from murarp_planner.formats.records import check_version, from_data, to_data
 from murarp_planner.formats.scenario_file import scenario_from_data, scenario_to_data
+from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
+from murarp_planner.model.place import GeoPoint, Point
+from murarp_planner.model.plan import Route
+from murarp_planner.model.sky import NoFlyZone, Wind
+from murarp_planner.model.target import Target
+from murarp_planner.model.uav import Uav
 from murarp_planner.operations.decision import PlanInForce
 from murarp_planner.operations.flight import Flight
+from murarp_planner.operations.inputs import Inputs, Listing
 from murarp_planner.operations.ledger import Ledger, Pass
 from murarp_planner.operations.mission import Mission
+from murarp_planner.operations.ordering import Envelope, MessageOrder
+from murarp_planner.operations.sender_clock import SenderClock
+from murarp_planner.operations.telemetry import Report
+from murarp_planner.operations.terrain import TerrainSource, TerrainWindow
+from murarp_planner.operations.wind import WindFilter
 
-VERSION = 1
-_MAX_SIZE = 1000 * MEGABYTE
+VERSION = 2
 
 
 @dataclass(frozen=True)
-class _TargetPasses:
+class SavedReport:
+    report: Report
+    newest: Envelope
+    offset: float = 0.0
+
+
+@dataclass(frozen=True)
+class _SavedOrder:
+    topic: str
+    newest: Envelope
+
+
+@dataclass(frozen=True, kw_only=True)
+class SavedInputs:
+    origin: GeoPoint
+    fleet: tuple[SavedReport, ...] = ()
+    fleet_in_degrees: bool = False
+    fleet_list: Envelope = field(default_factory=Envelope)
+    written_off: tuple[str, ...] = ()
+    targets: tuple[Target, ...] | None = None
+    targets_in_degrees: bool = False
+    zones: tuple[NoFlyZone, ...] = ()
+    zones_in_degrees: bool = False
+    wind: Wind | None = None
+    orders: tuple[_SavedOrder, ...] = ()
+
+    @classmethod
+    def of(cls, inputs: Inputs) -> "SavedInputs":
+        telemetry = inputs.telemetry
+        return cls(
+            origin=inputs.frame.origin,
+            fleet=tuple(
+                SavedReport(report, telemetry.senders[name].order.newest, telemetry.senders[name].offset)
+                for name, report in telemetry.reports.items()
+            ),
+            fleet_in_degrees=inputs.fleet_in_degrees,
+            fleet_list=telemetry.whole_lists.newest,
+            written_off=tuple(sorted(telemetry.written_off)),
+            targets=inputs.targets.items if inputs.targets else None,
+            targets_in_degrees=bool(inputs.targets and inputs.targets.in_degrees),
+            zones=inputs.zones.items,
+            zones_in_degrees=inputs.zones.in_degrees,
+            wind=inputs.wind.mean,
+            orders=tuple(_SavedOrder(topic, order.newest) for topic, order in inputs.orders.items()),
+        )
+
+    def restore(self, inputs: Inputs) -> None:
+        """Replace what `inputs` holds by what was saved, however stale that is by now."""
+        if self.fleet or self.targets_in_degrees or self.zones_in_degrees:
+            inputs.move_frame(LocalFrame(self.origin))
+        if self.fleet:
+            telemetry = inputs.telemetry
+            telemetry.reports = {saved.report.uav.id: saved.report for saved in self.fleet}
+            telemetry.senders = {saved.report.uav.id: SenderClock(saved.newest, saved.offset) for saved in self.fleet}
+            telemetry.whole_lists = MessageOrder(self.fleet_list)
+            telemetry.written_off = set(self.written_off)
+            inputs.fleet_in_degrees = self.fleet_in_degrees
+        if self.targets is not None:
+            inputs.targets = Listing(self.targets, self.targets_in_degrees)
+        if self.fleet or self.zones:
+            inputs.zones = Listing(self.zones, self.zones_in_degrees)
+        if self.fleet or self.wind:
+            inputs.wind = WindFilter(self.wind)
+        inputs.orders |= {saved.topic: MessageOrder(saved.newest) for saved in self.orders}
+        inputs.revision += 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class State:
+    """In `mission.current`, the scenario that was loaded has no terrain yet: reading that may fail."""
+
+    mission: Mission
+    inputs: SavedInputs
+    time: float = 0.0  # on the mission's clock; 0 is unknown
+    settings: dict[str, Any] = field(default_factory=dict)
+    started_with: dict[str, Any] = field(default_factory=dict)  # the settings before any changed
+
+
+@dataclass(frozen=True)
+class _TargetRecord:
     id: str
-    passes: tuple[Pass, ...]
+    passes: tuple[Pass, ...] = ()
+    place: Point | None = None
+    moved_at: float | None = None
 
 
 @dataclass(frozen=True)
 class _Progress:
     observations: int
-    ledger: tuple[_TargetPasses, ...]
+    ledger: tuple[_TargetRecord, ...]
     flights: tuple[Flight, ...]
+    doubt: str = ""
+    time: float = 0.0
 
 
 @dataclass(frozen=True)
-class _Timing:
+class _Other:
+    uav: Uav
+    route: Route
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """What a plan in force has besides its scenario and its plan."""
+
     time_zero: float
     landing: tuple[str, ...]
+    traffic: tuple[_Other, ...] = ()
+    terrain: TerrainSource | None = None
+    window: TerrainWindow | None = None
 
 
-class StateFile:
-    """One JSON file, replaced atomically. Only one process at a time may hold it."""
+class StateEncoder:
+    """Remembers the text of the large parts, which change far more seldom than the rest."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._converted: dict[int, tuple[object, Any]] = {}
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            self._lock = path.with_name(f"{path.name}.lock").open("w")
-        except (OSError, ValueError) as error:
-            raise InputError(f"{path}: cannot write there: {getattr(error, 'strerror', error)}") from None
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            self.close()
-            raise InputError(f"{path}: another planner is using this state file") from None
+    def __init__(self) -> None:
+        self._texts: dict[int, tuple[object, orjson.Fragment]] = {}
 
-    def close(self) -> None:
-        self._lock.close()
+    def encode(self, state: State) -> bytes:
+        earlier, self._texts = self._texts, {}
 
-    def save(self, mission: Mission, inputs: Any) -> None:
-        """`inputs` is plain data, which `load` hands back. The mission gets its own from `Mission.update`."""
-        earlier, self._converted = self._converted, {}
+        def once(value: Any, convert: Callable[[Any], Any] = lambda value: value) -> orjson.Fragment:
+            self._texts[id(value)] = earlier.get(id(value)) or (value, orjson.Fragment(_dumps(convert(value))))
+            return self._texts[id(value)][1]
 
-        def once(value: Any, convert: Callable[[Any], Any]) -> Any:
-            """Plans are large, and change far more seldom than the rest."""
-            self._converted[id(value)] = earlier.get(id(value)) or (value, convert(value))
-            return self._converted[id(value)][1]
-
-        ledger = tuple(_TargetPasses(name, tuple(passes)) for name, passes in mission.ledger.passes.items())
-        flights = tuple(mission.flights.values())
-        progress = to_data(_Progress(mission.observations, ledger, tuple(replace(f, route=None) for f in flights)))
+        mission = state.mission
+        flights = list(mission.flights.values())
+        bare = tuple(replace(flight, route=None, handover=None, offset=0.0) for flight in flights)
+        progress = to_data(_Progress(mission.observations, (), bare, mission.doubt, state.time))
+        progress["ledger"] = _records(mission.ledger)
         for entry, flight in zip(progress["flights"], flights, strict=True):
-            entry["route"] = once(flight.route, to_data)
-        current = mission.current and once(mission.current, _current_to_data)
-        content = {"version": VERSION, "inputs": inputs, "progress": progress, "current": current}
-        write_atomically(self.path, json.dumps(content, separators=(",", ":")))
+            entry["route"] = once(flight.route)
+        inputs = to_data(replace(state.inputs, targets=None, zones=()))
+        inputs["zones"] = once(state.inputs.zones)
+        if state.inputs.targets:
+            inputs["targets"] = once(state.inputs.targets, _targets_to_data)
+        elif state.inputs.targets is not None:
+            inputs["targets"] = []
+        return _dumps(
+            {
+                "version": VERSION,
+                "settings": state.settings,
+                "started_with": state.started_with,
+                "inputs": inputs,
+                "progress": progress,
+                "current": mission.current and once(mission.current, _current_to_data),
+            }
+        )
 
-    def load(self) -> tuple[Mission, Any] | None:
-        """Return the mission and the inputs, or None if nothing was ever saved."""
-        if not self.path.exists():
-            return None
-        with located(self.path):
-            data = parse_json(decode(read_bytes(self.path, _MAX_SIZE)))
-            if not isinstance(data, dict) or "progress" not in data:
-                raise InputError("this is not a state file")
-            check_version(data, VERSION)
-            progress = from_data(_Progress, data["progress"])
-            mission = Mission(
-                ledger=Ledger({entry.id: list(entry.passes) for entry in progress.ledger}),
-                flights={flight.uav.id: flight for flight in progress.flights},
-                current=None if data.get("current") is None else _current_from(data["current"]),
-                observations=progress.observations,
-            )
-            return mission, data.get("inputs")
+
+def state_from_data(data: object, migrate: Callable[[dict[str, Any]], dict[str, Any]]) -> State:
+    """`migrate` turns the data of a version 1 file into that of this version."""
+    if not isinstance(data, dict) or "progress" not in data:
+        raise InputError("this is not a state file")
+    version = check_version(data, VERSION)
+    if version == 1:
+        data = migrate(data)
+    progress = from_data(_Progress, data["progress"])
+    if version == 1:
+        for flight in progress.flights:
+            flight.route = flight.route and plan_version_1.migrated(flight.route)
+    ledger = Ledger(
+        passes={record.id: list(record.passes) for record in progress.ledger if record.passes},
+        places={record.id: record.place for record in progress.ledger if record.place},
+        moved_at={record.id: record.moved_at for record in progress.ledger if record.moved_at is not None},
+    )
+    mission = Mission(
+        ledger=ledger,
+        flights={flight.uav.id: flight for flight in progress.flights},
+        current=None if data.get("current") is None else _current_from(data["current"]),
+        observations=progress.observations,
+        doubt=progress.doubt,
+    )
+    for key in ("settings", "started_with"):
+        if not isinstance(data.get(key), dict):
+            raise InputError(f"{key} must hold the planner's parameters")
+    with located("inputs"):
+        inputs = from_data(SavedInputs, data.get("inputs"))
+    return State(
+        mission=mission, inputs=inputs, time=progress.time, settings=data["settings"], started_with=data["started_with"]
+    )
+
+
+def _dumps(data: object) -> bytes:
+    return orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _records(ledger: Ledger) -> list[_TargetRecord]:
+    return [
+        _TargetRecord(name, tuple(ledger.passes.get(name, ())), ledger.places.get(name), ledger.moved_at.get(name))
+        for name in {**ledger.passes, **ledger.places, **ledger.moved_at}
+    ]
+
+
+def _targets_to_data(targets: Iterable[Target]) -> list[dict[str, Any]]:
+    """As `to_data` gives them, several times sooner."""
+    return [
+        {"id": t.id, "x": t.position.x, "y": t.position.y, "weight": t.weight, "missed": t.missed, "name": t.name}
+        for t in targets
+    ]
 
 
 def _current_to_data(current: PlanInForce) -> dict[str, Any]:
-    timing = to_data(_Timing(current.time_zero, current.landing))
-    return {**timing, "scenario": scenario_to_data(current.scenario), "plan": plan_to_data(current.plan)}
+    setting = _Setting(current.time_zero, current.landing, (), current.terrain, current.window)
+    scenario = scenario_to_data(replace(current.scenario, targets=(), terrain=None))
+    plan = {name: getattr(current.plan, name) for name in current.plan.__dataclass_fields__}
+    return {
+        **to_data(setting),
+        "traffic": [{"uav": to_data(uav), "route": route} for uav, route in current.traffic],
+        "scenario": {**scenario, "targets": _targets_to_data(current.scenario.targets)},
+        "plan": {"version": plan_json.VERSION, **plan},
+    }
 
 
 def _current_from(data: object) -> PlanInForce:
     if not isinstance(data, dict) or not {"scenario", "plan"} <= data.keys():
         raise InputError("current needs a scenario and a plan")
-    scenario, plan = scenario_from_data(data.pop("scenario")), plan_from_data(data.pop("plan"))
-    timing = from_data(_Timing, data)
-    return PlanInForce(scenario=scenario, plan=plan, time_zero=timing.time_zero, landing=timing.landing)
+    scenario = scenario_from_data(data.pop("scenario"))
+    plan = plan_json.plan_from_data(data.pop("plan"))
+    setting = from_data(_Setting, data)
+    return PlanInForce(
+        scenario=scenario,
+        plan=plan,
+        time_zero=setting.time_zero,
+        landing=setting.landing,
+        traffic=tuple((other.uav, other.route) for other in setting.traffic),
+        terrain=setting.terrain,
+        window=setting.window,
+    )

@@ -1,8 +1,10 @@
 """A small blocking client of the planner node, for ground stations."""
 
+import contextlib
 import time
 import uuid
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import rclpy
@@ -12,11 +14,14 @@ from rclpy.action import ActionClient
 from rclpy.duration import Duration
 from rclpy.exceptions import InvalidNamespaceException
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import NodeNameNonExistentError
 from rclpy.parameter import Parameter
 from rclpy.validate_namespace import validate_namespace
+from std_srvs.srv import Trigger
 
 from murarp_planner import srv
 from murarp_planner.action import PlanMission
+from murarp_planner.formats.text import listing, log_warning
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint
@@ -24,11 +29,13 @@ from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.search import Progress
 from murarp_planner.model.target import Target
 from murarp_planner.msg import ErrorCode, MissionPlan
+from murarp_planner.operations.protections import Protections, with_all_kept
+from murarp_planner.operations.settings import scenario_settings, settings_for
 from murarp_planner.ros import names
-from murarp_planner.ros.conversion.inputs import scenario_messages, targets_message
+from murarp_planner.ros.conversion.inputs import fleet_message, scenario_messages, targets_message
 from murarp_planner.ros.conversion.plan import progress_from
+from murarp_planner.ros.conversion.protections import protections_from
 from murarp_planner.ros.errors import PlannerError, PlannerTimeoutError
-from murarp_planner.ros.settings import scenario_parameters
 
 __all__ = ["PlannerClient", "PlannerError", "PlannerTimeoutError"]
 
@@ -54,7 +61,9 @@ class PlannerClient:
         self._executor.add_node(self._node)
         self._service = self._node.create_client(srv.Plan, names.PLAN_SERVICE)
         self._action = ActionClient(self._node, PlanMission, names.PLAN_ACTION)
-        self._parameters = self._node.create_client(SetParametersAtomically, f"{names.NODE}/set_parameters_atomically")
+        self._cancel = self._node.create_client(Trigger, names.CANCEL_SERVICE)
+        self._protections = self._node.create_client(srv.GetProtections, names.PROTECTIONS_SERVICE)
+        self._parameter_clients: dict[str, Any] = {}  # by the planner node's name
         self._publishers: dict[str, Any] = {}
 
     def __enter__(self) -> "PlannerClient":
@@ -73,13 +82,40 @@ class PlannerClient:
         """Wait until the planner has started and warmed up."""
         self._wait(self._service.service_is_ready, f"no planner offers {self._service.service_name}", timeout)
 
-    def publish_scenario(self, scenario: Scenario) -> None:
-        """Replace all the planner's inputs, and the parameters that are part of a scenario."""
+    def publish_scenario(
+        self, scenario: Scenario, *, lift_protections: bool = False, warn: Callable[[str], None] = log_warning
+    ) -> None:
+        """Replace all the planner's inputs, and the parameters that are part of a scenario.
+
+        While a UAV is in the air, the zones, wind, separation and terrain that the scenario lacks are kept, unless
+        `lift_protections` is set. `warn` hears what is kept or removed.
+        """
         for uav in scenario.fleet:
             names.path_topic(uav.id)
+        scenario_settings(scenario)  # refuses terrain that came from no file
+        frame = LocalFrame(scenario.origin) if scenario.origin else None
+        held = self._call(self._protections, srv.GetProtections.Request())
+        if held.airborne and (held.fleet_frame == names.WGS84_FRAME) != (frame is not None) and not lift_protections:
+            raise PlannerError(
+                ErrorCode.MIXED_FRAMES, f"the UAVs that are in the air are in frame {held.fleet_frame!r}"
+            )
+        new = Protections.of(scenario)
+        safer, lacking = with_all_kept(protections_from(held, frame), new)
+        keeping = bool(held.airborne) and not lift_protections
+        chosen = safer if keeping else new
+        scenario = replace(scenario, no_fly_zones=chosen.zones, wind=chosen.wind, separation=chosen.separation)
         messages = scenario_messages(scenario)
-        self.set_parameters(scenario_parameters(scenario))
+        found = [uav for uav in scenario.fleet if uav.airborne or uav.id not in held.lost]
+        messages[names.FLEET_STATUS] = fleet_message(found, frame)
+        if not found:
+            del messages[names.FLEET_STATUS]
+        self.set_parameters(settings_for(scenario, chosen.terrain))
         self.publish(messages)
+        for protection in lacking:
+            if keeping:
+                warn(f"the scenario lacks {protection}: kept, with {listing(held.airborne)} in the air")
+            else:
+                warn(f"the scenario removes {protection}")
 
     def publish_targets(self, targets: Iterable[Target], origin: GeoPoint | None = None) -> None:
         """Replace the targets alone. With their scenario's `origin`, they go out as latitudes and longitudes."""
@@ -107,9 +143,29 @@ class PlannerClient:
     def set_parameters(self, values: Mapping[str, Any]) -> None:
         """Set all of these parameters of the planner, or none."""
         parameters = [Parameter(name, value=value).to_parameter_msg() for name, value in values.items()]
-        result = self._call(self._parameters, SetParametersAtomically.Request(parameters=parameters)).result
-        if not result.successful:
-            raise PlannerError(ErrorCode.INVALID_INPUT, result.reason)
+        self._wait(lambda: bool(self._planner_nodes()), f"no planner offers {self._protections.service_name}")
+        for name in self._planner_nodes():
+            if name not in self._parameter_clients:
+                service = f"{name}/set_parameters_atomically"
+                self._parameter_clients[name] = self._node.create_client(SetParametersAtomically, service)
+            request = SetParametersAtomically.Request(parameters=parameters)
+            result = self._call(self._parameter_clients[name], request).result
+            if not result.successful:
+                raise PlannerError(ErrorCode.INVALID_INPUT, result.reason)
+
+    def _planner_nodes(self) -> set[str]:
+        """Parameters go by a node's name, which its launch file may have changed. Its services give it away."""
+        wanted = self._node.resolve_service_name(names.PROTECTIONS_SERVICE)
+        found = set()
+        for name, namespace in self._node.get_node_names_and_namespaces():
+            with contextlib.suppress(NodeNameNonExistentError):  # it has just ended
+                if wanted in dict(self._node.get_service_names_and_types_by_node(name, namespace)):
+                    found.add(f"{namespace.rstrip('/')}/{name}")
+        return found
+
+    def cancel(self) -> bool:
+        """End the search under way, whoever asked for it. Return whether there was one."""
+        return bool(self._call(self._cancel, Trigger.Request()).success)
 
     def plan(self, time_limit: float = 0.0) -> MissionPlan:
         """Call the `plan` service. A time limit of 0 is the node's parameter."""

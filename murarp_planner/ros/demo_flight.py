@@ -63,7 +63,7 @@ class _Watcher(Node):
         self.create_subscription(FleetStatus, names.FLEET_STATUS, self._on_fleet, names.LATCHED)
 
     def over(self) -> bool:
-        if not self.plans and self.status.decision.startswith("no new plan"):
+        if not self.plans and self.status.last_search == MissionStatus.NO_NEW_PLAN:
             raise MurarpError(self.status.decision)
         return bool(self.plans) and time.monotonic() > self._active_at + _SETTLED
 
@@ -78,7 +78,7 @@ class _Watcher(Node):
     def _on_status(self, status: MissionStatus) -> None:
         known = {(alarm.kind, alarm.uav) for alarm in self.status.alarms}
         news = [f"ALARM: {alarm.message}" for alarm in status.alarms if (alarm.kind, alarm.uav) not in known]
-        if status.decision != self.status.decision and not status.decision.startswith("plan kept"):
+        if status.decision != self.status.decision and status.last_search != MissionStatus.PLAN_KEPT:
             news.append(status.decision)
         elapsed = max(0.0, seconds(status.header.stamp) - self._started) if self._started else 0.0
         for line in news:

@@ -1,31 +1,32 @@
 """What the planner node says of itself on /diagnostics."""
 
-from murarp_planner.model.plan import RouteStatus
+from murarp_planner.formats.text import listing
+from murarp_planner.model.plan import Plan, RouteStatus
 from murarp_planner.msg import ErrorCode
-from murarp_planner.ros import names
+from murarp_planner.operations.controller import Controller
 from murarp_planner.ros.diagnostics import ERROR, OK, WARN, Health
 from murarp_planner.ros.errors import PlannerError
-from murarp_planner.ros.inputs import Inputs
-from murarp_planner.ros.publishing import Publication
 
 
-def inputs_health(inputs: Inputs) -> Health:
-    targets, fleet = inputs.messages.get(names.TARGETS), inputs.messages.get(names.FLEET_STATUS)
-    counts = {"targets": len(targets.targets) if targets else 0, "uavs": len(fleet.uavs) if fleet else 0}
-    for refusal in inputs.refusals.values():
-        return Health(ERROR, str(refusal), {**counts, "error_code": refusal.code})
+def inputs_health(controller: Controller) -> Health:
+    inputs, telemetry = controller.inputs, controller.inputs.telemetry
+    counts = {"targets": len(inputs.targets.items) if inputs.targets else 0, "uavs": len(telemetry.fleet())}
+    if errors := inputs.errors():
+        return Health(ERROR, "; ".join(map(str, errors)), {**counts, "error_code": errors[0].code})
     try:
-        warnings = inputs.check()
+        inputs.check()
     except PlannerError as error:
         waiting = error.code in (ErrorCode.NO_TARGETS, ErrorCode.NO_FLEET)
         return Health(WARN if waiting else ERROR, str(error), {**counts, "error_code": error.code})
+    timeout = controller.settings().fleet_timeout
+    stale = [f"{r.uav.id} is left out: its status is stale" for r in telemetry.fleet() if telemetry.age(r) > timeout]
+    warnings = [*stale, *inputs.ignored.values(), *controller.warnings()]
     return Health(WARN if warnings else OK, "; ".join(warnings) or "complete", {**counts, "error_code": ErrorCode.NONE})
 
 
-def plan_health(current: Publication | None) -> Health:
-    if current is None:
+def plan_health(plan: Plan | None) -> Health:
+    if plan is None:
         return Health(OK, "no plan yet")
-    plan = current.plan
     values = {
         "expected_profit": f"{plan.expected_profit:.6g}",
         "targets_visited": sum(outcome.visits > 0 for outcome in plan.targets),
@@ -34,3 +35,14 @@ def plan_health(current: Publication | None) -> Health:
     if alarms := [f"{route.uav}: {route.reason}" for route in plan.routes if route.status is RouteStatus.ALARM]:
         return Health(ERROR, "; ".join(alarms), values)
     return Health(WARN if plan.warnings else OK, "; ".join(plan.warnings) or "published", values)
+
+
+def mission_health(controller: Controller, refused_observations: str) -> Health:
+    mission = controller.mission
+    values = {"observations": mission.observations, "alarms": len(controller.alarms)}
+    if faults := [*map(str, controller.alarms), *filter(None, [refused_observations])]:
+        return Health(ERROR, "; ".join(faults), values)
+    listed = {target.id for target in mission.scenario.targets} if mission.scenario else set()
+    if unknown := [name for name in mission.ledger.passes if name not in listed]:
+        return Health(WARN, f"observed, but not among the targets: {listing(unknown)}", values)
+    return Health(OK, controller.decision or "no alarm", values)

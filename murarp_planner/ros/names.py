@@ -5,6 +5,7 @@ import re
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from murarp_planner.model.errors import InputError
+from murarp_planner.operations import topics
 
 NODE = "murarp_planner"
 SIMULATOR_NODE = "simulated_fleet"
@@ -13,20 +14,23 @@ MAP_FRAME = "map"
 WGS84_FRAME = "wgs84"
 
 # Inputs. subscriptions.py hears them from a publisher of any quality of service.
-TARGETS = "targets"
-FLEET_STATUS = "fleet_status"
-WIND = "wind"
-NO_FLY_ZONES = "no_fly_zones"
+TARGETS = topics.TARGETS
+FLEET_STATUS = topics.FLEET_STATUS
+WIND = topics.WIND
+NO_FLY_ZONES = topics.NO_FLY_ZONES
 OBSERVATIONS = "observations"
 
 PLAN_SERVICE = "plan"
 PLAN_ACTION = "plan_mission"
+CANCEL_SERVICE = "cancel_plan"
 RESET_SERVICE = "reset_mission"
+PROTECTIONS_SERVICE = "get_protections"
 
 LATCHED = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 MISSION_PLAN = "mission_plan"
 MISSION_STATUS = "mission_status"
 MARKERS = "markers"
+ORIGIN = "origin"
 
 RELIABLE = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 DIAGNOSTICS = "/diagnostics"  # absolute by REP 107

@@ -1,7 +1,7 @@
 """ROS parameters, declared from a frozen dataclass: one field is one parameter."""
 
-from collections.abc import Mapping
-from dataclasses import field, fields, replace
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
 from typing import Any, Generic, TypeVar
 
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor, SetParametersResult
@@ -11,15 +11,11 @@ from rclpy.parameter import Parameter
 
 from murarp_planner.model.checks import number
 from murarp_planner.model.errors import InputError
+from murarp_planner.operations.settings import parameter
+
+__all__ = ["Parameters", "parameter"]
 
 Settings = TypeVar("Settings")
-
-
-def parameter(
-    default: Any, description: str, limits: tuple[float, float] | None = None, read_only: bool = False
-) -> Any:
-    """A dataclass field that `Parameters` declares."""
-    return field(default=default, metadata={"description": description, "limits": limits, "read_only": read_only})
 
 
 class Parameters(Generic[Settings]):
@@ -28,6 +24,8 @@ class Parameters(Generic[Settings]):
 
     def __init__(self, node: Node, defaults: Settings) -> None:
         self.values = defaults
+        self.check: Callable[[Mapping[str, Any]], None] = lambda changes: None  # may refuse them too
+        self._node = node
         self._fields = {entry.name: entry for entry in fields(defaults)}  # type: ignore[arg-type]
         declared = {}
         for name in self._fields:
@@ -41,6 +39,15 @@ class Parameters(Generic[Settings]):
             raise error.within("parameters") from None
         node.add_on_set_parameters_callback(self._check)
         node.add_post_set_parameters_callback(self._store)
+
+    def set(self, values: Mapping[str, Any]) -> None:
+        """Set all of these, or raise InputError and set none."""
+        try:
+            result = self._node.set_parameters_atomically([Parameter(name, value=v) for name, v in values.items()])
+        except (ParameterException, TypeError) as error:
+            raise InputError(f"parameters: {error}") from None
+        if not result.successful:
+            raise InputError(result.reason)
 
     def _descriptor(self, name: str) -> ParameterDescriptor:
         entry = self._fields[name]
@@ -66,8 +73,10 @@ class Parameters(Generic[Settings]):
         return replace(self.values, **known)  # type: ignore[type-var]
 
     def _check(self, changes: list[Parameter]) -> SetParametersResult:
+        values = {change.name: change.value for change in changes}
         try:
-            self._changed({change.name: change.value for change in changes})
+            self._changed(values)
+            self.check(values)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)

@@ -1,7 +1,6 @@
 """The `plan` service and the `plan_mission` action: two doors onto one job."""
 
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
@@ -13,26 +12,18 @@ from murarp_planner import srv
 from murarp_planner.action import PlanMission
 from murarp_planner.model.search import Progress
 from murarp_planner.msg import ErrorCode
+from murarp_planner.operations.replanner import Publication, Request
+from murarp_planner.operations.summary import describe
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.plan import feedback_message
 from murarp_planner.ros.errors import PlannerError
-from murarp_planner.ros.publishing import Publication
-
-
-@dataclass
-class Request:
-    time_limit: float = 0.0  # s; 0 is the parameter
-    progress: Callable[[Progress], None] | None = None
-    publish_if_cancelled: bool = False
-    cancelled: bool = False  # the search's thread watches this
-    automatic: bool = False  # nobody asked
-    kept: str = ""  # in the answer: why the current plan stays in force
+from murarp_planner.ros.publishing import PlanMessages
 
 
 class RequestServer:
     """Turns requests into calls of `plan`, and its errors into codes."""
 
-    def __init__(self, node: Node, plan: Callable[[Request], Awaitable[Publication]]) -> None:
+    def __init__(self, node: Node, plan: Callable[[Request], Awaitable[Publication[PlanMessages]]]) -> None:
         self._plan = plan
         self._goals: dict[bytes, Request] = {}
         group = ReentrantCallbackGroup()  # a second request is refused at once, not queued
@@ -47,7 +38,8 @@ class RequestServer:
         except PlannerError as error:
             response.error_code, response.message = error.code, str(error)
             return response
-        response.plan, response.message = publication.mission_plan, describe(publication)
+        response.plan = publication.messages.mission_plan
+        response.message = describe(publication.in_force.plan)
         if request.kept:
             response.message = f"the current plan is kept, since {request.kept}: {response.message}"
         if request.cancelled:
@@ -81,14 +73,3 @@ class RequestServer:
         if request := self._goals.get(bytes(goal.goal_id.uuid)):
             request.cancelled = True
         return CancelResponse.ACCEPT
-
-
-def describe(publication: Publication) -> str:
-    plan = publication.plan
-    visited = sum(outcome.visits > 0 for outcome in plan.targets)
-    flying = sum(bool(route.waypoints) for route in plan.routes)
-    summary = (
-        f"{flying} of {len(plan.routes)} UAVs visit {visited} of {len(plan.targets)} targets, "
-        f"for an expected profit of {plan.expected_profit:.6g}"
-    )
-    return "; ".join([summary, *plan.warnings])

@@ -1,3 +1,7 @@
+from dataclasses import replace
+
+import pytest
+
 from murarp_planner import Airborne, Point, Uav
 from murarp_planner.operations.battery import Battery
 
@@ -28,3 +32,26 @@ def test_a_uav_that_has_not_flown_is_as_it_is_reported():
     battery = Battery.of(report(1000, False))
     battery.update(report(300, False), 0)
     assert (battery.full, battery.left) == (300, 300)
+
+
+def gauged(left, flying):
+    return replace(report(900, flying), endurance_left=left)
+
+
+def test_more_than_a_full_battery_is_never_believed():
+    battery = Battery.of(gauged(22_376, False))
+    assert (battery.left, battery.doubted) == (900, True)
+    battery.update(gauged(880, True), 0, took_off=True)
+    assert (battery.left, battery.doubted) == (880, False)
+    battery.update(gauged(22_376, True), 500)
+    assert (battery.left, battery.doubted) == (380, True)
+    assert not battery.update(gauged(30_000, False), 100)
+    assert (battery.full, battery.left) == (900, 280)
+
+
+@pytest.mark.parametrize("status", [gauged, report])
+def test_nothing_charges_a_battery_in_the_air(status):
+    battery = Battery.of(status(400, False))
+    battery.update(status(399, True), 0, took_off=True)
+    battery.update(status(890, True), 100)
+    assert battery.left == 299

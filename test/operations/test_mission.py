@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from murarp_planner import Airborne, InputError, NoFlyZone, Point, RouteStatus, Scenario, Target, Uav, Wind, plan
+from murarp_planner.model.relaxations import Relaxation, RelaxationKind
 from murarp_planner.operations.alarms import AlarmKind
 from murarp_planner.operations.decision import decide
 from murarp_planner.operations.ledger import Observation, Verdict
@@ -195,17 +196,21 @@ def test_a_battery_that_is_too_weak_for_its_route_rings_before_the_launch(desk):
     assert desk.alarms(6) == []
 
 
-@pytest.mark.parametrize(("height", "left", "kept"), [(120, 950, True), (60, 950, False), (120, 200, False)])
-def test_a_route_that_is_still_good_is_preferred_to_a_dangerous_way_back(desk, height, left, kept):
+@pytest.mark.parametrize(
+    ("height", "left", "kept", "visits"),
+    [(120, 950, True, ("t1", "t2", "t3")), (60, 950, False, ()), (120, 200, True, ())],
+)
+def test_a_route_that_is_still_good_is_preferred_to_a_dangerous_way_back(desk, height, left, kept, visits):
     uav = replace(UAV, airborne=Airborne(Point(500, 0), 0, height), endurance_left=left)
     desk.mission.update(replace(desk.scenario, fleet=[uav]), {"a": 50}, 50)
     replan = replace(desk.mission.prepare(50, 5), faults=("another UAV is lost",))
-    found = plan(replace(replan.scenario, targets=()), iterations=10, workers=1)
-    risky = replace(found.routes[0], status=RouteStatus.ALARM, reason="it may hit the ground")
+    found = plan(replan.scenario, iterations=10, workers=1, cancel=lambda: True)
+    (home,) = plan(replace(replan.scenario, targets=()), iterations=10, workers=1).routes
+    ground_contact = Relaxation(RelaxationKind.GROUND_CONTACT)
+    risky = replace(home, status=RouteStatus.ALARM, relaxations=(*home.relaxations, ground_contact))
 
-    decided = decide(replan, replace(found, routes=(risky,))).plan
-    assert decided.routes == (replan.rest if kept else (risky,))
-    assert decided.expected_profit == pytest.approx(24 if kept else 0)
+    (decided,) = decide(replan, replace(found, routes=(risky,))).plan.routes
+    assert (ground_contact not in decided.relaxations, decided.visits) == (kept, visits)
 
 
 def test_a_way_back_that_comes_to_outlast_the_battery_is_planned_again_once(desk):
@@ -215,7 +220,8 @@ def test_a_way_back_that_comes_to_outlast_the_battery_is_planned_again_once(desk
     assert not desk.mission.urgent(60)
     desk.report(61, 610, left=300)
     assert desk.replan(61).reason == "a lacks the endurance for its route"
-    desk.report(70, 700, left=289)
+    for time in range(62, 71):
+        desk.report(time, 10 * time, left=359 - time)
     assert not desk.mission.urgent(70)
 
 

@@ -1,70 +1,185 @@
+"""A restart from the state file."""
+
 import json
+import random
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import pytest
 
-from murarp_planner import InputError, NoFlyZone, Point, Separation, Wind
-from murarp_planner.model.place import GeoPoint
-from murarp_planner.operations.mission import Mission
-from murarp_planner.operations.rehearsal import Rehearsal
-from murarp_planner.operations.state import StateFile
+from benchmarks.soak.site import make_site
+from murarp_planner import InputError, NoFlyZone, Point
+from murarp_planner.operations.errors import Code, PlannerError
+from murarp_planner.operations.state import SavedInputs
+from murarp_planner.operations.state_file import StateFile
+
+OLD = NoFlyZone(id="old", center=Point(2000, 2000), radius=100)
+NEW = NoFlyZone(id="new", center=Point(3500, 0), radius=200)
 
 
-def test_a_resumed_mission_goes_on_exactly_as_it_would_have(site, first_plan, search, tmp_path):
-    zone = NoFlyZone(id="heliport", center=Point(-500, 1200), radius=100)
-    scenario = site(wind=Wind(3, 90), separation=Separation(), no_fly_zones=[zone], origin=GeoPoint(33.2, 103.8))
-    steady, interrupted = (Rehearsal(scenario, first_plan(scenario), search).fly(until=200) for _ in range(2))
-    file = StateFile(tmp_path / "state.json")
-    file.save(interrupted.mission, {"anything": [1]})
-    resumed, inputs = file.load()
-    resumed.update(interrupted.mission.scenario, {uav.id: 200.0 for uav in scenario.fleet}, 200.0)
+@pytest.fixture
+def state(tmp_path):
+    return tmp_path / "state.json"
 
-    assert steady.changes
-    assert inputs == {"anything": [1]}
-    for part in ("ledger", "flights", "current", "observations"):
-        assert getattr(resumed, part) == getattr(steady.mission, part)
-    assert resumed.prepare(200, 4).scenario == steady.mission.prepare(200, 4).scenario
+
+@pytest.fixture
+def over_hills(station, state, tmp_path):
+    pytest.importorskip("rasterio")
+    desk = station(make_site(random.Random(3), tmp_path).scenario, state, auto_replan=True)
+    desk.fly(120)
+    desk.request()
+    assert len(desk.mission.airborne()) == 3
+    return desk
+
+
+def test_a_resumed_mission_goes_on_exactly_as_it_would_have(over_hills):
+    desk = over_hills
+    desk.fly(2.5)
+    desk.wait(2.5)
+    before, inputs, settings = desk.mission, SavedInputs.of(desk.inputs), desk.planner.settings
+    published = len(desk.paths)
+    desk.restart()
+
+    assert desk.planner.settings == settings
+    assert SavedInputs.of(desk.inputs) == inputs
+    for part in ("ledger", "flights", "observations"):
+        assert getattr(desk.mission, part) == getattr(before, part)
+    current, terrain = desk.mission.current, before.current.scenario.terrain
+    assert replace(current, scenario=replace(current.scenario, terrain=terrain)) == before.current
+    assert (current.scenario.terrain.elevations == terrain.elevations).all()
+    assert desk.mission.prepare(desk.now, 4).scenario == before.prepare(desk.now, 4).scenario
+    assert [(p.plan, p.time_zero) for p in desk.paths[published:]] == [(current.plan, current.time_zero)]
+
+
+@pytest.mark.parametrize("fate", ["gone", "replaced"])
+def test_without_its_terrain_a_mission_keeps_its_routes_and_rings(over_hills, tmp_path, fate):
+    desk, file = over_hills, tmp_path / "ground.tif"
+    flown, content = desk.paths[-1].plan, file.read_bytes()
+    file.unlink()
+    if fate == "replaced":
+        make_site(random.Random(4), tmp_path)
+    desk.restart()
+    desk.planner.settings = replace(desk.planner.settings, separation_horizontal=90)  # calls for a new plan
+    desk.fly(10)
+
+    assert {("NOT_RESTORED", ""), ("OUTDATED", "")} <= desk.alarms
+    assert desk.paths[-1].plan == flown
+    with pytest.raises(PlannerError, match=r"ground\.tif") as refusal:
+        desk.request()
+    assert refusal.value.code == Code.NOT_RESTORED
+    desk.restart()
+    assert ("NOT_RESTORED", "") in desk.alarms
+
+    file.write_bytes(content)
+    desk.fly(4)
+    assert ("NOT_RESTORED", "") not in desk.alarms
+    assert desk.paths[-1].plan != flown
+    assert all(route.home_elevation > 999 for route in desk.paths[-1].plan.routes)
+
+
+def test_a_saved_plan_that_fails_validation_is_replaced_and_not_published(station, line, state):
+    desk = station(line, state, auto_replan=True)
+    desk.fly(40)
+    desk.planner.kill()
+    data = json.loads(state.read_text())
+    data["current"]["plan"]["routes"][0]["segments"][1]["y"] += 500
+    state.write_text(json.dumps(data))
+    desk.restart()
+    desk.controller.tick()
+    assert (len(desk.paths), desk.alarms) == (1, {("OUTDATED", "")})
+    desk.fly(2)
+    assert (len(desk.paths), desk.alarms) == (2, set())
+
+
+@pytest.mark.parametrize(
+    ("first", "set_later", "second", "expected"),
+    [(60, 80, 60, 80), (60, 80, 70, 70), (60, 60, 50, 60), (50, 80, 50, 80)],
+    ids=["same command", "changed command", "option left out", "never given"],
+)
+def test_a_protection_is_restored_unless_the_command_says_otherwise(
+    station, line, state, first, set_later, second, expected
+):
+    desk = station(line, state, terrain_clearance=first)
+    desk.planner.settings = replace(desk.planner.settings, terrain_clearance=set_later)
+    desk.wait(1)
+    desk.restart(terrain_clearance=second)
+    assert desk.planner.settings.terrain_clearance == expected
+
+
+def test_an_older_list_of_zones_never_replaces_a_newer_one(station, line, state):
+    desk = station(line, state)
+    desk.zones(OLD, sent=2000.0, stamp=990.0)
+    desk.zones(OLD, NEW, sent=2100.0, stamp=995.0)
+    desk.wait(1)
+    desk.restart()
+
+    assert not desk.zones(OLD, sent=2000.0, live=False)  # latched before the restart
+    assert not desk.zones(OLD, sent=2200.0, stamp=990.0)  # published again
+    assert not desk.zones(OLD, sent=2099.9)  # overtaken on the way
+    assert desk.inputs.zones.items == (OLD, NEW)
+    assert "older than the one in use" in desk.inputs.ignored["no_fly_zones"]
+    assert desk.zones(NEW, sent=1500.0)  # news, from a machine whose clock is behind
+
+
+def test_a_disk_that_cannot_be_written_does_not_stop_a_restart(station, line, state):
+    desk = station(line, state, auto_replan=True)
+    desk.fly(40)
+    desk.planner.kill()
+    lock = state.with_name("state.json.lock")
+    lock.unlink()
+    lock.symlink_to(state.parent / "no" / "such")  # permissions would not stop root
+    desk.restart()
+    desk.zones(NEW)
+    desk.fly(2)
+    assert (len(desk.paths), desk.alarms) == (3, {("NOT_SAVED", "")})
+    lock.unlink()
+    desk.fly(3)
+    assert desk.alarms == set()
+
+
+def test_a_new_mission_is_not_begun_where_it_cannot_be_saved(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(InputError, match="cannot write there"):
+        StateFile(tmp_path / "file" / "state.json")
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2 is not supported"),
+        ({"version": 3}, "version 3 is not supported"),
         ({"progress": {"observations": "many"}}, "observations must be"),
         ({"current": {"plan": {}}}, "current needs a scenario and a plan"),
+        ({"inputs": {}}, "inputs: origin is missing"),
+        ({"settings": []}, "settings must hold"),
     ],
 )
-def test_a_file_that_cannot_be_resumed_from_is_refused_by_name(tmp_path, change, message):
-    file = StateFile(tmp_path / "state.json")
-    assert file.load() is None
-    file.save(Mission(), None)
-    file.path.write_text(json.dumps(json.loads(file.path.read_text()) | change))
-    with pytest.raises(InputError, match=rf"state\.json: .*{message}"):
-        file.load()
+def test_a_file_that_cannot_be_resumed_from_is_refused_by_name(station, line, state, change, message):
+    desk = station(line, state)
+    state.write_text(json.dumps(json.loads(state.read_text()) | change))
+    with pytest.raises(InputError, match=message):
+        desk.restart()
 
 
 WRITER = """
-import itertools, pathlib, sys
-from murarp_planner.operations.mission import Mission
-from murarp_planner.operations.state import StateFile
+import itertools, json, pathlib, sys
+from murarp_planner.operations.state_file import StateFile
 file = StateFile(pathlib.Path(sys.argv[1]))
 for count in itertools.count(1):
-    file.save(Mission(observations=count), "x" * 1_000_000)
+    file.write(json.dumps([count, "x" * 1_000_000]).encode())
     print(count, flush=True)
 """
 
 
-def test_a_kill_in_mid_write_loses_nothing_that_was_saved(tmp_path, pytestconfig):
-    path = tmp_path / "state.json"
+def test_a_kill_in_mid_write_loses_nothing_that_was_saved(state, pytestconfig):
     for pause in (0.003, 0.011):
-        command = [sys.executable, "-c", WRITER, path]
+        command = [sys.executable, "-c", WRITER, state]
         with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=pytestconfig.rootpath) as writer:
             saved = [writer.stdout.readline()]
             time.sleep(pause)
             writer.kill()
             saved += writer.stdout.readlines()
-        file = StateFile(path)
-        assert file.load()[0].observations >= int(saved[-1])
+        file = StateFile(state)
+        assert file.read()[0] >= int(saved[-1])
         file.close()

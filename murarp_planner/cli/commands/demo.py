@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import signal
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -83,9 +84,9 @@ def _wait_for(client: "PlannerClient", node: subprocess.Popen[bytes]) -> None:
 def _plan(client: "PlannerClient", scenario: Scenario, time_limit: float) -> tuple[Scenario, Plan]:
     """Return the plan that the node makes, with the scenario in that plan's frame."""
     from murarp_planner.geometry.frame import LocalFrame
+    from murarp_planner.operations.terrain import TerrainCache, TerrainSource
     from murarp_planner.ros.conversion.inputs import scenario_from, scenario_messages
     from murarp_planner.ros.conversion.plan import plan_from
-    from murarp_planner.ros.settings import NodeSettings, scenario_parameters
 
     client.publish_scenario(scenario)
     _say(f"Published {len(scenario.targets)} targets and {len(scenario.fleet)} UAVs.")
@@ -95,4 +96,10 @@ def _plan(client: "PlannerClient", scenario: Scenario, time_limit: float) -> tup
         _say(f"Received {uav}/path: {len(path.poses):,} poses.")
     plan = plan_from(message)
     from_topics = scenario_from(scenario_messages(scenario), LocalFrame(plan.origin) if plan.origin else None)
-    return NodeSettings(**scenario_parameters(scenario)).complete(from_topics), plan
+    terrain = None
+    if source := TerrainSource.of(scenario.terrain):
+        _, terrain = TerrainCache().under(from_topics, source)
+    whole = replace(
+        from_topics, terrain=terrain, separation=scenario.separation, revisit_threshold=scenario.revisit_threshold
+    )
+    return whole, plan

@@ -28,6 +28,11 @@ def register(subparsers: Any) -> None:
     add = parser.add_argument_group("ROS").add_argument
     add("--namespace", metavar="NS", default="", help="the planner node's namespace")
     add("--plan", action="store_true", help="then ask for a plan")
+    add(
+        "--lift-protections",
+        action="store_true",
+        help="remove the zones, wind, separation and terrain that the scenario lacks, even with UAVs in the air",
+    )
     add("--timeout", metavar="S", type=float, default=30.0, help="wait this long for the node (default: %(default)g)")
 
 
@@ -37,6 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
     timeout = number("--timeout", arguments.timeout, above=0)
     deliver = _scenario(arguments) if arguments.scenario else _targets(arguments)
     require_ros()
+    from murarp_planner.operations.summary import why_empty
     from murarp_planner.ros.client import PlannerClient
     from murarp_planner.ros.conversion.plan import plan_from
 
@@ -47,6 +53,8 @@ def run(arguments: argparse.Namespace) -> int:
             for route in plan.routes:
                 print(f"{route.uav}: {route.status}, {count(len(route.visits), 'visit')}")
             print(f"Expected profit {plan.expected_profit:,.6g}.")
+            if not any(route.visits for route in plan.routes):
+                print_warning(f"nothing is visited: {'; '.join(why_empty(plan))}")
             if plan.targets and all(outcome.skipped == SkipReason.OUT_OF_REACH for outcome in plan.targets):
                 print_warning("no target is within any UAV's reach; are latitude and longitude swapped?")
             for warning in plan.warnings:
@@ -58,7 +66,7 @@ def _scenario(arguments: argparse.Namespace) -> Callable[["PlannerClient"], str]
     scenario = scenario_from_arguments(arguments)
 
     def deliver(client: "PlannerClient") -> str:
-        client.publish_scenario(scenario)
+        client.publish_scenario(scenario, lift_protections=arguments.lift_protections, warn=print_warning)
         return f"{count(len(scenario.targets), 'target')} and {count(len(scenario.fleet), 'UAV')}"
 
     return deliver
@@ -69,6 +77,8 @@ def _targets(arguments: argparse.Namespace) -> Callable[["PlannerClient"], str]:
 
     if not arguments.targets:
         raise InputError("give a SCENARIO, or --targets FILE")
+    if arguments.lift_protections:
+        raise InputError("--lift-protections needs a SCENARIO; targets alone lift nothing")
     if arguments.shakemap or arguments.epicenter or arguments.magnitude or arguments.depth_km:
         raise InputError("weights from the earthquake need a SCENARIO")
     targets, origin = load_targets(target_options(arguments), warning_printer(arguments))

@@ -30,13 +30,13 @@ def scenario_messages(scenario: Scenario) -> dict[str, Any]:
 
 
 def scenario_from(messages: Mapping[str, Any], frame: LocalFrame | None) -> Scenario:
-    """The inverse of `scenario_messages`. Wind and zones may be missing."""
+    """The inverse of `scenario_messages`."""
     return Scenario(
         fleet_from(messages[names.FLEET_STATUS], frame),
         targets_from(messages[names.TARGETS], frame),
         origin=frame.origin if frame else None,
-        wind=wind_from(messages.get(names.WIND, msg.Wind())),
-        no_fly_zones=zones_from(messages.get(names.NO_FLY_ZONES, msg.NoFlyZoneArray()), frame),
+        wind=wind_from(messages[names.WIND]),
+        no_fly_zones=zones_from(messages[names.NO_FLY_ZONES], frame),
     )
 
 
@@ -95,17 +95,18 @@ def wind_message(wind: Wind | None) -> msg.Wind:
     return msg.Wind(speed=wind.speed, from_deg=wind.from_deg, margin=wind.margin) if wind else msg.Wind()
 
 
-def zones_from(message: msg.NoFlyZoneArray, frame: LocalFrame | None) -> tuple[NoFlyZone, ...]:
-    def convert(zone: msg.NoFlyZone) -> NoFlyZone:
-        return NoFlyZone(
-            id=zone.id,
-            polygon=tuple(place_from(corner, frame) for corner in zone.polygon),
-            center=place_from(zone.center, frame) if zone.radius else None,
-            radius=zone.radius or None,
-            clearance=zone.clearance,
-        )
+def zone_from(zone: msg.NoFlyZone, frame: LocalFrame | None) -> NoFlyZone:
+    return NoFlyZone(
+        id=zone.id,
+        polygon=tuple(place_from(corner, frame) for corner in zone.polygon),
+        center=place_from(zone.center, frame) if zone.radius else None,
+        radius=zone.radius or None,
+        clearance=zone.clearance,
+    )
 
-    return _entries("zones", message.zones, MAX_ZONES, convert)
+
+def zones_from(message: msg.NoFlyZoneArray, frame: LocalFrame | None) -> tuple[NoFlyZone, ...]:
+    return _entries("zones", message.zones, MAX_ZONES, lambda zone: zone_from(zone, frame))
 
 
 def zones_message(zones: Iterable[NoFlyZone], frame: LocalFrame | None) -> msg.NoFlyZoneArray:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import Point, Pose, Vector3
@@ -20,24 +21,47 @@ _ROUTE_COLOURS = ("56b4e9", "e69f00", "009e73", "cc79a7", "f0e442", "0072b2")
 _ZONE, _VISITED, _SKIPPED = "d55e00", "ffffff", "707070"
 _MAX_LABELLED_TARGETS = 200  # each label is a marker, and thousands slow RViz down
 _CIRCLE_SIDES = 48
+_ZONES = "no_fly_zones"  # their markers' namespace
 
 
 def markers_message(scenario: Scenario, plan: Plan, paths: Mapping[str, Path], header: Header) -> MarkerArray:
-    markers = [Marker(action=Marker.DELETEALL), *_markers(scenario, plan, paths)]
+    markers = [Marker(action=Marker.DELETEALL), *_markers(scenario, plan, paths), *_zones(scenario)]
+    return _numbered(markers, header.frame_id)
+
+
+def with_zones(picture: MarkerArray, scenario: Scenario) -> MarkerArray:
+    """The same picture with this scenario's zones."""
+    others = [marker for marker in picture.markers if marker.ns != _ZONES]
+    return _numbered([*others, *_zones(scenario)], others[0].header.frame_id)
+
+
+def _numbered(markers: list[Marker], frame_id: str) -> MarkerArray:
     for index, marker in enumerate(markers):
-        marker.header, marker.id = Header(frame_id=header.frame_id), index  # with no stamp, they never expire in tf
+        marker.header = Header(frame_id=frame_id)  # with no stamp, they never expire in tf
+        marker.id = index
     return MarkerArray(markers=markers)
 
 
-def _markers(scenario: Scenario, plan: Plan, paths: Mapping[str, Path]) -> Iterator[Marker]:
+def _size(scenario: Scenario) -> float:
     places = [target.position for target in scenario.targets] + [uav.home for uav in scenario.fleet]
     xs, ys = [point.x for point in places], [point.y for point in places]
-    size = max(max(xs) - min(xs), max(ys) - min(ys), 1.0) / 100
+    return max(max(xs) - min(xs), max(ys) - min(ys), 1.0) / 100
 
-    def draw(name: str, kind: int, colour: str, scale: float, **fields: Any) -> Marker:
-        red, green, blue = (channel / 255 for channel in bytes.fromhex(colour))
-        extent = Vector3(x=scale * size, y=scale * size, z=scale * size)
-        return Marker(ns=name, type=kind, color=ColorRGBA(r=red, g=green, b=blue, a=1.0), scale=extent, **fields)
+
+def _draw(size: float, name: str, kind: int, colour: str, scale: float, **fields: Any) -> Marker:
+    red, green, blue = (channel / 255 for channel in bytes.fromhex(colour))
+    extent = Vector3(x=scale * size, y=scale * size, z=scale * size)
+    return Marker(ns=name, type=kind, color=ColorRGBA(r=red, g=green, b=blue, a=1.0), scale=extent, **fields)
+
+
+def _zones(scenario: Scenario) -> list[Marker]:
+    size = _size(scenario)
+    return [_draw(size, _ZONES, Marker.LINE_STRIP, _ZONE, 0.3, points=_outline(zone)) for zone in scenario.no_fly_zones]
+
+
+def _markers(scenario: Scenario, plan: Plan, paths: Mapping[str, Path]) -> Iterator[Marker]:
+    size = _size(scenario)
+    draw = partial(_draw, size)
 
     def label(name: str, text: str, at: place.Point, colour: str) -> Marker:
         above = Pose(position=Point(x=at.x, y=at.y + 1.5 * size))
@@ -57,8 +81,6 @@ def _markers(scenario: Scenario, plan: Plan, paths: Mapping[str, Path]) -> Itera
             yield label(
                 "names", target.name or target.id, target.position, _VISITED if target.id in visited else _SKIPPED
             )
-    for zone in scenario.no_fly_zones:
-        yield draw("no_fly_zones", Marker.LINE_STRIP, _ZONE, 0.3, points=_outline(zone))
 
 
 def _point(point: place.Point) -> Point:

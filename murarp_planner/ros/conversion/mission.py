@@ -7,9 +7,8 @@ from std_msgs.msg import Header
 
 from murarp_planner import msg
 from murarp_planner.model.errors import InputError
-from murarp_planner.operations.alarms import Alarm
+from murarp_planner.operations.controller import Status
 from murarp_planner.operations.ledger import Observation, Verdict
-from murarp_planner.operations.mission import Mission
 from murarp_planner.ros.conversion.stamps import seconds, stamp_at
 
 _VERDICTS = {
@@ -21,9 +20,9 @@ _CODES = {verdict: code for code, verdict in _VERDICTS.items()}
 _APART = 1e-3  # s between the passes over one target that share their header's stamp
 
 
-def timed(message: msg.ObservationArray) -> Iterator[tuple[msg.Observation, float | None]]:
-    """Each entry with the time of its pass."""
-    stamp, earlier = seconds(message.header.stamp), Counter[str]()
+def timed(message: msg.ObservationArray, stamp: float) -> Iterator[tuple[msg.Observation, float | None]]:
+    """Each entry with the time of its pass. `stamp` is the message's, or 0."""
+    earlier = Counter[str]()
     for entry in message.observations:
         yield entry, seconds(entry.stamp) or (stamp + _APART * earlier[entry.target] if stamp else None)
         earlier[entry.target] += 1
@@ -46,25 +45,27 @@ def observations_message(observations: Iterable[Observation]) -> msg.Observation
     )
 
 
-def status_message(mission: Mission, alarms: Iterable[Alarm], decision: str, now: float) -> msg.MissionStatus:
-    ledger = mission.ledger
-    weights = {target.id: target.weight for target in mission.scenario.targets} if mission.scenario else {}
+def status_message(status: Status) -> msg.MissionStatus:
+    mission, ledger = status.mission, status.mission.ledger
+    listed = {target.id: target for target in mission.scenario.targets} if mission.scenario else {}
     targets = [
         msg.TargetProgress(
             id=name,
             passes=len(passes),
             failed=sum(entry.verdict == Verdict.FAILED for entry in passes),
             confirmed=ledger.confirmed(name),
-            missed=ledger.missed(name),
+            missed=ledger.missed(name) * (listed[name].missed if name in listed else 1.0),
         )
         for name, passes in ledger.passes.items()
     ]
+    passed = [(listed[progress.id], progress) for progress in targets if progress.id in listed]
     return msg.MissionStatus(
-        header=Header(stamp=stamp_at(now)),
+        header=Header(stamp=stamp_at(status.time)),
         observations=mission.observations,
-        collected_profit=float(sum(weights.get(target.id, 0) * (1 - target.missed) for target in targets)),
-        confirmed_profit=float(sum(weights.get(target.id, 0) for target in targets if target.confirmed)),
+        collected_profit=float(sum(target.weight * (target.missed - progress.missed) for target, progress in passed)),
+        confirmed_profit=float(sum(target.weight for target, progress in passed if progress.confirmed)),
         targets=targets,
-        alarms=[msg.Alarm(kind=getattr(msg.Alarm, a.kind.name), uav=a.uav, message=str(a)) for a in alarms],
-        decision=decision,
+        alarms=[msg.Alarm(kind=getattr(msg.Alarm, a.kind.name), uav=a.uav, message=str(a)) for a in status.alarms],
+        last_search=int(status.last_search),
+        decision=status.decision,
     )

@@ -1,0 +1,263 @@
+"""The mission controller: inputs and observations in, alarms and the state file out. It knows nothing of ROS.
+
+One thread makes every call. The `Replanner` decides when to search, and puts plans in force through this class.
+"""
+
+import logging
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Protocol
+
+from murarp_planner.model.errors import InputError
+from murarp_planner.model.scenario import Scenario
+from murarp_planner.operations.alarms import Alarm, AlarmKind
+from murarp_planner.operations.clock import MissionClock
+from murarp_planner.operations.inputs import Inputs
+from murarp_planner.operations.ledger import Observation
+from murarp_planner.operations.mission import Mission
+from murarp_planner.operations.recovery import TerrainRecovery
+from murarp_planner.operations.settings import ControllerSettings, settings_to_save
+from murarp_planner.operations.state import SavedInputs, State, StateEncoder
+from murarp_planner.operations.state_file import StateFile
+from murarp_planner.operations.terrain import TerrainCache
+from murarp_planner.operations.topics import NO_FLY_ZONES, TARGETS
+
+_FOLLOW_INTERVAL = 0.5  # s between looks at mere positions; finding a UAV on its route is the costly part of telemetry
+_SAVE_INTERVAL = 2.0  # s of wall time for which mere positions may go unsaved
+_LOOK_INTERVAL = 1.0  # s of wall time between checks of separation
+
+
+class Log(Protocol):
+    def info(self, message: str, /) -> object: ...
+
+    def warning(self, message: str, /) -> object: ...
+
+    def error(self, message: str, /) -> object: ...
+
+
+class SearchResult(IntEnum):
+    """The values are those of MissionStatus.msg."""
+
+    NO_SEARCH = 0
+    NEW_PLAN = 1
+    PLAN_KEPT = 2
+    NO_NEW_PLAN = 3
+
+
+@dataclass(frozen=True)
+class Status:
+    mission: Mission
+    alarms: tuple[Alarm, ...]
+    last_search: SearchResult
+    decision: str
+    time: float
+
+
+class Controller:
+    """Give messages to `inputs`, and call `tick` about ten times a second. `announce` hears of each new status."""
+
+    def __init__(
+        self,
+        clock: MissionClock,
+        settings: Callable[[], ControllerSettings],
+        *,
+        announce: Callable[[Status], None] = lambda status: None,
+        log: Log | None = None,
+        topic_name: Callable[[str], str] = str,
+    ) -> None:
+        self.clock = clock
+        self.settings = settings
+        self.log: Log = logging.getLogger("murarp_planner") if log is None else log
+        self.inputs = Inputs(clock, settings, topic_name)
+        self.mission = Mission()
+        self.terrain = TerrainCache()
+        self.recovery = TerrainRecovery(self.terrain)
+        self.last_search = SearchResult.NO_SEARCH
+        self.decision = ""  # why the last search changed the plan, or did not
+        self.alarms: tuple[Alarm, ...] = ()
+        self.second_planner = False
+        self.clock_jumps = 0
+        self._announce = announce
+        self._announced: object = None
+        self._started_with = settings_to_save(settings())
+        self._file: StateFile | None = None
+        self._encoder = StateEncoder()
+        self._saved: object = None
+        self._saved_revision = -1
+        self._saved_at = clock.wall()
+        self._save_error = ""
+        self._followed: object = None
+        self._followed_revision = -1
+        self._followed_at = 0.0
+        self._looked_at = clock.wall()
+
+    def resume(self, state: State) -> None:
+        """Go on with a saved mission. The caller has restored its settings."""
+        self.mission = state.mission
+        self.clock.latest = state.time
+        state.inputs.restore(self.inputs)
+        self.recovery.restore(self.mission)
+        self.watch_clock()
+        self.follow()
+
+    def keep_saved_in(self, file: StateFile) -> str:
+        """Save now and whenever something changes. Return why the file cannot be written, if it cannot."""
+        self._file = file
+        self.record()
+        return self._save_error
+
+    def watch_clock(self) -> None:
+        """Call this before giving messages, so that their stamps are judged by the clock as it is now."""
+        if jump := self.clock.watch():
+            self.log.warning(f"The clock jumped back by {-jump:.0f} s.")
+            self.clock_jumps += 1
+            self.mission.shift(jump)
+            self.inputs.shift(jump)
+
+    def tick(self) -> None:
+        """Notice what has arrived, and what only the passing of time shows."""
+        settings = self.settings()
+        self.mission.silence_timeout = min(settings.silence_timeout * self.clock.rate, settings.fleet_timeout)
+        self.mission.ground_timeout = settings.fleet_timeout
+        self.inputs.telemetry.expire_refusals(settings.fleet_timeout)
+        interval = min(_FOLLOW_INTERVAL, self.mission.silence_timeout / 8)
+        rested = not 0 <= self.clock.now() - self._followed_at < interval or self.clock.fault
+        if rested or self.inputs.telemetry.urgent or self._site() != self._followed:
+            self.follow()
+        if self.clock.wall() > self._looked_at + _LOOK_INTERVAL:
+            self._looked_at = self.clock.wall()
+            self.recovery.retry(self.mission, settings.terrain_source)
+            self.mission.look_ahead(self.clock.now())
+        self.record()
+
+    def _site(self) -> tuple[object, ...]:
+        """The inputs that are not streams. Comparing two of these is quick while nothing has changed."""
+        return self.inputs.targets, self.inputs.zones, self.settings()
+
+    def follow(self) -> None:
+        """Give the mission the latest inputs."""
+        inputs, telemetry = self.inputs, self.inputs.telemetry
+        if (inputs.revision, self._site()) == (self._followed_revision, self._followed) and not telemetry.urgent:
+            return
+        self._followed = self._site()
+        self._followed_revision = inputs.revision
+        self._followed_at = self.clock.now()
+        telemetry.urgent = False
+        if scenario := self._scenario():
+            stamps = {report.uav.id: report.heard for report in telemetry.fleet()}
+            self.mission.unfit = frozenset(telemetry.refusals)
+            self.mission.update(scenario, stamps, self.clock.now(), self.settings().terrain_source)
+
+    def _scenario(self) -> Scenario | None:
+        """Targets or zones in another frame are no reason to lose sight of the fleet. The last ones stand in."""
+        inputs, settings, known = self.inputs, self.settings(), self.mission.scenario
+        fleet = tuple(report.uav for report in inputs.telemetry.fleet())
+        elsewhere = inputs.in_another_frame()
+        if not fleet or (elsewhere and known and known.origin != inputs.origin):
+            return None
+        known = known or Scenario(fleet, ())
+        current = self.mission.current
+        return Scenario(
+            fleet,
+            known.targets if TARGETS in elsewhere or inputs.targets is None else inputs.targets.items,
+            origin=inputs.origin,
+            wind=inputs.wind.nearest(current.scenario.wind) if current else inputs.wind.mean,
+            no_fly_zones=known.no_fly_zones if NO_FLY_ZONES in elsewhere else inputs.zones.items,
+            separation=settings.separation_rule,
+            revisit_threshold=settings.revisit_threshold,
+        )
+
+    def observe(self, observation: Observation) -> None:
+        """Raise InputError if it cannot count."""
+        if self.inputs.telemetry.urgent or self._site() != self._followed:
+            self.follow()
+        sender = self.inputs.telemetry.senders.get(observation.uav)
+        self.mission.observe(observation, self.clock.now(), sender.offset if sender else 0.0)
+
+    def reset(self) -> bool:
+        """Begin a new mission with the same inputs, unless a UAV is heard in the air."""
+        self.follow()
+        if self.mission.in_the_air(self.clock.now()):
+            return False
+        self.mission.reset()
+        self.inputs.telemetry.write_off()
+        self.recovery.cause = self.decision = ""
+        self.last_search = SearchResult.NO_SEARCH
+        self.record()
+        return True
+
+    def note_search(self, result: SearchResult, reason: str) -> None:
+        self.last_search = result
+        self.decision = f"{result.name.lower().replace('_', ' ')}: {reason}"
+
+    def warnings(self) -> list[str]:
+        """What is wrong with the inputs although a plan can be made from them."""
+        fleet = self.inputs.telemetry.fleet()
+        flights = [self.mission.flights[report.uav.id] for report in fleet if report.uav.id in self.mission.flights]
+        doubted = [
+            f"{flight.uav.id} reports an endurance of {flight.battery.reported:.0f} s, more than its battery can hold; "
+            f"{flight.battery.left:.0f} s are counted on"
+            for flight in flights
+            if flight.battery.doubted
+        ]
+        return [*map(str, self.inputs.errors()), *doubted, *map(str, self._own_alarms())]
+
+    def _own_alarms(self) -> Iterable[Alarm]:
+        """Those that are about the controller and its clock, and not about a flight."""
+        if fault := self.clock.fault:
+            yield Alarm(AlarmKind.CLOCK, "", fault)
+        telemetry = self.inputs.telemetry
+        for report in telemetry.fleet():
+            if report.heard is not None and (offset := telemetry.senders[report.uav.id].offset):
+                side = "behind" if offset > 0 else "ahead of"
+                text = f"has a clock offset: its stamps are {abs(offset):.0f} s {side} the planner's clock"
+                yield Alarm(AlarmKind.CLOCK, report.uav.id, text)
+        if self.second_planner:
+            yield Alarm(AlarmKind.SECOND_PLANNER, "", "a second planner in this namespace publishes on the same topics")
+
+    def record(self) -> None:
+        """Save what has changed, and only then tell the world of it."""
+        mission = self.mission
+        passes = sum(map(len, mission.ledger.passes.values()))
+        flying = [flight.airborne for flight in mission.flights.values()]
+        progress = (mission.revision, passes, flying, mission.current and mission.current.time_zero)
+        vital = (progress, self._site())
+        unsaved = self._save_error or self.inputs.revision != self._saved_revision
+        overdue = unsaved and self.clock.wall() > self._saved_at + _SAVE_INTERVAL
+        if self._file and (overdue or vital != self._saved):
+            self._save(self._file)
+            self._saved = vital
+        self._sound_alarms()
+        news = (progress, [(alarm.kind, alarm.uav, alarm.other) for alarm in self.alarms], self.decision)
+        if news != self._announced:
+            self._announced = news
+            self._announce(Status(mission, self.alarms, self.last_search, self.decision, self.clock.now()))
+
+    def _save(self, file: StateFile) -> None:
+        state = State(
+            mission=self.mission,
+            inputs=SavedInputs.of(self.inputs),
+            time=self.clock.latest,
+            settings=settings_to_save(self.settings()),
+            started_with=self._started_with,
+        )
+        try:
+            file.write(self._encoder.encode(state))
+            self._save_error = ""
+        except (OSError, InputError) as error:  # UAVs in the air need plans more than the planner needs its file
+            self._save_error = f"the state file {file.path} cannot be written: {getattr(error, 'strerror', error)}"
+        self._saved_at = self.clock.wall()
+        self._saved_revision = self.inputs.revision
+
+    def _sound_alarms(self) -> None:
+        before = {(alarm.kind, alarm.uav, alarm.other) for alarm in self.alarms}
+        alarms = [*self.mission.alarms(self.clock.now()), *self._own_alarms()]
+        if self.recovery.cause:
+            alarms.append(Alarm(AlarmKind.NOT_RESTORED, "", self.recovery.cause))
+        if self._save_error:
+            alarms.append(Alarm(AlarmKind.NOT_SAVED, "", self._save_error))
+        self.alarms = tuple(alarms)
+        for alarm in alarms:
+            if (alarm.kind, alarm.uav, alarm.other) not in before:
+                self.log.error(f"ALARM: {alarm}")

@@ -1,0 +1,312 @@
+"""When to search, and one search: predict, plan in another thread, judge what comes back, and put it in force."""
+
+import contextlib
+import threading
+import traceback
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Generic, Protocol, TypeVar
+
+from murarp_planner.model.errors import InputError
+from murarp_planner.model.plan import Plan
+from murarp_planner.model.search import Progress
+from murarp_planner.operations.controller import Controller, SearchResult
+from murarp_planner.operations.decision import PlanInForce, Replan, decide
+from murarp_planner.operations.errors import Code, PlannerError
+from murarp_planner.operations.fallback import with_fallback
+from murarp_planner.operations.recovery import fit_to_publish_again
+from murarp_planner.operations.settings import ControllerSettings
+from murarp_planner.operations.summary import describe
+from murarp_planner.planner import plan
+
+Result = TypeVar("Result")
+Messages = TypeVar("Messages")
+
+_URGENT_INTERVAL = 1.0  # s of wall time between automatic searches while the plan is unsafe
+_ATTEMPTS = 3  # a fleet that keeps overtaking its forecast still needs a plan
+_LEAST_OVERHEAD = 0.2  # s
+
+
+class Worker(Protocol):
+    async def run(self, work: Callable[[], Result]) -> Result:
+        """Return or raise what `work` does in another thread."""
+
+    def post(self, call: Callable[[], object]) -> None:
+        """From that thread, have the controller's thread make a call."""
+
+
+class Outlet(Protocol[Messages]):
+    """Where plans go. It is given none that the validator has not passed."""
+
+    def build(self, plan: PlanInForce) -> Messages:
+        """Do the slow part of publishing, in the worker's thread."""
+
+    def publish(self, messages: Messages, airborne: Collection[str]) -> None:
+        """An `airborne` UAV that the plan has no route for keeps the one that it has."""
+
+
+@dataclass
+class Request:
+    time_limit: float = 0.0  # s; 0 is the setting
+    progress: Callable[[Progress], None] | None = None
+    publish_if_cancelled: bool = False
+    cancelled: bool = False  # the search's thread watches this
+    automatic: bool = False  # nobody asked
+    kept: str = ""  # in the answer: why the current plan stays in force
+
+    @property
+    def dropped(self) -> bool:
+        return self.cancelled and not self.publish_if_cancelled
+
+
+@dataclass(frozen=True)
+class Publication(Generic[Messages]):
+    in_force: PlanInForce
+    messages: Messages
+
+
+@dataclass(frozen=True)
+class _Outcome(Generic[Messages]):
+    reason: str
+    replan: Replan | None = None  # None: nothing was searched
+    publication: Publication[Messages] | None = None  # None keeps the current plan
+
+
+class Replanner(Generic[Messages]):
+    def __init__(self, controller: Controller, worker: Worker, outlet: Outlet[Messages]) -> None:
+        self._controller = controller
+        self._clock = controller.clock
+        self._worker = worker
+        self._outlet = outlet
+        self.request: Request | None = None  # that is being worked on
+        self.published: Publication[Messages] | None = None
+        self.fault: PlannerError | None = None  # of the planner itself, until a search succeeds
+        self.closing = False
+        self._searched_at: tuple[float, float] | None = None  # when the last search ended: mission and wall time
+        self._search_failed = False
+        self._overhead = _LEAST_OVERHEAD  # s that recent searches took beyond their time limit
+        self._abandon: threading.Event | None = None  # ends the search under way, if that is a long one
+
+    async def publish_resumed(self) -> None:
+        """With its old stamp, so that the fleet knows it for the plan that it is flying."""
+        if current := fit_to_publish_again(self._controller.mission):
+            self._publish(Publication(current, await self._worker.run(partial(self._outlet.build, current))))
+
+    async def plan_if_due(self) -> None:
+        """Call this after each tick of the controller, also while an earlier call is still at work."""
+        if self._abandon and self._emergency():
+            self._abandon.set()  # a UAV in danger cannot wait for a long search, which starts again as a short one
+        if self._due():
+            with contextlib.suppress(PlannerError):  # it has been logged
+                await self.plan(Request(automatic=True))
+
+    def _due(self) -> bool:
+        controller, now = self._controller, self._clock.now()
+        settings = controller.settings()
+        if not settings.auto_replan or self.request or self.closing or not now:
+            return False
+        if not controller.mission.needs_search(now):
+            return False
+        if self._searched_at:
+            since = now - self._searched_at[0]
+            wall_since = self._clock.wall() - self._searched_at[1]
+            rested = not 0 <= since < settings.replan_interval
+            if controller.mission.urgent(now):
+                rested = rested or wall_since >= _URGENT_INTERVAL
+            if not rested or (self._search_failed and wall_since < _URGENT_INTERVAL):
+                return False
+        try:
+            self._require_inputs()
+        except PlannerError:  # the diagnostics or an alarm say what is missing
+            return False
+        return True
+
+    def _require_inputs(self) -> None:
+        controller = self._controller
+        controller.inputs.check()
+        if controller.recovery.cause:
+            raise PlannerError(Code.NOT_RESTORED, controller.recovery.cause)
+        reports = controller.inputs.telemetry.fleet()
+        if not self._clock.now() and any(report.heard is not None or report.uav.airborne for report in reports):
+            raise PlannerError(Code.NO_CLOCK, "use_sim_time is set, but no time has arrived on /clock")
+
+    def cancel(self) -> bool:
+        """End the search under way, whoever asked for it, and publish nothing of it. Return whether there was one."""
+        if self.request is None:
+            return False
+        self.request.publish_if_cancelled = False
+        self.request.cancelled = True
+        return True
+
+    async def plan(self, request: Request) -> Publication[Messages]:
+        """Return the plan that is in force after a search, or raise a PlannerError and leave the current one."""
+        if self.request and not (self.request.automatic or self.request.dropped):
+            raise PlannerError(
+                Code.BUSY, "another plan is being made; ask again when it is done, or end it with cancel_plan"
+            )
+        try:
+            self._admit(request)
+        except Exception as error:  # before it has cost a search under way, or the time until the next
+            raise self._failed(error) from None
+        if self.request:
+            self.request.cancelled = True  # an automatic search gives way
+        self.request = request
+        try:
+            outcome = await self._search(request)
+            if self.closing:
+                raise PlannerError(Code.CANCELLED, "the planner is shutting down")
+            if not request.dropped:
+                self._conclude(outcome)
+            publication = outcome.publication or self.published
+            if publication is None:
+                raise PlannerError(Code.INTERNAL_ERROR, "the resumed plan could not be published")
+        except Exception as error:
+            self._search_failed = True
+            raise self._failed(error) from None
+        finally:
+            self._searched_at = self._clock.now(), self._clock.wall()
+            if self.request is request:
+                self.request = None
+        request.kept = "" if outcome.publication else outcome.reason
+        self.fault = None
+        self._search_failed = False
+        return publication
+
+    def _admit(self, request: Request) -> None:
+        controller = self._controller
+        controller.follow()
+        if not request.automatic:
+            controller.inputs.report_refusals()
+            controller.recovery.retry(controller.mission, controller.settings().terrain_source)
+        self._require_inputs()
+        controller.settings().search(request.time_limit)
+
+    def _emergency(self) -> bool:
+        mission, now = self._controller.mission, self._clock.now()
+        return mission.in_the_air(now) and mission.urgent(now)
+
+    async def _search(self, request: Request) -> _Outcome[Messages]:
+        controller, settings = self._controller, self._controller.settings()
+        hurried = False
+        found: Plan | None = None
+        for attempts_left in reversed(range(_ATTEMPTS)):
+            abandon = threading.Event()
+            limit = self._time_limit(request, settings, hurried=hurried)
+            self._abandon = abandon if attempts_left and limit > settings.replan_time_limit else None
+            clock_jumps = controller.clock_jumps
+            try:
+                outcome = await self._attempt(request, settings, limit, abandon, found)
+            finally:
+                if self._abandon is abandon:
+                    self._abandon = None
+            if abandon.is_set() and not request.cancelled:
+                hurried = True
+                continue
+            if outcome.publication is None or outcome.replan is None or request.dropped:
+                break
+            controller.follow()
+            found = outcome.publication.in_force.plan
+            jumped = controller.clock_jumps != clock_jumps
+            outdated = jumped or controller.mission.outdates(outcome.replan, found)
+            if not (outdated or controller.mission.overtaken(outcome.replan, self._clock.now())):
+                break
+            # A plan that is a little behind is better than none only where the routes being flown are unsafe too.
+            if jumped and not attempts_left:
+                raise PlannerError(Code.NO_CLOCK, "the clock keeps jumping back")
+            if outdated and not attempts_left and not self._emergency():
+                raise PlannerError(Code.INVALID_INPUT, "the inputs changed under the routes of every search; ask again")
+            hurried = hurried or outdated or request.cancelled
+        return outcome
+
+    def _time_limit(self, request: Request, settings: ControllerSettings, *, hurried: bool) -> float:
+        limit: float = settings.search(request.time_limit)["time_limit"]
+        unspecified = not request.time_limit and self._controller.mission.in_the_air(self._clock.now())
+        return min(limit, settings.replan_time_limit) if unspecified or hurried or self._emergency() else limit
+
+    async def _attempt(
+        self, request: Request, settings: ControllerSettings, limit: float, abandon: threading.Event, start: Plan | None
+    ) -> _Outcome[Messages]:
+        """`start` is what an earlier attempt found."""
+        controller, mission = self._controller, self._controller.mission
+        started = self._clock.wall()
+        now = self._clock.now()
+        replan = mission.prepare(now, (limit + self._overhead + settings.upload_time) * self._clock.rate)
+        if replan is None:
+            if mission.current and mission.in_the_air(now):
+                return _Outcome("every UAV that can be heard is landing")
+            for error in controller.inputs.errors():
+                raise PlannerError(error.code, f"no UAV can be planned: {error}")
+            raise PlannerError(Code.STALE_FLEET, "the fleet's status is stale: every UAV is silent")
+        wind = controller.inputs.wind.mean if request.automatic else controller.inputs.wind.latest
+        replan = replace(
+            replan, scenario=replace(replan.scenario, wind=wind), warnings=(*controller.warnings(), *replan.warnings)
+        )
+
+        def report(progress: Progress) -> None:
+            if request.progress:
+                self._worker.post(partial(request.progress, progress))
+
+        def solve(problem: Replan) -> _Outcome[Messages]:
+            found = plan(
+                problem.scenario,
+                **settings.search(limit),
+                warm_start=start if start and problem.time_zero is None else problem.warm_start,
+                progress=report,
+                cancel=lambda: request.cancelled or abandon.is_set(),
+            )
+            decision = decide(problem, found, min_gain=settings.min_gain, requested=not request.automatic)
+            if decision.plan is None:
+                return _Outcome(decision.reason, problem)
+            in_force = problem.in_force(decision.plan, problem.time_zero or self._clock.now())
+            return _Outcome(decision.reason, problem, Publication(in_force, self._outlet.build(in_force)))
+
+        def solve_smaller(problem: Replan) -> _Outcome[Messages]:
+            try:
+                return solve(self._over_terrain(problem))
+            except InputError:  # the terrain that the settings now name may be the trouble, so try the earlier one
+                if problem.scenario.terrain is None and problem.current and problem.current.over_terrain:
+                    raise
+                return solve(problem)
+
+        whole = replan
+        outcome = await self._worker.run(
+            partial(with_fallback, whole, lambda: solve(self._over_terrain(whole)), solve_smaller)
+        )
+        overhead = self._clock.wall() - started - limit
+        self._overhead = max(_LEAST_OVERHEAD, 1.5 * overhead, 0.8 * self._overhead)
+        return outcome
+
+    def _over_terrain(self, replan: Replan) -> Replan:
+        """Read the terrain that the settings name, which takes a moment the first time."""
+        window = terrain = None
+        if replan.terrain:
+            window, terrain = self._controller.terrain.under(replan.scenario, replan.terrain)
+        return replace(replan, scenario=replace(replan.scenario, terrain=terrain), window=window)
+
+    def _conclude(self, outcome: _Outcome[Messages]) -> None:
+        controller, publication = self._controller, outcome.publication
+        controller.note_search(SearchResult.NEW_PLAN if publication else SearchResult.PLAN_KEPT, outcome.reason)
+        if outcome.replan and publication:
+            in_force = publication.in_force
+            controller.mission.adopt(outcome.replan, in_force.plan, in_force.time_zero)
+            controller.record()  # saved before it goes out
+            self._publish(publication)
+            controller.log.info(f"Published, since {outcome.reason}: {describe(in_force.plan)}")
+        elif outcome.replan:
+            controller.mission.keep(outcome.replan)
+            controller.record()
+
+    def _publish(self, publication: Publication[Messages]) -> None:
+        self._outlet.publish(publication.messages, self._controller.mission.airborne())
+        self.published = publication
+
+    def _failed(self, error: Exception) -> PlannerError:
+        refusal = PlannerError.of(error)
+        if refusal.code in (Code.INVALID_PLAN, Code.INTERNAL_ERROR):
+            self.fault = refusal
+            self._controller.log.error("".join(traceback.format_exception(error)))
+        else:
+            self._controller.log.warning(f"No new plan: {refusal}")
+        self._controller.note_search(SearchResult.NO_NEW_PLAN, str(refusal))
+        return refusal

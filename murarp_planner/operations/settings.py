@@ -1,0 +1,153 @@
+"""What an operator may set in the controller. The planner node offers each field as a ROS parameter."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from murarp_planner.model.errors import InputError
+from murarp_planner.model.legs import MAX_HEADINGS
+from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.search import ALGORITHMS, MAX_WORKERS, Settings
+from murarp_planner.model.sky import Separation
+from murarp_planner.model.terrain import DEFAULT_CLEARANCE, HIGHEST_GROUND
+from murarp_planner.operations.terrain import TerrainSource
+
+DEFAULT_MIN_GAIN = 0.01
+MAX_TIME_LIMIT = 86400.0  # s
+_LARGEST = 2**31 - 1
+
+# The parts of a scenario that no topic carries.
+SCENARIO_SETTINGS = (
+    "revisit_threshold",
+    "separation",
+    "separation_horizontal",
+    "separation_vertical",
+    "separation_layers",
+    "terrain",
+    "terrain_clearance",
+    "terrain_ceiling",
+)
+
+
+def parameter(
+    default: Any, description: str, limits: tuple[float, float] | None = None, read_only: bool = False
+) -> Any:
+    """A dataclass field with all that is needed to declare it as a parameter."""
+    return field(default=default, metadata={"description": description, "limits": limits, "read_only": read_only})
+
+
+@dataclass(frozen=True)
+class ControllerSettings:
+    time_limit: float = parameter(5.0, "Seconds to plan for, when a request gives 0", (0.01, MAX_TIME_LIMIT))
+    iterations: int = parameter(0, "Stop earlier, after this many iterations per worker; 0: no limit", (0, _LARGEST))
+    seed: int = parameter(0, "Seed of the search", (0, _LARGEST))
+    workers: int = parameter(0, "Threads that search; 0: one per core", (0, MAX_WORKERS))
+    headings: int = parameter(0, "Hold every heading to a grid of this size; 0: the planner chooses", (0, MAX_HEADINGS))
+    algorithm: str = parameter(ALGORITHMS[0], f"One of: {', '.join(ALGORITHMS)}")
+    fleet_timeout: float = parameter(60.0, "Seconds after which a UAV's stamped status is stale", (0.01, 1e9))
+    auto_replan: bool = parameter(False, "Plan without a request, whenever something has happened")
+    replan_time_limit: float = parameter(
+        0.5, "Seconds to plan for with a UAV in the air, when a request gives 0", (0.01, MAX_TIME_LIMIT)
+    )
+    replan_interval: float = parameter(10.0, "Least seconds between automatic searches for a better plan", (0, 1e9))
+    min_gain: float = parameter(
+        DEFAULT_MIN_GAIN, "Share of the profit still to come that a new plan must add to replace a sound one", (0, 1e9)
+    )
+    upload_time: float = parameter(3.0, "Seconds from publishing a plan until a UAV in the air can fly it", (0, 3600))
+    silence_timeout: float = parameter(10.0, "Seconds after which a UAV in the air is silent", (0.01, 1e9))
+    revisit_threshold: float = parameter(
+        0.001, "No more passes once the chance of having missed a target is below this", (1e-300, 1)
+    )
+    separation: bool = parameter(False, "Keep airborne UAVs apart")
+    separation_horizontal: float = parameter(60.0, "Metres to keep apart, unless apart in height", (0.001, 1e6))
+    separation_vertical: float = parameter(15.0, "Metres of height that keep two UAVs apart", (0.001, 1e6))
+    separation_layers: int = parameter(8, "Cruise layers that a UAV may be given; 1 changes no height", (1, 1000))
+    terrain: str = parameter("", "A GeoTIFF elevation model on the node's machine; empty: flat ground")
+    terrain_clearance: float = parameter(DEFAULT_CLEARANCE, "Least metres above the ground", (0, HIGHEST_GROUND))
+    terrain_ceiling: float = parameter(
+        0.0, "Report flight more than this many metres above the ground; 0: never", (0, 1e6)
+    )
+
+    def __post_init__(self) -> None:
+        Settings(**self.search())
+        if 0 < self.terrain_ceiling <= self.terrain_clearance:
+            raise InputError("terrain_ceiling must be above terrain_clearance, or 0")
+
+    def search(self, time_limit: float = 0.0) -> dict[str, Any]:
+        """The keyword arguments of `plan`, for a request with this time limit."""
+        if not 0 <= time_limit <= MAX_TIME_LIMIT:
+            raise InputError(f"time_limit must be from 0 to {MAX_TIME_LIMIT:.0f} s, not {time_limit}")
+        return {
+            "time_limit": time_limit or self.time_limit,
+            "iterations": self.iterations or None,
+            "seed": self.seed,
+            "workers": self.workers or None,
+            "headings": self.headings or None,
+            "algorithm": self.algorithm,
+        }
+
+    @property
+    def separation_rule(self) -> Separation | None:
+        if not self.separation:
+            return None
+        return Separation(self.separation_horizontal, self.separation_vertical, self.separation_layers)
+
+    @property
+    def terrain_source(self) -> TerrainSource | None:
+        if not self.terrain:
+            return None
+        return TerrainSource(str(Path(self.terrain).absolute()), self.terrain_clearance, self.terrain_ceiling or None)
+
+
+def scenario_settings(scenario: Scenario) -> dict[str, Any]:
+    """The settings that give this scenario's separation, terrain and revisit threshold."""
+    if scenario.terrain and not scenario.terrain.source:
+        raise InputError("terrain reaches the planner node as a file's path, and this one came from no file")
+    return settings_for(scenario, TerrainSource.of(scenario.terrain))
+
+
+def settings_for(scenario: Scenario, terrain: TerrainSource | None) -> dict[str, Any]:
+    """As `scenario_settings`, with the terrain given apart."""
+    values: dict[str, Any] = {"revisit_threshold": scenario.revisit_threshold, "separation": False, "terrain": ""}
+    if separation := scenario.separation:
+        values |= {
+            "separation": True,
+            "separation_horizontal": separation.horizontal,
+            "separation_vertical": separation.vertical,
+            "separation_layers": separation.layers,
+        }
+    if terrain:
+        values |= {
+            "terrain": terrain.file,
+            "terrain_clearance": terrain.clearance,
+            "terrain_ceiling": terrain.ceiling or 0.0,
+        }
+    return values
+
+
+def settings_to_save(settings: ControllerSettings) -> dict[str, Any]:
+    """The settings that can change while the controller runs. A restart may have another working directory."""
+    values = {
+        entry.name: getattr(settings, entry.name) for entry in fields(settings) if not entry.metadata["read_only"]
+    }
+    if source := settings.terrain_source:
+        values["terrain"] = source.file
+    return values
+
+
+def settings_to_restore(
+    saved: Mapping[str, Any], started_before: Mapping[str, Any], started_now: ControllerSettings
+) -> dict[str, Any]:
+    """The `saved` settings that hold again after a restart: all, but for those that the operator now starts otherwise.
+
+    Merely leaving an option out of the command lifts no protection.
+    """
+    defaults = settings_to_save(type(started_now)())
+    restored = {}
+    for name, value in settings_to_save(started_now).items():
+        started_otherwise = value != started_before.get(name, defaults[name])
+        left_out = name in SCENARIO_SETTINGS and value == defaults[name]
+        if name in saved and (left_out or not started_otherwise):
+            restored[name] = saved[name]
+    return restored

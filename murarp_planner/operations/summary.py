@@ -1,0 +1,41 @@
+"""A plan in one line, for the answer to a request and for the log."""
+
+from collections import Counter
+
+from murarp_planner.formats.text import count, listing
+from murarp_planner.model.plan import Plan, RouteStatus, SkipReason
+
+_SKIPPED = {
+    SkipReason.OUT_OF_REACH: "out of reach",
+    SkipReason.IN_NO_FLY_ZONE: "in a no-fly zone",
+    SkipReason.ALREADY_SEEN: "already seen",
+    SkipReason.NOT_WORTH_IT: "not worth a flight",
+}
+
+
+def describe(plan: Plan) -> str:
+    visited = sum(outcome.visits > 0 for outcome in plan.targets)
+    flying = sum(bool(route.waypoints) for route in plan.routes)
+    summary = (
+        f"{flying} of {len(plan.routes)} UAVs visit {visited} of {len(plan.targets)} targets, "
+        f"for an expected profit of {plan.expected_profit:.6g}"
+    )
+    return "; ".join([summary, *([] if visited else why_empty(plan)), *plan.warnings])
+
+
+def why_empty(plan: Plan) -> list[str]:
+    """Why a plan visits nothing: what became of the targets, and what holds the UAVs back."""
+    skipped = Counter(outcome.skipped for outcome in plan.targets)
+    fates = [
+        f"{count(skipped[reason], 'target')} {'is' if skipped[reason] == 1 else 'are'} {fate}"
+        for reason, fate in _SKIPPED.items()
+        if skipped[reason]
+    ]
+    hindered: dict[str, list[str]] = {}
+    for route in plan.routes:
+        if route.reason and route.status != RouteStatus.FLYING:
+            hindered.setdefault(route.reason, []).append(route.uav)
+    return [
+        ", ".join(fates) or "the list of targets is empty",
+        *(f"{listing(uavs)}: {reason}" for reason, uavs in hindered.items()),
+    ]

@@ -1,0 +1,209 @@
+"""The fleet's status, merged from whole and partial messages: the newest good report of each UAV."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from murarp_planner.model.scenario import MAX_UAVS
+from murarp_planner.model.uav import Uav
+from murarp_planner.operations.battery import reported_endurance
+from murarp_planner.operations.clock import MissionClock
+from murarp_planner.operations.errors import Code, PlannerError
+from murarp_planner.operations.ordering import Envelope, MessageOrder
+from murarp_planner.operations.sender_clock import SenderClock
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One UAV of a fleet message."""
+
+    id: str
+    content: Uav | PlannerError  # the error says why it could not be read
+    stamp: float = 0.0  # its own, or else the message's
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    uav: Uav
+    heard: float | None = None  # when it was true, on the controller's clock; None holds until the next report
+    listed: bool = True  # False: it has dropped out of the fleet
+
+    @property
+    def shows_flight(self) -> bool:
+        """Whether telemetry, and not just a file, last showed it in the air."""
+        return self.heard is not None and self.uav.airborne is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    error: PlannerError
+    time: float
+
+
+class Telemetry:
+    """`timeout`, which several methods take, is the age in seconds at which a report is stale."""
+
+    def __init__(self, clock: MissionClock) -> None:
+        self._clock = clock
+        self.reports: dict[str, Report] = {}  # in the fleet's order. One that dropped out stays if it was in the air
+        self.senders: dict[str, SenderClock] = {}
+        self.whole_lists = MessageOrder()
+        self.refusals: dict[str, Refusal] = {}  # by id, while its newest entry is a bad one
+        self.written_off: set[str] = set()  # lost UAVs that a status with no stamp may bring back
+        self.urgent = False  # something has changed that is more than the next position; the reader clears it
+
+    def fleet(self) -> list[Report]:
+        return [report for report in self.reports.values() if report.listed]
+
+    def aloft(self) -> list[Report]:
+        """Those that were in the air when last heard, silent and lost ones included."""
+        return [report for name, report in self.reports.items() if report.uav.airborne and name not in self.written_off]
+
+    def age(self, report: Report) -> float:
+        return 0.0 if report.heard is None else self._clock.now() - report.heard
+
+    def heard_in_the_air(self, timeout: float) -> bool:
+        return any(report.shows_flight and self.age(report) <= timeout for report in self.fleet())
+
+    def take(self, entries: Sequence[Entry], envelope: Envelope, timeout: float, *, partial: bool) -> bool:
+        """Merge a message, and return whether it held anything new. Raise PlannerError if none of it can be used."""
+        if not entries:
+            raise PlannerError(Code.NO_FLEET, "it lists no UAV")
+        entries = _without_repeats(entries)
+        whole = not (partial and self.reports)
+        errors = [entry.content for entry in entries if isinstance(entry.content, PlannerError)]
+        if whole and len(errors) == len(entries):
+            raise errors[0]
+        envelope = replace(envelope, stamp=envelope.stamp or max(entry.stamp for entry in entries))
+        current = not self.whole_lists.is_older(envelope, self._clock)
+        news = {}
+        for entry in entries:
+            if report := self._report(entry, replace(envelope, stamp=entry.stamp), timeout, current=current):
+                news[entry.id] = report
+        if whole and news:
+            self._refuse_if_stale(list(news.values()), len(entries), timeout)
+        for name, report in news.items():
+            if whole or name in self.reports or len(self.reports) < MAX_UAVS:
+                self._store(name, report, timeout)
+            else:
+                self._refuse(name, PlannerError(Code.INVALID_INPUT, f"{name!r}: the limit is {MAX_UAVS} UAVs"))
+        if whole and current:
+            self._list_only([entry.id for entry in entries], envelope)
+        return bool(news) or current
+
+    def _report(self, entry: Entry, envelope: Envelope, timeout: float, *, current: bool) -> Report | None:
+        """The entry as a report, unless it is bad, or older than the one that is held."""
+        held = self.reports.get(entry.id)
+        member = held is not None and held.listed
+        if isinstance(entry.content, PlannerError):
+            if entry.id not in self.senders or not self.senders[entry.id].order.is_older(envelope, self._clock):
+                self._refuse(entry.id, entry.content)
+            return None
+        sender = self.senders.setdefault(entry.id, SenderClock())
+        previous = sender.order.newest.stamp
+        if not sender.take(envelope, self._clock):
+            return None
+        if not entry.stamp:
+            return Report(entry.content) if member or current else None
+        if entry.stamp < previous:  # its clock was set back, so the stamps of earlier lists say nothing
+            self.whole_lists.allow_earlier_stamps()
+        if entry.stamp == previous:
+            if not (member or current):
+                return None
+            if held and held.heard is not None:
+                return Report(entry.content, held.heard)
+        # On the ground nothing is lost by distrusting a large offset. In the air the UAV needs its way home.
+        trusted = entry.content.airborne is not None or sender.offset <= timeout
+        heard = entry.stamp + (sender.offset if trusted else 0.0)
+        if now := self._clock.now():
+            heard = min(heard, now)
+        if held and held.heard is not None:
+            heard = max(heard, held.heard)
+        return Report(entry.content, heard)
+
+    def _refuse_if_stale(self, reports: list[Report], count: int, timeout: float) -> None:
+        """A list that is all stale must not replace a good one, unless it is the last word of a UAV in the air."""
+        youngest = min(map(self.age, reports))
+        tells_of_flight = any(report.shows_flight for report in reports) or self.heard_in_the_air(timeout)
+        if len(reports) == count and youngest > timeout and not tells_of_flight:
+            raise stale_fleet(youngest, timeout)
+
+    def _store(self, name: str, report: Report, timeout: float) -> None:
+        held = self.reports.get(name)
+        if held and report.heard is None and not report.uav.airborne and self._outranks_a_file(held, report, timeout):
+            return
+        self.reports[name] = report
+        self.written_off.discard(name)
+        mended = self.refusals.pop(name, None) is not None
+        self.urgent |= mended or held is None or _is_event(held, report)
+
+    def _outranks_a_file(self, held: Report, unstamped: Report, timeout: float) -> bool:
+        """A scenario file that is published again lists every UAV at home and charged. That lands and charges none."""
+        if held.heard is None or held.uav.id in self.written_off:
+            return False
+        charges = reported_endurance(unstamped.uav) > reported_endurance(held.uav)
+        return held.shows_flight or (charges and self.age(held) <= timeout)
+
+    def _list_only(self, names: list[str], envelope: Envelope) -> None:
+        """Drop the UAVs that a whole list leaves out. One with no stamp does not drop those seen in the air."""
+        self.whole_lists.take(envelope)
+        reports = {name: self.reports[name] for name in names if name in self.reports}
+        for name, report in self.reports.items():
+            if name in reports:
+                continue
+            superseded = self.senders[name].order.is_older(envelope, self._clock)
+            if superseded or (report.shows_flight and not envelope.stamp and name not in self.written_off):
+                reports[name] = report
+                continue
+            self.urgent |= report.listed
+            if report.uav.airborne:
+                reports[name] = replace(report, listed=False)
+        self.reports = reports
+        self.refusals = {name: refusal for name, refusal in self.refusals.items() if name in names}
+
+    def _refuse(self, name: str, error: PlannerError) -> None:
+        if name in self.refusals or len(self.refusals) < MAX_UAVS:
+            self.urgent |= name not in self.refusals
+            self.refusals[name] = Refusal(error, self._clock.now())
+
+    def expire_refusals(self, timeout: float) -> None:
+        """An id that is no UAV of the fleet may never get a good entry."""
+        since = self._clock.now() - timeout
+        self.refusals = {name: r for name, r in self.refusals.items() if name in self.reports or r.time >= since}
+
+    def write_off(self) -> None:
+        """A new mission begins, so whatever was lost in the last one has been found or given up."""
+        self.written_off = {name for name, report in self.reports.items() if report.uav.airborne}
+
+    def shift(self, seconds: float) -> None:
+        """Follow a jump of the controller's clock."""
+        for name, report in self.reports.items():
+            if report.heard is not None:
+                self.reports[name] = replace(report, heard=report.heard + seconds)
+        for sender in self.senders.values():
+            sender.forget()
+        self.whole_lists.forget_stamps()
+
+
+def stale_fleet(age: float, timeout: float) -> PlannerError:
+    return PlannerError(
+        Code.STALE_FLEET,
+        f"the fleet's status is stale: its newest stamp is {age:.0f} s behind the planner's clock, "
+        f"and fleet_timeout is {timeout:g} s",
+    )
+
+
+def _is_event(held: Report, new: Report) -> bool:
+    took_off_or_landed = (held.uav.airborne is None) != (new.uav.airborne is None)
+    return took_off_or_landed or not held.listed or held.heard is None or new.heard is None
+
+
+def _without_repeats(entries: Sequence[Entry]) -> list[Entry]:
+    """Nobody can tell which of two entries with one id is right, so both are refused."""
+    counts = Counter(entry.id for entry in entries)
+    unique = {entry.id: entry for entry in entries}
+    for name, count in counts.items():
+        if count > 1:
+            error = PlannerError(Code.INVALID_INPUT, f"uavs: the id {name!r} is used {count} times")
+            unique[name] = replace(unique[name], content=error)
+    return list(unique.values())

@@ -1,0 +1,68 @@
+"""From an input message to the controller's inputs."""
+
+import contextlib
+from typing import Any
+
+from murarp_planner import msg
+from murarp_planner.geometry.frame import LocalFrame
+from murarp_planner.model.errors import InputError, LimitError
+from murarp_planner.model.place import GeoPoint
+from murarp_planner.model.scenario import MAX_UAVS, MAX_ZONES
+from murarp_planner.operations.errors import PlannerError
+from murarp_planner.operations.inputs import Inputs, Listing
+from murarp_planner.operations.ordering import Envelope
+from murarp_planner.operations.telemetry import Entry
+from murarp_planner.ros import names
+from murarp_planner.ros.conversion.inputs import targets_from, wind_from, zone_from, zones_from
+from murarp_planner.ros.conversion.places import frame_name
+from murarp_planner.ros.conversion.stamps import seconds
+from murarp_planner.ros.conversion.uav import uav_from
+
+
+def take_message(inputs: Inputs, topic: str, message: Any, envelope: Envelope) -> bool:
+    """Return False for a message that is older than the one held. Raise if it is a bad one."""
+    if topic == names.WIND:
+        return inputs.take_wind(wind_from(message), envelope)
+    in_degrees = frame_name(message.header) == names.WGS84_FRAME
+    if topic == names.FLEET_STATUS:
+        return _take_fleet(inputs, message, envelope, in_degrees=in_degrees)
+    frame = inputs.frame if in_degrees else None
+    if topic == names.TARGETS:
+        return inputs.take_targets(Listing(targets_from(message, frame), in_degrees), envelope)
+    try:
+        zones = zones_from(message, frame)
+    except InputError:
+        good = []
+        for zone in message.zones[:MAX_ZONES]:
+            with contextlib.suppress(InputError):
+                good.append(zone_from(zone, frame))
+        inputs.add_zones(Listing(tuple(good), in_degrees), envelope)
+        raise
+    return inputs.take_zones(Listing(zones, in_degrees), envelope)
+
+
+def _take_fleet(inputs: Inputs, message: msg.FleetStatus, envelope: Envelope, *, in_degrees: bool) -> bool:
+    if len(message.uavs) > MAX_UAVS:
+        raise LimitError(f"uavs has {len(message.uavs):,} entries; the limit is {MAX_UAVS:,}")
+    frame = inputs.frame_for(_homes(message), partial=message.partial) if in_degrees else None
+    entries = [
+        Entry(status.id, _content(index, status, frame), seconds(status.stamp) or envelope.stamp)
+        for index, status in enumerate(message.uavs)
+    ]
+    return inputs.take_fleet(entries, frame, envelope, partial=message.partial)
+
+
+def _homes(message: msg.FleetStatus) -> list[GeoPoint]:
+    homes = []
+    for status in message.uavs:
+        if status.latitude or status.longitude:
+            with contextlib.suppress(InputError):  # that entry is refused when it is read
+                homes.append(GeoPoint(status.latitude, status.longitude))
+    return homes
+
+
+def _content(index: int, status: msg.UavStatus, frame: LocalFrame | None) -> Any:
+    try:
+        return uav_from(status, frame)
+    except InputError as error:
+        return PlannerError.of(error.within(f"uavs[{index}] ({status.id!r})"))

@@ -1,0 +1,49 @@
+"""The answer of the service `get_protections`."""
+
+from murarp_planner.geometry.frame import LocalFrame
+from murarp_planner.model.sky import Separation
+from murarp_planner.operations.controller import Controller
+from murarp_planner.operations.protections import Protections, held_protections
+from murarp_planner.operations.terrain import TerrainSource
+from murarp_planner.ros import names
+from murarp_planner.ros.conversion.inputs import wind_from, wind_message, zones_from, zones_message
+from murarp_planner.ros.conversion.places import frame_name
+from murarp_planner.srv import GetProtections
+
+
+def write_protections(controller: Controller, response: GetProtections.Response) -> GetProtections.Response:
+    inputs = controller.inputs
+    held = held_protections(inputs, controller.settings())
+    response.zones = zones_message(held.zones, inputs.frame if inputs.zones.in_degrees else None)
+    response.wind = wind_message(held.wind)
+    if separation := held.separation:
+        response.separation_horizontal = separation.horizontal
+        response.separation_vertical = separation.vertical
+        response.separation_layers = separation.layers
+    if terrain := held.terrain:
+        response.terrain = terrain.file
+        response.terrain_clearance = terrain.clearance
+        response.terrain_ceiling = terrain.ceiling or 0.0
+    aloft = inputs.telemetry.aloft()
+    response.airborne = [report.uav.id for report in aloft]
+    response.lost = [report.uav.id for report in aloft if not report.listed]
+    response.fleet_frame = names.WGS84_FRAME if inputs.fleet_in_degrees else names.MAP_FRAME
+    return response
+
+
+def protections_from(response: GetProtections.Response, frame: LocalFrame | None) -> Protections:
+    """The zones are left out if they are in another kind of frame, since they then lie at another site."""
+    same_site = (frame_name(response.zones.header) == names.WGS84_FRAME) == (frame is not None)
+    separation = terrain = None
+    if response.separation_horizontal:
+        separation = Separation(
+            response.separation_horizontal, response.separation_vertical, response.separation_layers
+        )
+    if response.terrain:
+        terrain = TerrainSource(response.terrain, response.terrain_clearance, response.terrain_ceiling or None)
+    return Protections(
+        zones=zones_from(response.zones, frame) if same_site else (),
+        wind=wind_from(response.wind),
+        separation=separation,
+        terrain=terrain,
+    )

@@ -1,0 +1,158 @@
+"""Fleet messages as they really come: bad in part, repeated, and stamped by other clocks."""
+
+from dataclasses import replace
+
+import pytest
+
+from murarp_planner import NoFlyZone, Point
+from murarp_planner.operations.errors import Code, PlannerError
+
+ON_THE_WAY = NoFlyZone(id="fire", center=Point(3500, 0), radius=200)
+
+
+@pytest.fixture
+def flying(station, line):
+    desk = station(line, auto_replan=True)
+    desk.fly(40)
+    assert len(desk.paths) == 1 and desk.mission.airborne() == {"plane"}
+    return desk
+
+
+def test_a_bad_entry_costs_only_its_own_uav(flying):
+    flying.fly(20, lambda uavs: flying.send(uavs[0], "spare"))
+    assert flying.alarms == set()
+    flying.zones(ON_THE_WAY)
+    flying.fly(3, lambda uavs: flying.send(uavs[0], "spare"))
+
+    plan = flying.paths[-1].plan
+    assert len(flying.paths) == 2
+    assert [route.uav for route in plan.routes] == ["plane"]
+    assert any("endurance must be a finite number" in warning for warning in plan.warnings)
+    flying.fly(1)
+    assert flying.inputs.errors() == []
+
+
+def test_a_partial_message_of_only_a_bad_entry_fails_no_request(flying):
+    flying.send("spare", partial=True)
+    assert flying.request().routes[0].visits
+
+
+def test_a_parked_uav_is_not_launched_on_the_status_before_a_bad_one(station, line):
+    desk = station(line)
+    desk.send(*line.fleet)
+    assert desk.request().route("plane").visits
+    desk.send("plane", line.fleet[1])
+    assert [route.uav for route in desk.request().routes] == ["spare"]
+
+
+def test_an_endurance_above_the_full_one_buys_no_longer_route(station, line):
+    far = replace(line.targets[0], id="far", position=Point(60_000, 0), weight=1000)
+    desk = station(replace(line, targets=(*line.targets, far)))
+    desk.send(replace(line.fleet[0], endurance_left=22_376))
+    plan = desk.request()
+    assert 0 < plan.routes[0].duration <= 810
+    assert any("22376 s, more than its battery can hold" in warning for warning in plan.warnings)
+
+
+@pytest.mark.parametrize("ahead", [120, 15, -15, -50])
+def test_a_clock_offset_is_named_before_the_launch_and_costs_nothing_after_it(station, line, ahead):
+    desk = station(line)
+
+    def report(uavs):
+        desk.send(*uavs, stamp=desk.now + ahead)
+
+    desk.fly(2, report)
+    side = "ahead of" if ahead > 0 else "behind"
+    assert (
+        f"plane has a clock offset: its stamps are {abs(ahead)} s {side} the planner's clock" in desk.request().warnings
+    )
+    desk.fly(60, report)
+    assert desk.alarms == {("CLOCK", "plane"), ("CLOCK", "spare")}
+    (uav, _) = desk.mission.prepare(desk.now, 0).scenario.fleet
+    assert uav.start.x == pytest.approx(desk.where(line.fleet[0]).start.x, abs=1)
+
+    desk.wait(9.5)
+    assert ("SILENT", "plane") not in desk.alarms
+    desk.wait(1)
+    assert ("SILENT", "plane") in desk.alarms
+
+
+def test_a_status_that_is_repeated_with_its_stamp_from_the_future_is_no_sign_of_life(flying):
+    last, stamp = flying.where(flying.scenario.fleet[0]), flying.now + 120
+    flying.fly(11.5, lambda uavs: flying.send(last, stamp=stamp, partial=True))
+    assert ("SILENT", "plane") in flying.alarms
+
+
+def test_a_fleet_whose_stamps_are_behind_by_more_than_the_timeout_is_not_launched(station, line):
+    desk = station(line)
+    for _ in range(5):
+        desk.wait(1)
+        with pytest.raises(PlannerError, match="120 s behind the planner's clock") as refusal:
+            desk.send(*line.fleet, stamp=desk.now - 120)
+        assert refusal.value.code == Code.STALE_FLEET
+
+
+@pytest.mark.parametrize(("before", "after"), [(120.1, 0), (0, -15.1), (0, -120.1), (-15.1, 120.2)])
+def test_a_clock_that_is_set_in_flight_silences_nobody(flying, before, after):
+    for ahead in (before, after):
+        for _ in range(30):
+            flying.fly(0.5, lambda uavs, ahead=ahead: flying.send(*uavs, stamp=flying.now + ahead))
+            assert ("SILENT", "plane") not in flying.alarms
+    assert flying.mission.flights["plane"].on_route
+
+
+def test_a_message_from_before_a_clock_was_set_back_is_still_an_old_one(flying, line):
+    flying.fly(5, lambda uavs: flying.send(*uavs, stamp=flying.now + 120.1))
+    old = flying.now + 120.1
+    flying.fly(5)
+    assert not flying.send(*line.fleet, stamp=old)
+
+
+def test_one_stamp_from_the_far_future_does_not_block_those_that_follow(flying):
+    flying.fly(0.5, lambda uavs: flying.send(*uavs, stamp=flying.now + 1e6))
+    flying.fly(0.5)
+    assert flying.alarms == set()
+    assert flying.mission.flights["plane"].heard == flying.now
+
+
+def test_a_recording_of_old_telemetry_neither_lands_a_uav_nor_stands_in_for_its_link(station, line):
+    desk = station(line)
+    recording = []
+    desk.fly(15, lambda uavs: recording.append(desk.now) or desk.send(*uavs))
+    desk.request()
+    desk.fly(40)
+    desk.fly(11, lambda uavs: desk.send(*line.fleet, stamp=recording.pop(0)))
+    assert desk.alarms == {("SILENT", "plane")}
+
+
+def test_an_old_list_drops_nobody_and_brings_nobody_back(flying, line):
+    plane, spare = line.fleet
+    assert not flying.send(spare, stamp=flying.now - 30)
+    flying.fly(1, lambda uavs: flying.send(uavs[0]))
+    assert not flying.send(plane, spare, stamp=flying.now - 30)
+    assert [report.uav.id for report in flying.inputs.telemetry.fleet()] == ["plane"]
+
+
+@pytest.mark.parametrize("alarm", ["SILENT", "LOST"])
+def test_a_lost_uav_stays_lost_until_it_is_heard(flying, line, alarm):
+    flying.fly(100, lambda uavs: flying.send(uavs[1], partial=alarm == "SILENT"))
+    flying.planner.publish_scenario(line, flying.wall)
+    assert [route.uav for route in flying.request().routes] == ["spare"]
+    assert (alarm, "plane") in flying.alarms
+    flying.fly(3)
+    assert flying.alarms == set()
+    assert flying.paths[-1].plan.route("plane").waypoints[0].x > 2000
+
+
+def test_a_new_mission_takes_a_lost_uav_back(flying, line):
+    flying.wait(100)
+    assert flying.controller.reset()
+    flying.planner.publish_scenario(line, flying.wall)
+    assert flying.request().route("plane").waypoints[0].x == 0
+
+
+def test_a_scenario_that_leaves_a_flying_uav_out_does_not_drop_it(flying, line):
+    flying.planner.publish_scenario(replace(line, fleet=line.fleet[1:]), flying.wall)
+    flying.wait(1)
+    assert flying.alarms == set()
+    assert flying.mission.airborne() == {"plane"}
