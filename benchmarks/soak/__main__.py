@@ -1,0 +1,53 @@
+"""Flies seeded missions with mishaps, and prints what the judge found as Markdown. Exits with 1 on any fault."""
+
+import argparse
+import sys
+import tempfile
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from benchmarks.soak.judge import Verdict, judge
+from benchmarks.soak.mission import SoakMission
+from murarp_planner import warm_up
+
+_FAULTS = ("underground", "zone", "separation", "battery", "not home", "error")
+
+
+def fly(seed: int) -> tuple[Verdict, Counter[str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        record = SoakMission(seed, Path(folder)).fly()
+    verdict = judge(record)
+    for kind, text in verdict.faults:
+        print(f"seed {seed}: {kind}: {text}", file=sys.stderr, flush=True)
+    return verdict, record.mishaps + Counter({"plans": record.plans, "flights": len(record.flights)})
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.soak", description=__doc__)
+    parser.add_argument("--missions", type=int, default=1000, metavar="N")
+    parser.add_argument("--first-seed", type=int, default=0, metavar="N")
+    parser.add_argument("--jobs", type=int, default=None, metavar="N", help="processes (default: one per core)")
+    options = parser.parse_args()
+    with ProcessPoolExecutor(options.jobs, initializer=warm_up) as pool:
+        results = list(pool.map(fly, range(options.first_seed, options.first_seed + options.missions)))
+    verdicts = [verdict for verdict, _ in results]
+    faults = Counter(kind for verdict in verdicts for kind, _ in verdict.faults)
+    excused = sum((verdict.excused for verdict in verdicts), Counter())
+    rows = {
+        "Missions": len(results),
+        "Hours flown": round(sum(verdict.flight_time for verdict in verdicts) / 3600),
+        **{name.capitalize(): count for name, count in sorted(sum((c for _, c in results), Counter()).items())},
+        **{f"FAULT: {kind}": faults[kind] for kind in _FAULTS},
+        "Zones entered that came too late to avoid": excused["zone"],
+        "Losses of separation that were reported": excused["separation"],
+        "Least height above the ground away from the depots, m": round(min(v.least_height for v in verdicts)),
+    }
+    print("| Count | |\n|---|---|")
+    for name, value in rows.items():
+        print(f"| {name} | {value:,} |")
+    return int(bool(faults))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,132 @@
+"""Judges a mission by where its UAVs were. It shares no code with the planner or its validator."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+import shapely
+
+from benchmarks.soak.mission import STEP, Record
+from benchmarks.soak.site import DEPOTS, HALF_WIDTH, PIXEL
+from murarp_planner import NoFlyZone, Uav
+
+REACTION = 20.0  # s with the planner running and the link up, after which a UAV must know of a zone
+_INTERVAL = 0.25  # s between samples
+_CHORD = 0.6  # m; a Path's chords lie up to 0.5 m inside its arcs
+_REPORT_SLACK = 3.0  # s
+_APPROACH = 800.0  # m about a depot, where UAVs are low because they take off and land
+
+
+@dataclass
+class Verdict:
+    faults: list[tuple[str, str]] = field(default_factory=list)  # the kind, and what happened
+    excused: Counter[str] = field(default_factory=Counter)
+    least_height: float = np.inf  # m above the ground, away from the depots
+    flight_time: float = 0.0  # s
+
+
+@dataclass(frozen=True)
+class _Flight:
+    uav: Uav
+    time: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    elevation: np.ndarray
+
+
+def judge(record: Record) -> Verdict:
+    verdict = Verdict()
+    fleet = {uav.id: uav for uav in record.site.scenario.fleet}
+    flights = [_sampled(record, fleet[name], track) for name, track in record.flights]
+    flown = Counter[str]()
+    for flight in flights:
+        flown[flight.uav.id] += flight.time[-1] - flight.time[0]
+        _judge_ground(record, flight, verdict)
+        for published, zone in record.zones:
+            _judge_zone(record, flight, published, zone, verdict)
+    for one, other in combinations(flights, 2):
+        _judge_separation(record, one, other, verdict)
+    for name, seconds in flown.items():
+        if seconds > fleet[name].endurance or name in record.crashed:
+            verdict.faults.append(("battery", f"{name} flew {seconds:.0f} s on {fleet[name].endurance:.0f} s"))
+    verdict.faults += [("error", error) for error in record.errors]
+    verdict.flight_time = sum(flown.values())
+    return verdict
+
+
+def _sampled(record: Record, uav: Uav, track: np.ndarray) -> _Flight:
+    time = np.arange(np.ceil(track[0, 0] / _INTERVAL), track[-1, 0] / _INTERVAL) * _INTERVAL
+    x, y, z = (np.interp(time, track[:, 0], track[:, column]) for column in (1, 2, 3))
+    return _Flight(uav, time, x, y, z + _ground(record, np.array(uav.home.x), np.array(uav.home.y)))
+
+
+def _ground(record: Record, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    column, across = np.divmod((x + HALF_WIDTH) / PIXEL - 0.5, 1)
+    row, up = np.divmod((y + HALF_WIDTH) / PIXEL - 0.5, 1)
+    column, row = column.astype(int), row.astype(int)
+    pixels = record.site.ground
+    south = pixels[row, column] * (1 - across) + pixels[row, column + 1] * across
+    north = pixels[row + 1, column] * (1 - across) + pixels[row + 1, column + 1] * across
+    return south * (1 - up) + north * up
+
+
+def _judge_ground(record: Record, flight: _Flight, verdict: Verdict) -> None:
+    height = flight.elevation - _ground(record, flight.x, flight.y)
+    if height.min() < -_CHORD:
+        when = flight.time[height.argmin()]
+        verdict.faults.append(("underground", f"{flight.uav.id} by {-height.min():.1f} m at {when:.0f} s"))
+    away = np.min([np.hypot(flight.x - depot.x, flight.y - depot.y) for depot in DEPOTS], axis=0) > _APPROACH
+    verdict.least_height = min(verdict.least_height, height[away].min(initial=np.inf))
+    if np.hypot(flight.x[-1] - flight.uav.home.x, flight.y[-1] - flight.uav.home.y) > 10 or height[-1] > 2:
+        verdict.faults.append(("not home", f"{flight.uav.id} ends at ({flight.x[-1]:.0f}, {flight.y[-1]:.0f})"))
+
+
+def _judge_zone(record: Record, flight: _Flight, published: float, zone: NoFlyZone, verdict: Verdict) -> None:
+    """A zone is avoidable once the UAV could have been told, and from then on has had room to turn."""
+    if zone.center and zone.radius:
+        distance = np.hypot(flight.x - zone.center.x, flight.y - zone.center.y) - zone.radius
+    else:
+        outline = shapely.Polygon([(corner.x, corner.y) for corner in zone.polygon])
+        distance = shapely.distance(shapely.points(flight.x, flight.y), outline)
+    inside = (distance < zone.clearance - _CHORD) & (flight.time >= published)
+    if not inside.any():
+        return
+    room = zone.clearance + 3 * flight.uav.turn_radius  # two turning circles, which the wind widens
+    free = (flight.time >= _told_at(record.reachable[flight.uav.id], published)) & (distance > room)
+    avoidable = inside & np.logical_or.accumulate(free)
+    if avoidable.any():
+        verdict.faults.append(("zone", f"{flight.uav.id} is in {zone.id} at {flight.time[avoidable.argmax()]:.0f} s"))
+    else:
+        verdict.excused["zone"] += 1
+
+
+def _told_at(reachable: list[float], published: float) -> float:
+    """The end of the first unbroken `REACTION` seconds, from the publication on, in which a plan could get through."""
+    if published == -np.inf:
+        return published
+    since = last = -np.inf
+    for time in reachable:
+        if time >= published:
+            if time - last > 1.5 * STEP:
+                since = time
+            last = time
+            if time - since >= REACTION:
+                return time
+    return np.inf
+
+
+def _judge_separation(record: Record, one: _Flight, other: _Flight, verdict: Verdict) -> None:
+    rule = record.site.scenario.separation
+    assert rule
+    time, first, second = np.intersect1d(one.time, other.time, return_indices=True)
+    apart = np.hypot(one.x[first] - other.x[second], one.y[first] - other.y[second])
+    above = np.abs(one.elevation[first] - other.elevation[second])
+    lost = (apart < rule.horizontal - 2 * _CHORD) & (above < rule.vertical - 0.1)
+    pair = frozenset({one.uav.id, other.uav.id})
+    reports = [(begin, end) for who, begin, end in record.reports if who == pair]
+    for start in time[np.flatnonzero(np.diff(lost.astype(int), prepend=0) > 0)]:
+        if any(begin - _REPORT_SLACK <= start <= end + _REPORT_SLACK for begin, end in reports):
+            verdict.excused["separation"] += 1
+        else:
+            verdict.faults.append(("separation", f"{' and '.join(sorted(pair))} at {start:.0f} s"))

@@ -1,0 +1,267 @@
+"""One mission of a simulated fleet, with mishaps drawn from its seed."""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from benchmarks.soak.planner import InProcessPlanner, Published
+from benchmarks.soak.site import Site, make_site, zone_at
+from murarp_planner import NoFlyZone, Point, Wind
+from murarp_planner.operations.alarms import AlarmKind
+from murarp_planner.operations.clock import MissionClock
+from murarp_planner.operations.errors import Code, PlannerError
+from murarp_planner.operations.inputs import Listing
+from murarp_planner.operations.ordering import Envelope
+from murarp_planner.operations.settings import ControllerSettings
+from murarp_planner.operations.simulation import SimulatedFleet, Track
+from murarp_planner.operations.telemetry import Entry
+
+STEP = 2.0  # s between reports, and what a search takes
+START = 1e6  # s on the planner's clock
+_MISHAPS = 10  # in a mission, in its first `_UNQUIET` seconds
+_UNQUIET = 330.0
+_LONGEST = 1500.0  # s
+# The iterations end each search, so that a seed gives the same mission on any machine.
+_SETTINGS = ControllerSettings(auto_replan=True, iterations=40, workers=1, replan_time_limit=2, replan_interval=90)
+
+Message = Callable[[InProcessPlanner, Envelope], object]
+
+
+@dataclass
+class Record:
+    """What happened, for the judge."""
+
+    site: Site
+    flights: list[tuple[str, Track]] = field(default_factory=list)  # as flown, from launch to landing
+    crashed: list[str] = field(default_factory=list)
+    zones: list[tuple[float, NoFlyZone]] = field(default_factory=list)  # with the time of their publication
+    reachable: dict[str, list[float]] = field(default_factory=dict)  # times at which a new plan could get to a UAV
+    reports: list[tuple[frozenset[str], float, float]] = field(default_factory=list)  # of conflicts: who, from, until
+    mishaps: Counter[str] = field(default_factory=Counter)
+    plans: int = 0
+    errors: list[str] = field(default_factory=list)  # of the planner itself
+    largest_jump: float = 0.0  # m between a UAV and the start of a Path that it took
+
+
+class SoakMission:
+    def __init__(self, seed: int, folder: Path) -> None:
+        self._chance = random.Random(seed)
+        self._folder = folder
+        self.record = Record(make_site(self._chance, folder))
+        self._scenario = self.record.site.scenario
+        self._fleet = SimulatedFleet(self._scenario, seed=seed, time=START)
+        self._names = list(self._fleet.uavs)
+        self._zones = self._scenario.no_fly_zones
+        self._sent: list[tuple[Message, Envelope]] = []
+        self._latched: list[tuple[Message, Envelope]] = []
+        self._offsets = dict.fromkeys(self._names, 0.0)  # s that each UAV's clock is ahead
+        self._link_down_until = dict.fromkeys(self._names, 0.0)
+        self._bad_until = dict.fromkeys([*self._names, "spare"], 0.0)
+        self._undelivered: dict[str, Published] = {}
+        self._flying: dict[str, float] = {}  # the time zero of each UAV's Path
+        self._restart_at = self._terrain_back_at = math.inf
+        self._planner: InProcessPlanner | None = self._start_planner()
+        self._planner.publish_scenario(self._scenario, self._now)
+        self.record.zones += [(-math.inf, zone) for zone in self._zones]
+        self._publish_zones()
+
+    @property
+    def _now(self) -> float:
+        return self._fleet.time
+
+    def fly(self) -> Record:
+        kinds = (
+            self._restart,
+            self._repeat_old_messages,
+            self._bad_entry,
+            self._clock_offset,
+            self._link_drop,
+            self._new_zone,
+            self._new_zone,
+            self._republish,
+        )
+        times = sorted(START + self._chance.uniform(0, _UNQUIET) for _ in range(_MISHAPS))
+        idle_since = self._now
+        while (times or self._now < idle_since + 20) and self._now < START + _LONGEST:
+            while times and times[0] <= self._now:
+                times.pop(0)
+                mishap = self._chance.choice(kinds)
+                if mishap() is not False:
+                    self.record.mishaps[mishap.__name__.strip("_").replace("_", " ")] += 1
+            self._step()
+            if self._fleet.busy:
+                idle_since = self._now
+        self._stop_planner()
+        self.record.flights += [(name, craft.track) for name, craft in self._fleet.uavs.items() if craft.flying]
+        self.record.crashed = [name for name, craft in self._fleet.uavs.items() if craft.crashed]
+        self.record.largest_jump = self._fleet.largest_jump
+        return self.record
+
+    def _step(self) -> None:
+        fleet = self._fleet
+        for name, craft in fleet.uavs.items():
+            if craft.flying and not self._linked(name) and self._now <= craft.track[0, 0] <= self._now + STEP:
+                fleet.order(name, craft.track[:0], [], self._now)  # a bridge does not launch a silent vehicle
+        flying = [name for name, craft in fleet.uavs.items() if craft.flying]
+        observations = fleet.advance(self._now + STEP)
+        self.record.flights += [(name, fleet.uavs[name].track) for name in flying if not fleet.uavs[name].flying]
+        if self._now >= self._terrain_back_at:
+            self._terrain_back_at = math.inf
+            (self._folder / "away.tif").rename(self._folder / "ground.tif")
+        if self._now >= self._restart_at:
+            self._restart_at = math.inf
+            self._planner = self._start_planner()
+            for message, envelope in self._chance.sample(self._latched, len(self._latched)):
+                message(self._planner, replace(envelope, live=False))
+        self._send_telemetry()
+        if planner := self._planner:
+            for observation in observations:
+                if self._linked(observation.uav):
+                    planner.controller.observe(
+                        replace(observation, time=observation.time + self._offsets[observation.uav])
+                    )
+            planner.step()
+            self._listen(planner)
+        self._deliver()
+
+    def _start_planner(self) -> InProcessPlanner:
+        clock = MissionClock(lambda: self._now, wall=lambda: self._now)
+        return InProcessPlanner(clock, _SETTINGS, self._folder / "state.json")
+
+    def _stop_planner(self) -> None:
+        if self._planner:
+            self.record.errors += [line for line in self._planner.log if line.startswith("Traceback")]
+            self._planner.kill()
+        self._planner = None
+
+    def _linked(self, name: str) -> bool:
+        return self._now >= self._link_down_until[name]
+
+    def _send(self, message: Message, stamp: float = 0.0, *, latched: bool = False) -> None:
+        envelope = Envelope(stamp, self._now + 1e-3 * len(self._latched))
+        self._sent.append((message, envelope))
+        if latched:
+            self._latched.append((message, envelope))
+        if self._planner:
+            message(self._planner, envelope)
+
+    def _send_telemetry(self) -> None:
+        """Each UAV has its own link and clock. Its home and the wind are measured, so they are noisy."""
+        entries = []
+        for uav, time in self._fleet.telemetry():
+            if self._linked(uav.id):
+                home = Point(uav.home.x + self._chance.gauss(0, 0.02), uav.home.y + self._chance.gauss(0, 0.02))
+                left = uav.endurance_left if self._now >= self._bad_until[uav.id] else self._chance.uniform(2e4, 3e4)
+                entries.append(
+                    Entry(uav.id, replace(uav, home=home, endurance_left=left), time + self._offsets[uav.id])
+                )
+        bad = Entry("spare", PlannerError(Code.INVALID_INPUT, "endurance must be a finite number"), self._now)
+        for entry in entries:
+            sent = [entry, bad] if self._now < self._bad_until["spare"] else [entry]
+            self._send(partial(_take_fleet, sent), entry.stamp)
+        if (wind := self._scenario.wind) and self._planner:
+            measured = Wind(max(0.0, wind.speed + self._chance.gauss(0, 0.15)), wind.from_deg, wind.margin)
+            self._planner.inputs.take_wind(measured, Envelope(sent=self._now + 0.5))
+
+    def _publish_zones(self) -> None:
+        zones = Listing(self._zones)
+        self._send(lambda planner, envelope: planner.inputs.take_zones(zones, envelope), self._now, latched=True)
+
+    def _listen(self, planner: InProcessPlanner) -> None:
+        record = self.record
+        for name in self._names:
+            if self._linked(name) and self._terrain_back_at == math.inf:
+                record.reachable.setdefault(name, []).append(self._now)
+        for alarm in planner.controller.alarms:
+            if alarm.kind == AlarmKind.CONFLICT:
+                record.reports.append((frozenset({alarm.uav, alarm.other}), self._now, self._now + STEP))
+        for published in planner.published:
+            record.plans += 1
+            zero = published.time_zero
+            record.reports += [
+                (frozenset({c.uav, c.other}), zero + c.time, zero + c.until) for c in published.plan.conflicts
+            ]
+            airborne = planner.controller.mission.airborne()
+            self._undelivered |= {
+                name: published for name in self._names if name in published.paths or name not in airborne
+            }
+        planner.published.clear()
+
+    def _deliver(self) -> None:
+        """Paths are latched, so one arrives when its link is back. As with a bridge, one that is late is not flown."""
+        for name in [name for name in self._undelivered if self._linked(name)]:
+            published = self._undelivered.pop(name)
+            craft, zero = self._fleet.uavs[name], published.time_zero
+            path = published.paths.get(name, craft.track[:0])
+            if self._flying.get(name) == zero:
+                continue
+            takes_off = len(path) and not path[0, 3]
+            if len(path) and (path[0, 0] < self._now or craft.airborne(self._now) == takes_off):
+                if craft.airborne(self._now):
+                    continue
+                path = path[:0]
+            self._flying[name] = zero
+            waypoints = published.plan.route(name).waypoints if len(path) else ()
+            self._fleet.order(name, path, [(zero + w.eta, w.target) for w in waypoints if w.target], zero)
+
+    # The mishaps. One that cannot happen now returns False.
+
+    def _restart(self) -> bool | None:
+        if self._planner is None:
+            return False
+        self._stop_planner()
+        self._restart_at = self._now + self._chance.uniform(2, 20)
+        if self._terrain_back_at == math.inf and self._chance.random() < 0.2:
+            (self._folder / "ground.tif").rename(self._folder / "away.tif")
+            self._terrain_back_at = self._restart_at + self._chance.uniform(5, 30)
+        return None
+
+    def _repeat_old_messages(self) -> bool | None:
+        if self._planner is None:
+            return False
+        for message, envelope in [*self._chance.choices(self._sent, k=5), self._chance.choice(self._latched)]:
+            message(self._planner, replace(envelope, sent=self._now))
+        return None
+
+    def _bad_entry(self) -> None:
+        self._bad_until[self._chance.choice(["spare", self._chance.choice(self._names)])] = (
+            self._now + self._chance.uniform(5, 200)
+        )
+
+    def _clock_offset(self) -> None:
+        offset = self._chance.choice([-120, -15, 0, 15, 120]) + self._chance.uniform(-0.5, 0.5)
+        for name in self._chance.choice([self._names, [self._chance.choice(self._names)]]):
+            self._offsets[name] = offset
+
+    def _link_drop(self) -> None:
+        self._link_down_until[self._chance.choice(self._names)] = self._now + self._chance.uniform(3, 60)
+
+    def _new_zone(self) -> bool | None:
+        """On the way that one of the UAVs is about to fly."""
+        for _ in range(10):
+            craft = self._fleet.uavs[self._chance.choice(self._names)]
+            _, x, y, _, _ = craft.at(self._now + self._chance.uniform(10, 120))
+            if zone := zone_at(self._chance, f"new{len(self._zones)}", Point(x, y)):
+                break
+        else:
+            return False
+        self._zones += (zone,)
+        self.record.zones.append((self._now, zone))
+        self._publish_zones()
+        return None
+
+    def _republish(self) -> bool | None:
+        """A file with the fleet at home and charged, and with no zones, wind, terrain or separation."""
+        if self._planner is None or not self._planner.inputs.telemetry.aloft():
+            return False
+        bare = replace(self._scenario, no_fly_zones=(), wind=None, terrain=None, separation=None)
+        self._planner.publish_scenario(bare, self._now + 0.1)
+        return None
+
+
+def _take_fleet(entries: list[Entry], planner: InProcessPlanner, envelope: Envelope) -> None:
+    planner.inputs.take_fleet(entries, None, envelope, partial=True)
