@@ -10,8 +10,8 @@ fail() {
 }
 
 find_python() {
-    for candidate in ${PYTHON:-python3 python3.12 python3.11}; do
-        if "$candidate" -c 'import sys; sys.exit(sys.version_info[:2] not in [(3, 11), (3, 12)])' 2>/dev/null; then
+    for candidate in ${PYTHON:-python3 python3.12 python3.11 python3.13 python3.14 python3.10}; do
+        if "$candidate" -c 'import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 14))' 2>/dev/null; then
             echo "$candidate"
             return
         fi
@@ -41,7 +41,10 @@ install_system_packages() {
 case "${AMENT_PREFIX_PATH:-}" in
     */opt/ros/*) fail "this shell has sourced a ROS installation: use a new shell, or colcon as docs/install.md shows" ;;
 esac
-python=$(find_python) || fail "Python 3.11 or 3.12 is needed: install one, or uv, or set PYTHON to its path"
+python=$(find_python) || fail "Python 3.10 to 3.14 is needed: install one, or uv, or set PYTHON to its path"
+if [ -n "${PYTHON:-}" ] && [ -x .venv/bin/pip ] && [ "$(.venv/bin/python -V)" != "$("$python" -V)" ]; then
+    fail ".venv holds $(.venv/bin/python -V): delete it to change to $("$python" -V)"
+fi
 install_system_packages
 
 echo "Installing the locked Python packages into .venv."
