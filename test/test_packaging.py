@@ -6,7 +6,6 @@ To add a key to package.xml, add it below too, and run these tests with ROSDISTR
 import ast
 import os
 import sys
-from importlib.metadata import packages_distributions
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -65,6 +64,7 @@ SYSTEM_KEYS = {
     "python3-transforms3d": "transforms3d",
     "python3-yaml": "pyyaml",
 }
+PIP_NAMES = {"PIL": "pillow", "serial": "pyserial", "shapefile": "pyshp", "yaml": "pyyaml"}  # where not the module's
 UNDECLARED_IMPORTS = {
     "llvmlite",  # Numba pins its own
     "mavros_msgs",  # whoever uses that bridge has MAVROS
@@ -136,10 +136,9 @@ def test_ubuntu_24_04_has_versions_that_we_accept() -> None:
 
 def test_every_import_is_a_dependency() -> None:
     declared = requirements("terrain").keys()
-    owners = packages_distributions()
     from_ros = keys("depend", "exec_depend")
 
     def is_declared(module: str) -> bool:
-        return module in from_ros or any(canonicalize_name(name) in declared for name in owners.get(module, [module]))
+        return module in from_ros or canonicalize_name(PIP_NAMES.get(module, module)) in declared
 
     assert {module for module in imported_modules() if not is_declared(module)} == UNDECLARED_IMPORTS
