@@ -10,6 +10,8 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from murarp_planner import Airborne, GeoPoint, LocalFrame, NoFlyZone, Point, Scenario, Separation, Target, Uav
 from murarp_planner.geometry.trajectory import route_at
 from murarp_planner.ros import demo
@@ -18,6 +20,7 @@ from murarp_planner.ros.running import ros_session
 ORIGIN = GeoPoint(33.2, 103.9)
 UAVS = 40
 RATE = 10  # messages a second from each UAV
+_REPEATS = 9
 _SPAN = 30  # s that the load is measured for
 
 
@@ -66,21 +69,25 @@ def telemetry_load(namespace: str, scenario: Scenario, **parameters: object) -> 
         message = client.plan(2)
         plan, zero = plan_from(message), seconds(message.header.stamp)
         frame = LocalFrame(plan.origin)
-        homes = [frame.to_local(LocalFrame(ORIGIN).to_geo(uav.home)) for uav in scenario.fleet]
         time.sleep(max(0.0, zero - time.time()))
-        started, used = time.time(), cpu_seconds(node.pid)
-        for step in range(_SPAN * RATE):
-            time.sleep(max(0.0, started + step / RATE - time.time()))
-            for uav, home, route, link in zip(scenario.fleet, homes, plan.routes, links, strict=True):
-                now = time.time()
-                at = route_at(route, now - zero)
-                state = Airborne(Point(at.x[0], at.y[0]), at.heading[0], at.z[0])
-                status = fleet_message(
-                    [replace(uav, home=home, airborne=state, endurance_left=1690 - (now - zero))], frame
-                )
-                status.partial = True
-                status.header.stamp = stamp_at(now)
-                link.publish(status)
+        started = time.time() + 1
+        times = started + np.arange(_SPAN * RATE) / RATE
+        messages = [fleet_message([uav], LocalFrame(ORIGIN)) for uav in scenario.fleet]
+        tracks = []
+        for route in plan.routes:
+            at = route_at(route, times - zero)
+            tracks.append(np.column_stack([*frame.unproject(at.x, at.y), at.z, at.heading]).tolist())
+        time.sleep(max(0.0, started - time.time()))
+        used = cpu_seconds(node.pid)
+        for step, now in enumerate(times.tolist()):
+            time.sleep(max(0.0, now - time.time()))
+            for message, track, link in zip(messages, tracks, links, strict=True):
+                status = message.uavs[0]
+                status.position_latitude, status.position_longitude, status.height, status.heading = track[step]
+                status.endurance = 1690 - (now - zero)
+                message.partial = True
+                message.header.stamp = stamp_at(now)
+                link.publish(message)
             rclpy.spin_once(vehicles, timeout_sec=0)
         elapsed = time.time() - started
         share = (cpu_seconds(node.pid) - used) / elapsed
@@ -101,18 +108,20 @@ def telemetry(namespace: str, folder: Path) -> None:
         print(f"| {name} | {share:.0%} | {silent} |", flush=True)
 
 
-def saving(namespace: str, folder: Path, repeats: int = 9) -> None:
-    """Two nodes, one with a state file, take turns to get a zone across a route and to answer with a new plan."""
+def urgent_replans(namespace: str, scenario: Scenario, file: Path) -> tuple[float, float]:
+    """Two nodes take turns to get a zone across a route, and to answer with a new plan.
+
+    Return the median seconds of the one without a state file, and of the one with.
+    """
     from murarp_planner.ros import names
     from murarp_planner.ros.client import PlannerClient
     from murarp_planner.ros.conversion.inputs import zones_message
 
-    scenario = site(5000, 40_000)
     without, saved = f"{namespace}/without", f"{namespace}/saved"
     times: dict[str, list[float]] = {without: [], saved: []}
     with (
         demo.running(["node"], without),
-        demo.running(["node"], saved, state_file=folder / "large.json"),
+        demo.running(["node"], saved, state_file=file),
         PlannerClient(without, timeout=600) as first,
         PlannerClient(saved, timeout=600) as second,
     ):
@@ -121,25 +130,31 @@ def saving(namespace: str, folder: Path, repeats: int = 9) -> None:
         for name, client in clients.items():
             client.publish_scenario(scenario)
             plans[name] = client.plan(3)
-        for repeat in range(repeats):
+        for repeat in range(_REPEATS):
             for name, client in clients.items():
                 before = plans[name]
-                frame = LocalFrame(GeoPoint(before.origin_latitude, before.origin_longitude))
-                route = before.routes[repeat]
-                far = max(
-                    route.waypoints,
-                    key=lambda at: math.dist((at.x, at.y), (route.waypoints[0].x, route.waypoints[0].y)),
-                )
-                zones = zones_message([NoFlyZone(id="fire", center=Point(far.x, far.y), radius=100)], frame)
+                origin = GeoPoint(before.origin_latitude, before.origin_longitude)
+                start, *later = before.routes[repeat].waypoints
+                far = max(later, key=lambda at: math.hypot(at.x - start.x, at.y - start.y))
+                zone = NoFlyZone(id="fire", center=Point(far.x, far.y), radius=100)
+                zones = zones_message([zone], LocalFrame(origin) if before.has_origin else None)
                 time.sleep(1)
                 started = time.monotonic()
                 client.publish({names.NO_FLY_ZONES: zones})
                 plans[name] = client.plan()
                 times[name].append(time.monotonic() - started)
                 assert plans[name].header.stamp != before.header.stamp
-    plain, with_file = (statistics.median(times[name]) for name in (without, saved))
-    print(f"| Urgent replan, median of {repeats} | Without a state file | With one | Ratio |\n|---|---|---|---|")
-    print(f"| 5,000 targets, {UAVS} UAVs | {plain:.2f} s | {with_file:.2f} s | {with_file / plain:.2f} |")
+    return statistics.median(times[without]), statistics.median(times[saved])
+
+
+def saving(namespace: str, folder: Path) -> None:
+    scenario = site(5000, 40_000)
+    print(f"| Urgent replan, median of {_REPEATS} | Without a state file | With one | Ratio |\n|---|---|---|---|")
+    for index, (name, origin) in enumerate((("In metres", None), ("In degrees, so with missions", ORIGIN))):
+        plain, saved = urgent_replans(
+            f"{namespace}_{index}", replace(scenario, origin=origin), folder / f"{index}.json"
+        )
+        print(f"| {name} | {plain:.2f} s | {saved:.2f} s | {saved / plain:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

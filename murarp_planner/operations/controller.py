@@ -88,7 +88,6 @@ class Controller:
         self._saved_at = clock.wall()
         self._save_error = ""
         self._followed: object = None
-        self._followed_revision = -1
         self._followed_at = 0.0
         self._looked_at = clock.wall()
 
@@ -121,6 +120,7 @@ class Controller:
         self.mission.silence_timeout = min(settings.silence_timeout * self.clock.rate, settings.fleet_timeout)
         self.mission.ground_timeout = settings.fleet_timeout
         self.inputs.telemetry.expire_refusals(settings.fleet_timeout)
+        self.inputs.wind.settle(self.clock.wall())
         interval = min(_FOLLOW_INTERVAL, self.mission.silence_timeout / 8)
         rested = not 0 <= self.clock.now() - self._followed_at < interval or self.clock.fault
         if rested or self.inputs.telemetry.urgent or self._site() != self._followed:
@@ -137,11 +137,8 @@ class Controller:
 
     def follow(self) -> None:
         """Give the mission the latest inputs."""
-        inputs, telemetry = self.inputs, self.inputs.telemetry
-        if (inputs.revision, self._site()) == (self._followed_revision, self._followed) and not telemetry.urgent:
-            return
+        telemetry = self.inputs.telemetry
         self._followed = self._site()
-        self._followed_revision = inputs.revision
         self._followed_at = self.clock.now()
         telemetry.urgent = False
         if scenario := self._scenario():

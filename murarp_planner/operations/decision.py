@@ -3,11 +3,13 @@
 import contextlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.plan import Conflict, Plan, Route, RouteStatus
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.traffic import Traffic
+from murarp_planner.model.uav import Uav
 from murarp_planner.operations.flight import Forecast
 from murarp_planner.operations.profit import is_over, worth
 from murarp_planner.operations.remainder import with_safer_remainders
@@ -29,6 +31,11 @@ class PlanInForce:
     traffic: Traffic = ()  # those, and the silent ones, with the routes that it keeps clear of
     terrain: TerrainSource | None = None  # that it was asked to heed
     window: TerrainWindow | None = None  # from which `scenario.terrain` was read
+
+    @cached_property
+    def fleet(self) -> dict[str, Uav]:
+        """By id, as the plan expected to find each."""
+        return {uav.id: uav for uav in self.scenario.fleet}
 
     @property
     def over_terrain(self) -> bool:

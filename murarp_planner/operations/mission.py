@@ -14,15 +14,15 @@ from murarp_planner.model.uav import Uav
 from murarp_planner.operations import changes, course
 from murarp_planner.operations.alarms import Alarm, AlarmKind
 from murarp_planner.operations.decision import PlanInForce, Replan
-from murarp_planner.operations.flight import ON_ROUTE, Flight
+from murarp_planner.operations.flight import Flight
 from murarp_planner.operations.forecasting import after_lead_ins, forecasts_of, traffic_of
+from murarp_planner.operations.hazards import Absence, alarms_of, fault_of
 from murarp_planner.operations.ledger import Ledger, Observation, Verdict
 from murarp_planner.operations.profit import is_over
 from murarp_planner.operations.terrain import TerrainSource
 from murarp_planner.operations.traffic import conflicts_ahead
 
 _LOOK_AHEAD = 300.0  # s
-_WORSE = 10.0  # s more that a way back must lack before a shorter one is sought again
 _GAP = 0.25  # share of the silence timeout without a report, in which a plan may have failed to arrive too
 
 
@@ -177,35 +177,29 @@ class Mission:
     def _fleet(self) -> dict[str, Flight]:
         return {uav.id: self.flights[uav.id] for uav in self.scenario.fleet} if self.scenario else {}
 
+    def _absences(self, now: float) -> dict[str, Absence]:
+        fleet, absences = self._fleet(), {}
+        for name, flight in self.flights.items():
+            if name not in fleet:
+                absences[name] = Absence.DROPPED
+            elif flight.age(now) > (self.silence_timeout if flight.airborne else self.ground_timeout):
+                absences[name] = Absence.SILENT
+            elif name in self.unfit and not flight.airborne:
+                absences[name] = Absence.BAD_STATUS
+        return absences
+
     def silent(self, now: float) -> frozenset[str]:
-        return frozenset(
-            name
-            for name, flight in self._fleet().items()
-            if flight.age(now) > (self.silence_timeout if flight.airborne else self.ground_timeout)
-            or (name in self.unfit and not flight.airborne)
-        )
+        """The UAVs of the fleet that have no good and recent status."""
+        return frozenset(name for name, absence in self._absences(now).items() if absence != Absence.DROPPED)
 
     def alarms(self, now: float) -> list[Alarm]:
-        fleet, silent, alarms = self._fleet(), self.silent(now), []
-        for name, flight in self.flights.items():
-            if not flight.airborne:
-                if name in fleet and (overrun := flight.overrun(now)):
-                    text = f"must not be launched: its route needs {overrun:.0f} s more than it may use"
-                    alarms.append(Alarm(AlarmKind.ENDURANCE, name, text))
-                continue
-            place = f"({flight.uav.start.x:.0f}, {flight.uav.start.y:.0f})"
-            if name not in fleet:
-                alarms.append(Alarm(AlarmKind.LOST, name, f"dropped out of the fleet in the air, at {place}"))
-            elif name in silent:
-                alarms.append(Alarm(AlarmKind.SILENT, name, f"is silent; it was last heard in the air, at {place}"))
-            elif flight.route and flight.route.status == RouteStatus.ALARM:
-                alarms.append(Alarm(AlarmKind.ENDURANCE, name, f"cannot land as planned: {flight.route.reason}"))
-            elif overrun := flight.overrun(now):
-                text = f"needs {overrun:.0f} s more than it may use to finish its route"
-                alarms.append(Alarm(AlarmKind.ENDURANCE, name, text))
-            if name in fleet and name not in silent and not (flight.on_route or flight.landing()):
-                alarms.append(Alarm(AlarmKind.OFF_ROUTE, name, f"is more than {ON_ROUTE:.0f} m off its route"))
-        ahead = any(flight.route and not flight.landing() for name, flight in fleet.items() if name not in silent)
+        absences = self._absences(now)
+        alarms = [
+            alarm for name, flight in self.flights.items() for alarm in alarms_of(flight, absences.get(name), now)
+        ]
+        ahead = any(
+            flight.route and not flight.landing() for name, flight in self.flights.items() if name not in absences
+        )
         if ahead and (changed := self.changes()):
             alarms.append(Alarm(AlarmKind.OUTDATED, "", f"the routes may be unsafe: {'; '.join(changed)}"))
         return alarms + list(self._conflicts.values())
@@ -231,44 +225,11 @@ class Mission:
         """Why the current plan cannot be flown on."""
         if self.current is None:
             return []
-        fleet, silent = self._fleet(), self.silent(now)
-        planned = {route.uav for route in self.current.plan.routes}
-        faults = []
-        for name, flight in self.flights.items():
-            if name not in fleet or name in silent:
-                if name in planned and flight.route:
-                    faults.append(f"{name} {self._absence(name)}")
-            elif flight.landing():
-                continue
-            elif flight.missed_plan:
-                faults.append(f"{name} may not have received the plan")
-            elif name in self.current.landing and flight.on_route:
-                if now < self.current.time_zero and self._lacks_endurance(name, now):  # it may be minutes away
-                    faults.append(f"{name} lacks the endurance for its route")
-            elif flight.airborne and not (flight.route and name in planned):
-                faults.append(f"{name} is in the air with no route in the plan")
-            elif flight.airborne and not flight.on_route:
-                if not flight.joining(now):
-                    faults.append(f"{name} is off its route")
-            elif self._lacks_endurance(name, now):
-                faults.append(f"{name} lacks the endurance for its route")
-        return faults
-
-    def _absence(self, name: str) -> str:
-        if name not in self._fleet():
-            return "is no longer in the fleet"
-        return "has a bad status" if name in self.unfit and not self.flights[name].airborne else "is silent"
-
-    def _lacks_endurance(self, name: str, now: float) -> bool:
-        """An alarm route is known to overrun. It counts again once it has got worse, and outlasts the battery."""
-        flight, allowed = self.flights[name], 0.0
-        if self.current and flight.route and flight.route.status == RouteStatus.ALARM:
-            uav = next((uav for uav in self.current.scenario.fleet if uav.id == name), None)
-            if uav is None or uav.endurance_left is None:
-                return False
-            known = flight.route.duration + flight.route.margin_time - uav.endurance_left
-            allowed = uav.reserve * uav.endurance + (known + _WORSE if known > 0 else 0.0)
-        return flight.overrun(now) > allowed
+        absences = self._absences(now)
+        faults = {
+            name: fault_of(flight, absences.get(name), self.current, now) for name, flight in self.flights.items()
+        }
+        return [f"{name} {fault}" for name, fault in faults.items() if fault]
 
     def needs_search(self, now: float) -> bool:
         """Whether something has happened that the last search did not know."""
@@ -298,7 +259,7 @@ class Mission:
         if self.scenario is None or not heard:
             return None
         forecasts, lead = forecasts_of(heard, now, lead, self.scenario.wind)
-        planned = {uav.id: uav for uav in self.current.scenario.fleet} if self.current else {}
+        planned = self.current.fleet if self.current else {}
         fleet = tuple(
             changes.as_planned(planned[name], forecast.uav)
             if forecast.rest and forecast.lead_in and name in planned

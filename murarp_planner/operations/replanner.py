@@ -290,6 +290,7 @@ class Replanner(Generic[Messages]):
         if outcome.replan and publication:
             in_force = publication.in_force
             controller.mission.adopt(outcome.replan, in_force.plan, in_force.time_zero)
+            controller.follow()
             controller.record()  # saved before it goes out
             self._publish(publication)
             controller.log.info(f"Published, since {outcome.reason}: {describe(in_force.plan)}")

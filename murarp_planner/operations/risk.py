@@ -27,7 +27,7 @@ def _risks(scenario: Scenario, uav: Uav, route: Route) -> list[tuple[float, floa
     First come those that lose the aircraft, and then the rules in the reverse of the order in which they are given up.
     """
     needed = route.duration + route.margin_time
-    battery = uav.endurance if uav.endurance_left is None else uav.endurance_left
+    battery = uav.battery_left
     beyond_battery = max(0.0, needed - battery)
     clearance_lost = _share_of_clearance_lost(scenario, route)
     return [

@@ -139,5 +139,4 @@ class SimulatedFleet:
 def _standing(uav: Uav, time: float) -> SimulatedUav:
     if uav.airborne:
         raise InputError(f"{uav.id} is in the air, but a simulated fleet starts on the ground")
-    left = uav.endurance if uav.endurance_left is None else uav.endurance_left
-    return SimulatedUav(uav, left, np.array([[time, uav.home.x, uav.home.y, 0.0, 0.0]]))
+    return SimulatedUav(uav, uav.battery_left, np.array([[time, uav.home.x, uav.home.y, 0.0, 0.0]]))

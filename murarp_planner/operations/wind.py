@@ -38,9 +38,15 @@ class WindFilter:
             mean = sum(report for _, report in reports) / len(reports)
             self.mean = Wind(abs(mean), math.degrees(math.atan2(-mean.real, -mean.imag)) % 360, _margin(wind))
 
+    def settle(self, wall: float) -> None:
+        """Once a stream has ended, its last word holds."""
+        if self._reports and self._reports[-1][0] < wall - _WINDOW:
+            self._reports.clear()
+            self.mean = self.latest
+
     def nearest(self, planned: Wind | None) -> Wind | None:
         """The wind to hold a plan against: it has changed only when both the mean and the latest report say so."""
-        if drift(planned, self.latest) < drift(planned, self.mean) <= _STEP:
+        if self.latest == planned or drift(planned, self.latest) < drift(planned, self.mean) <= _STEP:
             return self.latest
         return self.mean
 

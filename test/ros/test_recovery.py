@@ -14,6 +14,8 @@ pytest.importorskip("rclpy")
 
 from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Path
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
 from sensor_msgs.msg import NavSatFix
 from visualization_msgs.msg import MarkerArray
 
@@ -113,6 +115,9 @@ def test_the_simulated_fleet_flies_the_mountains_through_every_mishap(
     wait_until(lambda: plans[-1].header.stamp != before)
     assert "an entry on fleet_status was refused: uavs[0] ('spare')" in planner.output
 
+    faster = ros_node.create_client(SetParameters, "simulated_fleet/set_parameters")
+    wait_until(faster.service_is_ready)
+    faster.call(SetParameters.Request(parameters=[Parameter("speed_up", value=50.0).to_parameter_msg()]))
     crashed = wait_until(lambda: re.findall(r"Out of battery: (\w+)\.", simulator.output))[0]
     assert crashed == "none"
     for uav in site.fleet:
