@@ -46,8 +46,9 @@ class LocalFrame:
 
     def _north(self, at: Point) -> float:
         """The heading of true north, which leaves the y axis away from the origin's meridian."""
-        place = self.to_geo(at)
-        (x0, x1), (y0, y1) = self.project(np.clip([place.lat - 1e-5, place.lat + 1e-5], -90, 90), [place.lon] * 2)
+        lon, lat = self._projection(at.x, at.y, inverse=True)
+        x0, y0 = self._projection(lon, max(lat - 1e-5, -90))
+        x1, y1 = self._projection(lon, min(lat + 1e-5, 90))
         return math.atan2(y1 - y0, x1 - x0)
 
     def project(self, lat: ArrayLike, lon: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -18,7 +18,8 @@ def number(
     at_most: float | None = None,
 ) -> float:
     """Return `value` as a finite float within the bounds given."""
-    if isinstance(value, bool) or not isinstance(value, Real):
+    # Telemetry brings thousands of floats a second, and the test for Real is slow.
+    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"{name} must be a number, not {value!r}")
     try:
         result = float(value)
@@ -26,15 +27,17 @@ def number(
         result = math.inf
     if not math.isfinite(result):
         raise InputError(f"{name} must be a finite number, not {result}")
-    for rule, bound, holds in (
-        ("above", above, result.__gt__),
-        ("at least", at_least, result.__ge__),
-        ("below", below, result.__lt__),
-        ("at most", at_most, result.__le__),
-    ):
-        if bound is not None and not holds(bound):
-            raise InputError(f"{name} must be {rule} {bound:.12g}, not {result:.12g}")
-    return result
+    if above is not None and result <= above:
+        rule = f"above {above:.12g}"
+    elif at_least is not None and result < at_least:
+        rule = f"at least {at_least:.12g}"
+    elif below is not None and result >= below:
+        rule = f"below {below:.12g}"
+    elif at_most is not None and result > at_most:
+        rule = f"at most {at_most:.12g}"
+    else:
+        return result
+    raise InputError(f"{name} must be {rule}, not {result:.12g}")
 
 
 def number_field(record: object, name: str, *, optional: bool = False, **bounds: float) -> None:

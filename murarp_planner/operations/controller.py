@@ -23,9 +23,12 @@ from murarp_planner.operations.state_file import StateFile
 from murarp_planner.operations.terrain import TerrainCache
 from murarp_planner.operations.topics import NO_FLY_ZONES, TARGETS
 
-_FOLLOW_INTERVAL = 0.5  # s between looks at mere positions; finding a UAV on its route is the costly part of telemetry
+# Finding UAVs on their routes and checking their separation are the costly parts of telemetry.
+_FOLLOW_INTERVAL = 0.5  # s between looks at mere positions
+_FOLLOWED_A_SECOND = 40  # UAVs; a larger fleet is looked at less often
+_LOOKED_AT_A_SECOND = 10  # the same for separation
 _SAVE_INTERVAL = 2.0  # s of wall time for which mere positions may go unsaved
-_LOOK_INTERVAL = 1.0  # s of wall time between checks of separation
+_LOOK_INTERVAL = 1.0  # s of wall time between checks of separation, which reach minutes ahead
 
 
 class Log(Protocol):
@@ -121,11 +124,12 @@ class Controller:
         self.mission.ground_timeout = settings.fleet_timeout
         self.inputs.telemetry.expire_refusals(settings.fleet_timeout)
         self.inputs.wind.settle(self.clock.wall())
-        interval = min(_FOLLOW_INTERVAL, self.mission.silence_timeout / 8)
+        uavs = len(self.mission.flights)
+        interval = min(max(_FOLLOW_INTERVAL, uavs / _FOLLOWED_A_SECOND), self.mission.silence_timeout / 8)
         rested = not 0 <= self.clock.now() - self._followed_at < interval or self.clock.fault
         if rested or self.inputs.telemetry.urgent or self._site() != self._followed:
             self.follow()
-        if self.clock.wall() > self._looked_at + _LOOK_INTERVAL:
+        if self.clock.wall() > self._looked_at + max(_LOOK_INTERVAL, uavs / _LOOKED_AT_A_SECOND):
             self._looked_at = self.clock.wall()
             self.recovery.retry(self.mission, settings.terrain_source)
             self.mission.look_ahead(self.clock.now())
