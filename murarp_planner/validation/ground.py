@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from murarp_planner.geometry.trajectory import route_at, sample_route
+from murarp_planner.geometry.trajectory import Trajectory, route_at, sample_route
 from murarp_planner.model.plan import Route, Segment
 from murarp_planner.model.relaxations import RelaxationKind
 from murarp_planner.model.terrain import Terrain
@@ -45,8 +45,7 @@ def check_ground(terrain: Terrain | None, uav: Uav, route: Route, *, terrain_kno
 
 
 def _check_clearance(terrain: Terrain, uav: Uav, route: Route, home: float) -> None:
-    fastest = uav.speed + math.hypot(*route.wind)
-    samples = sample_route(route, max_interval=terrain.spacing / _SAMPLES_PER_CELL / fastest, max_error=math.inf)
+    samples = _samples(terrain, uav, route)
     height = samples.z + home - terrain.elevation(samples.x, samples.y)
 
     def place(i: int) -> str:
@@ -84,6 +83,21 @@ def _check_clearance(terrain: Terrain, uav: Uav, route: Route, home: float) -> N
     )
     lowest = min(height[0], 0.0) if uav.airborne else 0.0
     require_all(height >= lowest - _SLACK, lambda i: f"it is {-height[i]:.2f} m under the ground {place(i)}")
+
+
+def _samples(terrain: Terrain, uav: Uav, route: Route) -> Trajectory:
+    """Sample a route a few times in each cell, and where it crosses the grid's lines, on which crests lie."""
+    fastest = uav.speed + math.hypot(*route.wind)
+    even = sample_route(route, max_interval=terrain.spacing / _SAMPLES_PER_CELL / fastest, max_error=math.inf)
+    times = [even.t]
+    for offset in (even.x - terrain.corner.x, even.y - terrain.corner.y):
+        cells = offset / terrain.spacing
+        before = np.flatnonzero(np.diff(np.floor(cells)))
+        after = before + 1
+        line = np.floor(np.maximum(cells[before], cells[after]))
+        share = (line - cells[before]) / (cells[after] - cells[before])
+        times.append(even.t[before] + share * (even.t[after] - even.t[before]))
+    return route_at(route, np.unique(np.concatenate(times)))
 
 
 def _straight_time(segment: Segment, length: float, seconds: float) -> float:
