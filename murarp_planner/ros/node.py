@@ -157,7 +157,8 @@ class PlannerNode(Node):
         return time.monotonic() >= self._stop_at
 
     def destroy_node(self) -> None:
-        self._worker.close()
+        if hasattr(self, "_worker"):  # Kilted also destroys a node whose constructor failed
+            self._worker.close()
         super().destroy_node()
 
 

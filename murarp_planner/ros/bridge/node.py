@@ -95,8 +95,9 @@ class BridgeNode(Node):
         self.get_logger().info(f"Bridging {', '.join(self._vehicles)}")
 
     def destroy_node(self) -> None:
-        for vehicle in self._vehicles.values():
-            vehicle.bridge.close()
+        if hasattr(self, "_vehicles"):  # Kilted also destroys a node whose constructor failed
+            for vehicle in self._vehicles.values():
+                vehicle.bridge.close()
         super().destroy_node()
 
     def _attach(self, uav: Uav, link: Link) -> _Vehicle:
