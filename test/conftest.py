@@ -1,6 +1,7 @@
 """Shared fixtures: OMPL as oracle, and for real ROS a private domain on loopback, a node and `murarp` processes."""
 
 import fcntl
+import importlib.util
 import json
 import os
 import signal
@@ -40,6 +41,9 @@ os.environ.pop("ROS_STATIC_PEERS", None)
 @pytest.fixture(scope="session")
 def with_ompl_lengths():
     """Pairs each case, a start pose, a goal pose and a radius, with the length of OMPL's Dubins curve."""
+
+    if sys.version_info >= (3, 14) and not importlib.util.find_spec("ompl"):
+        pytest.skip("OMPL has no wheel for this Python")
 
     def measure(cases):
         cases = list(cases)

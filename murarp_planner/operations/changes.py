@@ -14,6 +14,7 @@ from murarp_planner.model.sky import NoFlyZone, Separation
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations import wind
 from murarp_planner.operations.terrain import TerrainSource
+from murarp_planner.operations.zone_shapes import not_covered, outline
 
 _MISSION_WIDTH = 30.0  # m; a mission's straight legs run up to 25 m beside the route that they stand for
 _SAME_HEADING = math.radians(2)
@@ -95,14 +96,13 @@ def terrain_changed(planned: TerrainSource | None, given: TerrainSource | None) 
 def routes_touched(
     planned: Sequence[NoFlyZone], given: Sequence[NoFlyZone], routes: Mapping[str, Route], times: Mapping[str, float]
 ) -> frozenset[str]:
-    """The UAVs whose routes, from their `times` on, come near a zone that is new or has changed."""
-    known = set(planned)
-    new = [zone for zone in given if zone not in known]
+    """The UAVs whose routes, from their `times` on, come near a zone that is new, or has moved or grown."""
+    new = not_covered(given, planned)
     if not new:
         return frozenset()
     import shapely  # slow to import
 
-    shapes, reaches = zip(*map(zone_outline, new), strict=True)
+    shapes, reaches = zip(*map(outline, new), strict=True)
     touched = set()
     for name, route in routes.items():
         track = sample_route(route, max_interval=math.inf)
@@ -114,12 +114,3 @@ def routes_touched(
         if (shapely.distance(line, shapes) < np.add(reaches, _MISSION_WIDTH)).any():
             touched.add(name)
     return frozenset(touched)
-
-
-def zone_outline(zone: NoFlyZone) -> tuple[object, float]:
-    """A Shapely geometry, and the distance from it that is closed."""
-    import shapely
-
-    if zone.center and zone.radius:
-        return shapely.Point(zone.center.x, zone.center.y), zone.radius + zone.clearance
-    return shapely.make_valid(shapely.Polygon([(corner.x, corner.y) for corner in zone.polygon])), zone.clearance

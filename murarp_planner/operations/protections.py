@@ -1,18 +1,15 @@
 """What a newly published scenario would take away from the routes' safety, and how to keep it."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from murarp_planner.formats.text import listing
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.sky import NoFlyZone, Separation, Wind
-from murarp_planner.operations.changes import is_stricter, zone_outline
+from murarp_planner.operations.changes import is_stricter
 from murarp_planner.operations.inputs import Inputs, merged_zones
 from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.operations.terrain import TerrainSource
-
-_ROUNDING = 0.01  # m by which a zone may differ after its way through latitude and longitude
-_CORNERS = 256  # per quarter of a circle
+from murarp_planner.operations.zone_shapes import not_covered
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +41,7 @@ def held_protections(inputs: Inputs, settings: ControllerSettings) -> Protection
 def with_all_kept(held: Protections, new: Protections) -> tuple[Protections, list[str]]:
     """Return `new` with whatever `held` protects better, and a name for each such thing."""
     kept = []
-    if lifted := [zone for zone in held.zones if not any(_covers(other, zone) for other in new.zones)]:
+    if lifted := not_covered(held.zones, new.zones):
         kept.append(f"the no-fly zone{'s' * (len(lifted) > 1)} {listing(repr(zone.id) for zone in lifted)}")
         new = replace(new, zones=merged_zones(new.zones, lifted))
     if held.separation and is_stricter(held.separation, new.separation):
@@ -65,14 +62,3 @@ def with_all_kept(held: Protections, new: Protections) -> tuple[Protections, lis
         kept.append(f"the wind's margin of {held.wind.margin:g} m/s")
         new = replace(new, wind=replace(new.wind, margin=held.wind.margin))
     return new, kept
-
-
-def _covers(outer: NoFlyZone, inner: NoFlyZone) -> bool:
-    return outer == inner or bool(_area(outer, _ROUNDING).covers(_area(inner, 0.0)))
-
-
-def _area(zone: NoFlyZone, extra: float) -> Any:
-    import shapely
-
-    shape, reach = zone_outline(zone)
-    return shapely.buffer(shape, reach + extra, quad_segs=_CORNERS)

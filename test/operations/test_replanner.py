@@ -81,6 +81,15 @@ def test_a_zone_that_touches_no_route_replaces_no_plan(flying, centre):
     assert flying.controller.decision.startswith("plan kept")
 
 
+@pytest.mark.parametrize("change", [{"center": Point(3500 + 1e-7, 0)}, {"radius": 150}, {"id": "renamed"}])
+def test_a_zone_that_closes_no_more_than_before_touches_no_route_around_it(flying, change):
+    flying.zones(ON_THE_WAY)
+    flying.fly(10)
+    flying.zones(replace(ON_THE_WAY, **change))
+    flying.fly(10)
+    assert (len(flying.paths), flying.alarms) == (2, set())
+
+
 def test_a_change_to_a_uav_with_no_route_replaces_no_plan(flying):
     flying.fly(20, lambda uavs: flying.send(uavs[0], replace(uavs[1], speed=12, home=Point(0, -8000))))
     assert (len(flying.paths), flying.alarms) == (1, set())
