@@ -30,16 +30,15 @@ def hold_launches(scenario: Scenario, flights: Sequence[Flown], traffic: Traffic
     if not waiting:
         return routes
     sky = _sky(scenario, flights)
-    others = [*traffic, *_landings(scenario, traffic)]
     as_planned = not any(flight.rebuilt for flight in flights)
-    if as_planned and not any({found.uav, found.other} & waiting for found in conflicts(sky, routes, others)):
+    if as_planned and not any({found.uav, found.other} & waiting for found in conflicts(sky, routes, traffic)):
         return routes
     widened = replace(
         scenario.separation,
         horizontal=scenario.separation.horizontal + 2 * tolerance.sideways,
         vertical=scenario.separation.vertical + tolerance.lift,
     )
-    return list(schedule_launches(replace(sky, separation=widened), routes, others))
+    return list(schedule_launches(replace(sky, separation=widened), routes, traffic))
 
 
 def conflicts_in_the_air(scenario: Scenario, flights: Sequence[Flown], traffic: Traffic) -> tuple[Conflict, ...]:
@@ -68,7 +67,7 @@ def _sky(scenario: Scenario, flights: Sequence[Flown]) -> Scenario:
     return replace(scenario, fleet=tuple(flight.uav for flight in flights), targets=())
 
 
-def _landings(scenario: Scenario, traffic: Traffic) -> Iterator[tuple[Uav, Route]]:
+def landings(scenario: Scenario, traffic: Traffic) -> Iterator[tuple[Uav, Route]]:
     """The route of a UAV without a `sink_rate` ends at cruise height, but the mission that it flies goes on down."""
     for uav, route in traffic:
         if route.waypoints and uav.sink_rate is None and (scenario.terrain or route.home_elevation is None):

@@ -86,9 +86,11 @@ def _separate(scenario: Scenario, drafts: Sequence[_Draft], traffic: Traffic) ->
     from murarp_planner.autopilot import launches  # a bridge imports this module, and needs no compiled code
 
     flights = [draft.flown for draft in drafts]
+    landings = list(launches.landings(scenario, traffic))
+    traffic = [*traffic, *landings]
     routes = launches.hold_launches(scenario, flights, traffic, DETAILS[0].tolerance)
     conflicts = launches.conflicts_in_the_air(scenario, flights, traffic)
-    rebuilt = any(flight.rebuilt for flight in flights)
+    rebuilt = bool(landings) or any(flight.rebuilt for flight in flights)
     for draft, route in zip(drafts, routes, strict=True):
         draft.flown = replace(draft.flown, route=route)
         draft.result.conflicts = tuple(conflict for conflict in conflicts if conflict.uav == route.uav)

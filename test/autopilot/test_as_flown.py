@@ -55,6 +55,11 @@ def scenario_of(fleet, targets=(), **sky):
     return Scenario(fleet, targets, origin=ORIGIN, **{"separation": Separation()} | sky)
 
 
+def on_earth(point):
+    lon, lat = PROJECT(point.x, point.y, inverse=True)
+    return {"lat": lat, "lon": lon}
+
+
 def quick(scenario):
     return plan(scenario, iterations=200, workers=1)
 
@@ -124,6 +129,21 @@ def test_a_launch_waits_for_the_descent_of_traffic_whose_route_ends_at_cruise_he
     assert nearest_of(missions_of(built) + missions_of(build_missions(alone, coming))) >= 60
 
 
+@pytest.mark.parametrize("settings", [{}, {"sink_rate": 1.5}])
+@pytest.mark.parametrize(("distance", "meets"), [(300, True), (4000, False)])
+def test_a_uav_in_the_air_is_told_of_the_descent_of_traffic_whose_route_ends_at_cruise_height(
+    settings, distance, meets
+):
+    landing = uav("landing", airborne=Airborne(Point(50, 0), math.pi, 120), **COPTER)
+    alone = scenario_of([landing])
+    coming = quick(alone)
+    aloft = uav("a", airborne=Airborne(Point(-distance, 0), 0.0, 100), altitude=100, **COPTER, **settings)
+    scenario = scenario_of([aloft])
+    [built] = build_missions(scenario, quick(scenario), traffic=[(landing, coming.routes[0])])
+    assert (nearest_of(missions_of([built]) + missions_of(build_missions(alone, coming))) < 60) == meets
+    assert sum("a and landing lose separation" in text for text in built.warnings) == meets
+
+
 def test_uavs_in_the_air_that_meet_only_as_flown_keep_their_missions_and_are_told(tmp_path):
     fleet = [uav(name, airborne=Airborne(Point(x, 0), 0.0, 120), **COPTER) for name, x in (("a", 400), ("b", -500))]
     scenario = scenario_of(fleet)
@@ -137,10 +157,6 @@ def test_uavs_in_the_air_that_meet_only_as_flown_keep_their_missions_and_are_tol
 
 
 def test_every_output_tells_a_crew_the_launch_time_of_its_mission(tmp_path, capsys):
-    def on_earth(point):
-        lon, lat = PROJECT(point.x, point.y, inverse=True)
-        return {"lat": lat, "lon": lon}
-
     plane = {"home": on_earth(Point(0, 0)), "speed": 20, "turn_radius": 80, "endurance": 350, "sensor_error": 0}
     document = {
         "version": 1,
