@@ -27,6 +27,7 @@ from murarp_planner import (
     load_plan,
     load_scenario,
     plan,
+    save_plan,
 )
 from murarp_planner.airspace import refly
 from murarp_planner.autopilot.files.reading import read_mission
@@ -154,6 +155,20 @@ def test_uavs_in_the_air_that_meet_only_as_flown_keep_their_missions_and_are_tol
     assert all(any("a and b lose separation" in text for text in entry.warnings) for entry in built)
     assert sum("a and b lose separation" in text for text in export_plan(scenario, result, tmp_path)) == 1
     assert "a and b are too close" in (tmp_path / "report.html").read_text()
+
+
+def test_check_tells_of_uavs_that_meet_only_as_flown(tmp_path, capsys):
+    copter = {"home": on_earth(Point(0, 0)), "speed": 20, "endurance": 700, "sensor_error": 0, **COPTER}
+    fleet = [
+        {"id": name, **copter, "airborne": {**on_earth(Point(x, 0)), "heading": 0, "height": 120}}
+        for name, x in (("a", 400), ("b", -500))
+    ]
+    document = {"version": 1, "separation": True, "fleet": fleet, "targets": [on_earth(Point(50_000, 0))]}
+    (file := tmp_path / "scenario.json").write_text(json.dumps(document))
+    save_plan(quick(load_scenario(file)), tmp_path / "plan.json")
+    assert not load_plan(tmp_path).conflicts
+    assert main(["check", str(file), str(tmp_path)]) == 0
+    assert capsys.readouterr().err.count("a and b lose separation") == 1
 
 
 def test_every_output_tells_a_crew_the_launch_time_of_its_mission(tmp_path, capsys):

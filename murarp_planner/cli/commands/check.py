@@ -1,6 +1,7 @@
 """`murarp check`."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -41,20 +42,24 @@ def run(arguments: argparse.Namespace) -> int:
             validate(scenario, plan)
         except InvalidPlanError as fault:
             raise InvalidPlanError(f"{path} must not be flown in this scenario: {fault}") from None
-        print(terminal.plan_summary(scenario, _as_flown(scenario, plan)), flush=True)
-        for warning in plan.warnings:
+        flown = _as_flown(scenario, plan)
+        print(terminal.plan_summary(scenario, flown), flush=True)
+        for warning in flown.warnings:
             terminal.print_warning(warning)
         print("The plan is valid.")
     return 0
 
 
 def _as_flown(scenario: Scenario, plan: Plan) -> Plan:
-    """The summary tells when to launch, so it must agree with the missions."""
+    """Separation depends on the missions, so show their launch times, and add their warnings."""
     if scenario.separation is None:
         return plan
     from murarp_planner.autopilot.missions import build_missions, plan_as_flown
 
-    return plan_as_flown(plan, build_missions(scenario, plan))
+    built = build_missions(scenario, plan)
+    warnings = dict.fromkeys(warning for entry in built for warning in entry.warnings)  # both UAVs warn of a conflict
+    problems = [f"{entry.uav}: it has NO MISSION: {entry.problem}" for entry in built if entry.problem]
+    return replace(plan_as_flown(plan, built), warnings=(*plan.warnings, *warnings, *problems))
 
 
 def _contents(scenario: Scenario) -> str:
