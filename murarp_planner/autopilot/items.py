@@ -135,6 +135,7 @@ class Mission:
     over_terrain: bool = False  # the heights follow an elevation model, so they may be below home
     flight_time: float | None = None  # s of endurance that it needs as flown, the wind's margin included
     endurance: float | None = None  # s on a full battery of the aircraft that it was planned for
+    endurance_left: float | None = None  # s, where it was planned for a battery that is not full
 
     @property
     def starts_on_ground(self) -> bool:

@@ -180,6 +180,7 @@ class _Builder:
                 over_terrain=route.home_elevation is not None,
                 flight_time=flight_time(route, uav),
                 endurance=uav.endurance,
+                endurance_left=uav.endurance_left,
             )
             if (count := len(mission.as_stored())) <= self._max_items:
                 check_mission(mission, self._max_items)

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import pytest
 
+from murarp_planner import GeoPoint, Point, Scenario, Target, Uav, plan
+from murarp_planner.autopilot.export import write_missions
 from murarp_planner.autopilot.files.qgc_plan import plan_text
 from murarp_planner.autopilot.files.waypoints import waypoints_text
 from murarp_planner.autopilot.items import Firmware
@@ -157,6 +159,20 @@ def test_the_command_starts_only_a_mission_that_the_battery_lasts_for(
     assert main(["upload", str(file), "--link", radio.url, "--start"]) == (0 if starts else 1)
     assert (ARM in commands(radio)) == starts
     assert ("would outlast the battery" in capsys.readouterr().err) != starts
+
+
+@pytest.mark.parametrize(("endurance_left", "starts"), [(360.0, True), (220.0, False)])
+def test_the_command_believes_no_more_battery_than_the_scenario_gave(
+    radio, add_vehicle, tmp_path, capsys, endurance_left, starts
+):
+    """The plan charges 200 s for the trip. With its climb and landing, the mission takes 356 s."""
+    vehicle = add_vehicle()
+    copter = Uav("a", Point(0, 0), 20, 0, 1000, 0, type="multirotor", endurance_left=endurance_left)
+    scenario = Scenario([copter], [Target("t", Point(2000, 0))], origin=GeoPoint(*vehicle.position))
+    write_missions(scenario, plan(scenario, iterations=10, workers=1), tmp_path)
+    assert main(["upload", str(tmp_path / "a.plan"), "--link", radio.url, "--start"]) == (0 if starts else 1)
+    assert (ARM in commands(radio)) == starts
+    assert ("the vehicle has 220.0 s left" in capsys.readouterr().err) != starts
 
 
 def test_the_command_will_not_choose_between_vehicles(radio, add_vehicle, make_mission, tmp_path, capsys):

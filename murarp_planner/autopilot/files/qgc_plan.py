@@ -40,7 +40,11 @@ def plan_text(mission: Mission) -> str:
             "polygons": [{"version": 1, "inclusion": False, "polygon": ring} for ring in _rings(mission.fence)],
         },
         "rallyPoints": {"version": 2, "points": []},
-        _OURS: {"flightTime": mission.flight_time, "endurance": mission.endurance},
+        _OURS: {
+            "flightTime": mission.flight_time,
+            "endurance": mission.endurance,
+            "enduranceLeft": mission.endurance_left,
+        },
     }
     return json.dumps(document, allow_nan=False) + "\n"
 
@@ -94,6 +98,7 @@ def _mission(document: dict[str, Any]) -> Mission:
         fence=tuple(_fence(document.get("geoFence", {}))),
         flight_time=_seconds(document, "flightTime"),
         endurance=_seconds(document, "endurance"),
+        endurance_left=_seconds(document, "enduranceLeft"),
     )
 
 

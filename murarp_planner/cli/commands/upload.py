@@ -98,5 +98,9 @@ def _check_battery(link: "MavlinkLink", mission: "Mission") -> None:
     from murarp_planner.autopilot.endurance import EnduranceGauge, require_endurance
     from murarp_planner.autopilot.upload import telemetry_of
 
-    if mission.endurance is not None:
-        require_endurance(mission, EnduranceGauge(mission.endurance).left(telemetry_of(link)))
+    if mission.endurance is None:
+        return
+    left = EnduranceGauge(mission.endurance).left(telemetry_of(link))
+    if mission.endurance_left is not None:  # this gauge has not seen the flights before
+        left = min(left, mission.endurance_left)
+    require_endurance(mission, left)
