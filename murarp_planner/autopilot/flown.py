@@ -115,7 +115,10 @@ def _visits_that_fit(uav: Uav, route: Route) -> int:
 
 
 def _is_landing(uav: Uav, route: Route) -> bool:
-    low = route.heights[0].z - route.heights[-1].z <= 2 * uav.turn_height
+    drop = route.heights[0].z - route.heights[-1].z
+    if drop <= 0 and route.length > uav.turn_height / _GENTLE_GLIDE:
+        return False  # it is in a valley below the landing point, further away than a final approach is long
+    low = drop <= 2 * uav.turn_height
     return low and len(route.segments) == 1 and route.relaxation(RelaxationKind.FINAL_APPROACH) is not None
 
 

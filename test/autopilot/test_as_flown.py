@@ -255,6 +255,18 @@ def test_an_empty_battery_denies_no_uav_its_way_home(settings, wind, state):
     assert (last.command, *PROJECT(last.lon, last.lat), last.height) == pytest.approx((LAND, 0, 0, 0), abs=0.05)
 
 
+@pytest.mark.parametrize(("distance", "height", "is_landing"), [(1500, -5, False), (40, -1, True), (200, 25, True)])
+def test_only_a_plane_that_is_on_its_final_approach_keeps_the_mission_on_board(distance, height, is_landing):
+    state = Airborne(Point(-distance, 0), 0.0, height)
+    rim = np.tile(np.where(np.arange(-5000, 5001, 100) < 0, 400.0, 500.0), (101, 1))  # home is 100 m above a valley
+    plane = uav("a", airborne=state, reserve=0, endurance_left=0, sink_rate=4, landing_heading=0.1)
+    scenario = scenario_of([plane], terrain=Terrain(elevations=rim, corner=Point(-5000, -5000), spacing=100))
+    result = quick(scenario)
+    assert result.routes[0].relaxation("final_approach")
+    [built] = build_missions(scenario, result)
+    assert bool(built.missions) != is_landing
+
+
 def test_a_way_home_that_ends_in_the_stub_of_an_arc_gets_a_glide_slope_that_autopilots_take():
     state = Airborne(Point(-2124.6, -2418.7), 2.72, 137)
     scenario = scenario_of([uav("a", airborne=state, reserve=0, endurance_left=150, turn_radius=60, sink_rate=2)])
