@@ -11,7 +11,7 @@ from benchmarks.soak.judge import Verdict, judge
 from benchmarks.soak.mission import SoakMission
 from murarp_planner import warm_up
 
-_FAULTS = ("underground", "zone", "separation", "battery", "not home", "error")
+_FAULTS = ("underground", "zone", "separation", "battery", "not home", "Path", "error")
 
 
 def fly(seed: int) -> tuple[Verdict, Counter[str]]:

@@ -14,6 +14,7 @@ from murarp_planner import NoFlyZone, Uav
 REACTION = 20.0  # s with the planner running and the link up, after which a UAV must know of a zone
 _INTERVAL = 0.25  # s between samples
 _CHORD = 0.6  # m; a Path's chords lie up to 0.5 m inside its arcs
+_JOIN = 10.0  # m from its UAV at which a Path may begin; the way there was never validated
 _REPORT_SLACK = 3.0  # s
 _APPROACH = 800.0  # m about a depot, where UAVs are low because they take off and land
 
@@ -48,8 +49,11 @@ def judge(record: Record) -> Verdict:
     for one, other in combinations(flights, 2):
         _judge_separation(record, one, other, verdict)
     for name, seconds in flown.items():
-        if seconds > fleet[name].endurance or name in record.crashed:
+        if seconds > fleet[name].endurance - record.faded[name] or name in record.crashed:
             verdict.faults.append(("battery", f"{name} flew {seconds:.0f} s on {fleet[name].endurance:.0f} s"))
+    verdict.faults += [("Path", f"that of {name} was cleared in the air") for name in record.cleared]
+    if record.largest_jump > _JOIN:
+        verdict.faults.append(("Path", f"one began {record.largest_jump:.0f} m from its UAV"))
     verdict.faults += [("error", error) for error in record.errors]
     verdict.flight_time = sum(flown.values())
     return verdict

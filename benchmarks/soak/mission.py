@@ -24,6 +24,8 @@ STEP = 2.0  # s between reports, and what a search takes
 START = 1e6  # s on the planner's clock
 _MISHAPS = 10  # in a mission, in its first `_UNQUIET` seconds
 _UNQUIET = 330.0
+_LANDING = 120.0  # s to turn round, descend and land
+_CALM = 20.0  # s with no other mishap after a battery has faded
 _LONGEST = 1500.0  # s
 # The iterations end each search, so that a seed gives the same mission on any machine.
 _SETTINGS = ControllerSettings(auto_replan=True, iterations=40, workers=1, replan_time_limit=2, replan_interval=90)
@@ -38,6 +40,8 @@ class Record:
     site: Site
     flights: list[tuple[str, Track]] = field(default_factory=list)  # as flown, from launch to landing
     crashed: list[str] = field(default_factory=list)
+    faded: Counter[str] = field(default_factory=Counter)  # s that each battery lost
+    cleared: list[str] = field(default_factory=list)  # UAVs that got an empty Path in the air
     zones: list[tuple[float, NoFlyZone]] = field(default_factory=list)  # with the time of their publication
     reachable: dict[str, list[float]] = field(default_factory=dict)  # times at which a new plan could get to a UAV
     reports: list[tuple[frozenset[str], float, float]] = field(default_factory=list)  # of conflicts: who, from, until
@@ -60,7 +64,9 @@ class SoakMission:
         self._latched: list[tuple[Message, Envelope]] = []
         self._offsets = dict.fromkeys(self._names, 0.0)  # s that each UAV's clock is ahead
         self._link_down_until = dict.fromkeys(self._names, 0.0)
-        self._bad_until = dict.fromkeys([*self._names, "spare"], 0.0)
+        self._unreadable_until = dict.fromkeys([*self._names, "spare"], 0.0)
+        self._absurd_until = dict.fromkeys(self._names, 0.0)  # its endurance is many times a full battery
+        self._calm_until = 0.0
         self._undelivered: dict[str, Published] = {}
         self._flying: dict[str, float] = {}  # the time zero of each UAV's Path
         self._restart_at = self._terrain_back_at = math.inf
@@ -78,6 +84,7 @@ class SoakMission:
             self._restart,
             self._repeat_old_messages,
             self._bad_entry,
+            self._battery_fade,
             self._clock_offset,
             self._link_drop,
             self._new_zone,
@@ -87,7 +94,7 @@ class SoakMission:
         times = sorted(START + self._chance.uniform(0, _UNQUIET) for _ in range(_MISHAPS))
         idle_since = self._now
         while (times or self._now < idle_since + 20) and self._now < START + _LONGEST:
-            while times and times[0] <= self._now:
+            while times and max(times[0], self._calm_until) <= self._now:
                 times.pop(0)
                 mishap = self._chance.choice(kinds)
                 if mishap() is not False:
@@ -141,6 +148,13 @@ class SoakMission:
     def _linked(self, name: str) -> bool:
         return self._now >= self._link_down_until[name]
 
+    def _readable(self, name: str) -> bool:
+        return self._now >= self._unreadable_until[name]
+
+    def _reachable(self, name: str) -> bool:
+        """Whether a running planner could make a plan for this UAV, and get it there."""
+        return self._linked(name) and self._readable(name) and self._terrain_back_at == math.inf
+
     def _send(self, message: Message, stamp: float = 0.0, *, latched: bool = False) -> None:
         envelope = Envelope(stamp, self._now + 1e-3 * len(self._latched))
         self._sent.append((message, envelope))
@@ -151,18 +165,17 @@ class SoakMission:
 
     def _send_telemetry(self) -> None:
         """Each UAV has its own link and clock. Its home and the wind are measured, so they are noisy."""
-        entries = []
+        bad = PlannerError(Code.INVALID_INPUT, "endurance must be a finite number")
+        spare = [Entry("spare", bad, self._now)] if self._now < self._unreadable_until["spare"] else []
         for uav, time in self._fleet.telemetry():
-            if self._linked(uav.id):
-                home = Point(uav.home.x + self._chance.gauss(0, 0.02), uav.home.y + self._chance.gauss(0, 0.02))
-                left = uav.endurance_left if self._now >= self._bad_until[uav.id] else self._chance.uniform(2e4, 3e4)
-                entries.append(
-                    Entry(uav.id, replace(uav, home=home, endurance_left=left), time + self._offsets[uav.id])
-                )
-        bad = Entry("spare", PlannerError(Code.INVALID_INPUT, "endurance must be a finite number"), self._now)
-        for entry in entries:
-            sent = [entry, bad] if self._now < self._bad_until["spare"] else [entry]
-            self._send(partial(_take_fleet, sent), entry.stamp)
+            if not self._linked(uav.id):
+                continue
+            home = Point(uav.home.x + self._chance.gauss(0, 0.02), uav.home.y + self._chance.gauss(0, 0.02))
+            left = self._chance.uniform(2e4, 3e4) if self._now < self._absurd_until[uav.id] else uav.endurance_left
+            status = replace(uav, home=home, endurance_left=left)
+            stamp = time + self._offsets[uav.id]
+            entry = Entry(uav.id, status if self._readable(uav.id) else bad, stamp, uav.airborne is not None)
+            self._send(partial(_take_fleet, [entry, *spare]), stamp)
         if (wind := self._scenario.wind) and self._planner:
             measured = Wind(max(0.0, wind.speed + self._chance.gauss(0, 0.15)), wind.from_deg, wind.margin)
             self._planner.inputs.take_wind(measured, Envelope(sent=self._now + 0.5))
@@ -174,7 +187,7 @@ class SoakMission:
     def _listen(self, planner: InProcessPlanner) -> None:
         record = self.record
         for name in self._names:
-            if self._linked(name) and self._terrain_back_at == math.inf:
+            if self._reachable(name):
                 record.reachable.setdefault(name, []).append(self._now)
         for alarm in planner.controller.alarms:
             if alarm.kind == AlarmKind.CONFLICT:
@@ -185,10 +198,13 @@ class SoakMission:
             record.reports += [
                 (frozenset({c.uav, c.other}), zero + c.time, zero + c.until) for c in published.plan.conflicts
             ]
-            airborne = planner.controller.mission.airborne()
-            self._undelivered |= {
-                name: published for name in self._names if name in published.paths or name not in airborne
-            }
+            for name in self._names:
+                if len(published.paths.get(name, ())):
+                    self._undelivered[name] = published
+                elif name not in published.airborne:
+                    self._undelivered[name] = published
+                    if self._fleet.uavs[name].airborne(self._now):
+                        record.cleared.append(name)
         planner.published.clear()
 
     def _deliver(self) -> None:
@@ -228,12 +244,35 @@ class SoakMission:
         return None
 
     def _bad_entry(self) -> None:
-        self._bad_until[self._chance.choice(["spare", self._chance.choice(self._names)])] = (
-            self._now + self._chance.uniform(5, 200)
+        name = self._chance.choice(self._names)
+        until, name, longest = self._chance.choice(
+            [
+                (self._unreadable_until, "spare", 200),
+                (self._unreadable_until, name, 40),
+                (self._absurd_until, name, 200),
+            ]
         )
+        until[name] = self._now + self._chance.uniform(5, longest)
+
+    def _battery_fade(self) -> bool | None:
+        """A UAV loses more than its reserve at once, at a moment when it can still be told to turn back."""
+        name = self._chance.choice(self._names)
+        craft = self._fleet.uavs[name]
+        loss = 1.5 * craft.uav.reserve * craft.uav.endurance
+        _, x, y, _, _ = craft.at(self._now)
+        way_home = math.hypot(x - craft.uav.home.x, y - craft.uav.home.y) / craft.uav.speed
+        recent = self.record.reachable.get(name, [])[-3:]
+        in_touch = self._planner and self._reachable(name) and recent and recent[0] >= self._now - 2 * STEP
+        believed = self._now >= self._absurd_until[name]
+        if not (in_touch and believed and craft.airborne(self._now) and craft.left - loss > 1.3 * way_home + _LANDING):
+            return False
+        craft.left -= loss
+        self.record.faded[name] += loss
+        self._calm_until = self._now + _CALM
+        return None
 
     def _clock_offset(self) -> None:
-        offset = self._chance.choice([-120, -15, 0, 15, 120]) + self._chance.uniform(-0.5, 0.5)
+        offset = self._chance.choice([-120, -15, 0, 15, 120]) + self._chance.choice([0, self._chance.uniform(-1, 1)])
         for name in self._chance.choice([self._names, [self._chance.choice(self._names)]]):
             self._offsets[name] = offset
 

@@ -28,6 +28,7 @@ class Published:
     plan: Plan
     time_zero: float
     paths: dict[str, Track]  # sampled as the node does by default
+    airborne: Collection[str] = ()  # these keep their Paths if the plan has none for them; the others' are cleared
 
 
 class Log(list[str]):
@@ -118,4 +119,4 @@ class InProcessPlanner:
         return Published(plan.plan, plan.time_zero, paths)
 
     def publish(self, messages: Published, airborne: Collection[str]) -> None:
-        self.published.append(messages)
+        self.published.append(replace(messages, airborne=airborne))

@@ -51,7 +51,7 @@ class Battery:
         believed = reported != self.reported and not self.doubted
         self.left = min(capacity, reported if believed else max(0.0, before - flown))
         if took_off and believed:
-            self.at_launch = self.left
+            self.at_launch = max(before, self.left)  # an estimate from the current drawn is low in the climb
         self.reported = reported
         fresh = uav.airborne is None and self.left > before + _FRESH_RISE * self.full
         self.used = uav.airborne is not None or (self.used and not fresh)

@@ -9,16 +9,16 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Protocol
 
-from murarp_planner.model.errors import InputError
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.operations.alarms import Alarm, AlarmKind
+from murarp_planner.operations.autosave import Autosave
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.inputs import Inputs
 from murarp_planner.operations.ledger import Observation
 from murarp_planner.operations.mission import Mission
 from murarp_planner.operations.recovery import TerrainRecovery
 from murarp_planner.operations.settings import ControllerSettings, settings_to_save
-from murarp_planner.operations.state import SavedInputs, State, StateEncoder
+from murarp_planner.operations.state import SavedInputs, State
 from murarp_planner.operations.state_file import StateFile
 from murarp_planner.operations.terrain import TerrainCache
 from murarp_planner.operations.topics import NO_FLY_ZONES, TARGETS
@@ -27,7 +27,6 @@ from murarp_planner.operations.topics import NO_FLY_ZONES, TARGETS
 _FOLLOW_INTERVAL = 0.5  # s between looks at mere positions
 _FOLLOWED_A_SECOND = 40  # UAVs; a larger fleet is looked at less often
 _LOOKED_AT_A_SECOND = 10  # the same for separation
-_SAVE_INTERVAL = 2.0  # s of wall time for which mere positions may go unsaved
 _LOOK_INTERVAL = 1.0  # s of wall time between checks of separation, which reach minutes ahead
 
 
@@ -57,6 +56,25 @@ class Status:
     time: float
 
 
+@dataclass(frozen=True)
+class _Progress:
+    """Differs whenever a mission has come further by more than its UAVs' positions."""
+
+    revision: int
+    passes: int
+    airborne: tuple[bool, ...]
+    time_zero: float | None  # names the plan in force
+
+    @classmethod
+    def of(cls, mission: Mission) -> "_Progress":
+        return cls(
+            mission.revision,
+            sum(map(len, mission.ledger.passes.values())),
+            tuple(flight.airborne for flight in mission.flights.values()),
+            mission.current.time_zero if mission.current else None,
+        )
+
+
 class Controller:
     """Give messages to `inputs`, and call `tick` about ten times a second. `announce` hears of each new status."""
 
@@ -84,12 +102,7 @@ class Controller:
         self._announce = announce
         self._announced: object = None
         self._started_with = settings_to_save(settings())
-        self._file: StateFile | None = None
-        self._encoder = StateEncoder()
-        self._saved: object = None
-        self._saved_revision = -1
-        self._saved_at = clock.wall()
-        self._save_error = ""
+        self._autosave: Autosave | None = None
         self._followed: object = None
         self._followed_at = 0.0
         self._looked_at = clock.wall()
@@ -105,9 +118,9 @@ class Controller:
 
     def keep_saved_in(self, file: StateFile) -> str:
         """Save now and whenever something changes. Return why the file cannot be written, if it cannot."""
-        self._file = file
+        self._autosave = Autosave(file, self._state, self.clock.wall)
         self.record()
-        return self._save_error
+        return self._autosave.error
 
     def watch_clock(self) -> None:
         """Call this before giving messages, so that their stamps are judged by the clock as it is now."""
@@ -219,45 +232,31 @@ class Controller:
 
     def record(self) -> None:
         """Save what has changed, and only then tell the world of it."""
-        mission = self.mission
-        passes = sum(map(len, mission.ledger.passes.values()))
-        flying = [flight.airborne for flight in mission.flights.values()]
-        progress = (mission.revision, passes, flying, mission.current and mission.current.time_zero)
-        vital = (progress, self._site())
-        unsaved = self._save_error or self.inputs.revision != self._saved_revision
-        overdue = unsaved and self.clock.wall() > self._saved_at + _SAVE_INTERVAL
-        if self._file and (overdue or vital != self._saved):
-            self._save(self._file)
-            self._saved = vital
+        progress = _Progress.of(self.mission)
+        if self._autosave:
+            self._autosave.update(essentials=(progress, self._site()), details=self.inputs.revision)
         self._sound_alarms()
-        news = (progress, [(alarm.kind, alarm.uav, alarm.other) for alarm in self.alarms], self.decision)
-        if news != self._announced:
-            self._announced = news
-            self._announce(Status(mission, self.alarms, self.last_search, self.decision, self.clock.now()))
+        shown = (progress, [(alarm.kind, alarm.uav, alarm.other) for alarm in self.alarms], self.decision)
+        if shown != self._announced:
+            self._announced = shown
+            self._announce(Status(self.mission, self.alarms, self.last_search, self.decision, self.clock.now()))
 
-    def _save(self, file: StateFile) -> None:
-        state = State(
+    def _state(self) -> State:
+        return State(
             mission=self.mission,
             inputs=SavedInputs.of(self.inputs),
             time=self.clock.latest,
             settings=settings_to_save(self.settings()),
             started_with=self._started_with,
         )
-        try:
-            file.write(self._encoder.encode(state))
-            self._save_error = ""
-        except (OSError, InputError) as error:  # UAVs in the air need plans more than the planner needs its file
-            self._save_error = f"the state file {file.path} cannot be written: {getattr(error, 'strerror', error)}"
-        self._saved_at = self.clock.wall()
-        self._saved_revision = self.inputs.revision
 
     def _sound_alarms(self) -> None:
         before = {(alarm.kind, alarm.uav, alarm.other) for alarm in self.alarms}
         alarms = [*self.mission.alarms(self.clock.now()), *self._own_alarms()]
         if self.recovery.cause:
             alarms.append(Alarm(AlarmKind.NOT_RESTORED, "", self.recovery.cause))
-        if self._save_error:
-            alarms.append(Alarm(AlarmKind.NOT_SAVED, "", self._save_error))
+        if self._autosave and self._autosave.error:
+            alarms.append(Alarm(AlarmKind.NOT_SAVED, "", self._autosave.error))
         self.alarms = tuple(alarms)
         for alarm in alarms:
             if (alarm.kind, alarm.uav, alarm.other) not in before:

@@ -8,6 +8,7 @@ from functools import cached_property
 from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.plan import Conflict, Plan, Route, RouteStatus
 from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.sky import Wind
 from murarp_planner.model.traffic import Traffic
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.flight import Forecast
@@ -20,6 +21,7 @@ from murarp_planner.validation.validate import validate_among
 
 _WORTH_SAVING = 0.05  # share of the flight time left
 _ROUNDING = 1e-9
+_INSTANT = 1e-3  # s
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +33,7 @@ class PlanInForce:
     traffic: Traffic = ()  # those, and the silent ones, with the routes that it keeps clear of
     terrain: TerrainSource | None = None  # that it was asked to heed
     window: TerrainWindow | None = None  # from which `scenario.terrain` was read
+    set_aside: tuple[Uav, ...] = ()  # as reported, where that could not be planned for; another search would not help
 
     @cached_property
     def fleet(self) -> dict[str, Uav]:
@@ -59,6 +62,8 @@ class Replan:
     revision: int  # of the mission
     terrain: TerrainSource | None = None  # the settings' own, which the search reads into `scenario`
     window: TerrainWindow | None = None
+    set_aside: tuple[Uav, ...] = ()  # see PlanInForce
+    mean_wind: Wind | None = None  # when the search began; a request may plan for the latest report instead
 
     @property
     def landing(self) -> tuple[str, ...]:
@@ -76,6 +81,8 @@ class Replan:
         return Plan(expected_profit=worth(self.scenario, self.rest), routes=self.rest, targets=())
 
     def in_force(self, plan: Plan, time_zero: float) -> PlanInForce:
+        if self.current and time_zero == self.current.time_zero:  # the clock stands still, but a stamp names a plan
+            time_zero += _INSTANT
         return PlanInForce(
             scenario=self.scenario,
             plan=plan,
@@ -84,6 +91,7 @@ class Replan:
             traffic=self.traffic,
             terrain=self.terrain,
             window=self.window,
+            set_aside=self.set_aside,
         )
 
 

@@ -73,6 +73,10 @@ class Flight:
     def airborne(self) -> bool:
         return self.uav.airborne is not None
 
+    @property
+    def flies_route(self) -> bool:
+        return self.airborne and self.route is not None and self.on_route
+
     def age(self, now: float) -> float:
         return max(0.0, now - self.heard) if self.stamped else 0.0
 

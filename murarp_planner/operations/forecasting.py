@@ -31,7 +31,7 @@ def forecasts_of(
 def traffic_of(forecasts: Iterable[Forecast], unheard: Iterable[Flight], now: float, lead: float) -> Traffic:
     """The UAVs in the air that a plan cannot steer. One that is silent or lost is taken to fly its route to the end."""
     landing = [forecast for forecast in forecasts if forecast.landing]
-    flying_on = [flight.forecast(now, lead, None) for flight in unheard if flight.airborne]
+    flying_on = [flight.forecast(now, lead, None) for flight in unheard if flight.flies_route]
     return tuple((each.uav, each.rest) for each in landing + flying_on if each.rest and each.rest.duration)
 
 

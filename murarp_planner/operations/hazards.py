@@ -22,7 +22,9 @@ class Absence(Enum):
 def alarms_of(flight: Flight, absence: Absence | None, now: float) -> Iterator[Alarm]:
     name = flight.uav.id
     if not flight.airborne:
-        if absence != Absence.DROPPED and (overrun := flight.overrun(now)):
+        if absence == Absence.BAD_STATUS and flight.route:
+            yield Alarm(AlarmKind.ENDURANCE, name, "must not be launched: its newest status was refused")
+        elif absence != Absence.DROPPED and (overrun := flight.overrun(now)):
             text = f"must not be launched: its route needs {overrun:.0f} s more than it may use"
             yield Alarm(AlarmKind.ENDURANCE, name, text)
         return
@@ -55,7 +57,8 @@ def fault_of(flight: Flight, absence: Absence | None, current: PlanInForce, now:
         if now >= current.time_zero:  # before then, its landing may be minutes away
             return None
     elif flight.airborne and not has_planned_route:
-        return "is in the air with no route in the plan"
+        tried = any(uav.id == name for uav in current.set_aside)
+        return None if tried else "is in the air with no route in the plan"
     elif flight.airborne and not flight.on_route:
         return None if flight.joining(now) else "is off its route"
     return "lacks the endurance for its route" if _lacks_endurance(flight, current, now) else None

@@ -65,6 +65,7 @@ class Inputs:
         return self._settings().fleet_timeout
 
     def take_targets(self, targets: Listing[Target], envelope: Envelope) -> bool:
+        envelope = replace(envelope, content=hash(targets))
         if not self._admit(TARGETS, envelope, same=targets == self.targets):
             return False
         self._require_frame_of_flight(targets.in_degrees if targets.items else self.fleet_in_degrees)
@@ -73,6 +74,7 @@ class Inputs:
         return self._taken(TARGETS, envelope)
 
     def take_zones(self, zones: Listing[NoFlyZone], envelope: Envelope) -> bool:
+        envelope = replace(envelope, content=hash(zones))
         if not self._admit(NO_FLY_ZONES, envelope, same=zones == self.zones):
             return False
         self._require_frame_of_flight(zones.in_degrees if zones.items else self.fleet_in_degrees)
@@ -90,7 +92,7 @@ class Inputs:
         merged = merged_zones(zones.items, held)
         if len(held) < len(merged) <= MAX_ZONES:
             self.zones = Listing(merged, in_degrees)
-            self.orders[NO_FLY_ZONES].take(envelope)
+            self.orders[NO_FLY_ZONES].take(envelope, self._clock.now())
             self.revision += 1
 
     def take_wind(self, wind: Wind | None, envelope: Envelope) -> bool:
@@ -159,7 +161,7 @@ class Inputs:
 
     def _taken(self, topic: str, envelope: Envelope) -> bool:
         if topic in self.orders:
-            self.orders[topic].take(envelope)
+            self.orders[topic].take(envelope, self._clock.now())
         self.refusals.pop(topic, None)
         self.ignored.pop(topic, None)
         self._unreported.discard(topic)

@@ -87,7 +87,7 @@ class Mission:
         self._changes = ()
         if self.current is None or self.scenario is None:
             return
-        planned = self.current.scenario
+        planned = _as_asked(self.current.scenario, self.current.set_aside)
         flying = {name: flight for name, flight in self._fleet().items() if flight.route and not flight.landing()}
         if zones_too:
             routes = {name: flight.route for name, flight in flying.items() if flight.route}
@@ -300,7 +300,11 @@ class Mission:
             return False
         routes = {route.uav: route for route in plan.routes if route.waypoints}
         near = changes.routes_touched(replan.scenario.no_fly_zones, self.scenario.no_fly_zones, routes, {})
-        return bool(self._sky_changes(replan.scenario, replan.terrain, routes, near_zones=bool(near)))
+        asked = _as_asked(replan.scenario, replan.set_aside)
+        return all(
+            self._sky_changes(replace(asked, wind=wind), replan.terrain, routes, near_zones=bool(near))
+            for wind in (asked.wind, replan.mean_wind)
+        )
 
     def overtaken(self, replan: Replan, now: float) -> bool:
         """Whether the forecast is already known to be wrong: the search was late, or a UAV took off or landed."""
@@ -333,3 +337,11 @@ class Mission:
             elif not flight.airborne:
                 flight.assign(Route(uav=name, status=RouteStatus.IDLE), None, time_zero)
         self._compare(zones_too=True)
+
+
+def _as_asked(planned: Scenario, set_aside: tuple[Uav, ...]) -> Scenario:
+    """The scenario with the settings that its UAVs reported, where a fallback had to plan with others."""
+    reported = {uav.id: uav for uav in set_aside}
+    if not reported:
+        return planned
+    return replace(planned, fleet=tuple(reported.get(uav.id, uav) for uav in planned.fleet))

@@ -4,13 +4,14 @@ import contextlib
 import threading
 import traceback
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Generic, Protocol, TypeVar
 
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.plan import Plan
 from murarp_planner.model.search import Progress
+from murarp_planner.model.sky import Wind
 from murarp_planner.operations.controller import Controller, SearchResult
 from murarp_planner.operations.decision import PlanInForce, Replan, decide
 from murarp_planner.operations.errors import Code, PlannerError
@@ -71,6 +72,14 @@ class _Outcome(Generic[Messages]):
     reason: str
     replan: Replan | None = None  # None: nothing was searched
     publication: Publication[Messages] | None = None  # None keeps the current plan
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    wind: Wind | None
+    hurried: bool = False  # it takes no longer than a replan, whatever the request asks for
+    start: Plan | None = None  # what the attempt before it found
+    abandon: threading.Event = field(default_factory=threading.Event)
 
 
 class Replanner(Generic[Messages]):
@@ -167,7 +176,7 @@ class Replanner(Generic[Messages]):
         finally:
             self._searched_at = self._clock.now(), self._clock.wall()
             if self.request is request:
-                self.request = None
+                self.request = self._abandon = None
         request.kept = "" if outcome.publication else outcome.reason
         self.fault = None
         self._search_failed = False
@@ -187,48 +196,45 @@ class Replanner(Generic[Messages]):
         return mission.in_the_air(now) and mission.urgent(now)
 
     async def _search(self, request: Request) -> _Outcome[Messages]:
+        """Search until a plan is found that events have not overtaken, or the attempts are used up."""
         controller, settings = self._controller, self._controller.settings()
-        hurried = False
-        found: Plan | None = None
-        for attempts_left in reversed(range(_ATTEMPTS)):
-            abandon = threading.Event()
-            limit = self._time_limit(request, settings, hurried=hurried)
-            self._abandon = abandon if attempts_left and limit > settings.replan_time_limit else None
+        chosen_wind = controller.inputs.wind.mean if request.automatic else controller.inputs.wind.for_request()
+        attempt = _Attempt(chosen_wind)
+        attempts_left = _ATTEMPTS
+        while True:
             clock_jumps = controller.clock_jumps
-            try:
-                outcome = await self._attempt(request, settings, limit, abandon, found)
-            finally:
-                if self._abandon is abandon:
-                    self._abandon = None
-            if abandon.is_set() and not request.cancelled:
-                hurried = True
+            outcome = await self._attempt(request, settings, attempt)
+            controller.follow()
+            if attempt.abandon.is_set() and not request.cancelled:
+                attempt = _Attempt(controller.inputs.wind.mean, hurried=True)  # too short to be abandoned again
                 continue
             if outcome.publication is None or outcome.replan is None or request.dropped:
-                break
-            controller.follow()
+                return outcome
             found = outcome.publication.in_force.plan
             jumped = controller.clock_jumps != clock_jumps
             outdated = jumped or controller.mission.outdates(outcome.replan, found)
             if not (outdated or controller.mission.overtaken(outcome.replan, self._clock.now())):
-                break
-            # A plan that is a little behind is better than none only where the routes being flown are unsafe too.
-            if jumped and not attempts_left:
-                raise PlannerError(Code.NO_CLOCK, "the clock keeps jumping back")
-            if outdated and not attempts_left and not self._emergency():
-                raise PlannerError(Code.INVALID_INPUT, "the inputs changed under the routes of every search; ask again")
-            hurried = hurried or outdated or request.cancelled
-        return outcome
+                return outcome
+            attempts_left -= 1
+            if not attempts_left:
+                if jumped:
+                    raise PlannerError(Code.NO_CLOCK, "the clock keeps jumping back")
+                # A plan for the inputs of a moment ago is better than none only if the present routes are unsafe too.
+                if outdated and not self._emergency():
+                    raise PlannerError(Code.INVALID_INPUT, "the inputs changed under the routes of every search")
+                return outcome
+            wind = controller.inputs.wind.mean if outdated else attempt.wind
+            attempt = _Attempt(wind, hurried=attempt.hurried or outdated or request.cancelled, start=found)
 
     def _time_limit(self, request: Request, settings: ControllerSettings, *, hurried: bool) -> float:
         limit: float = settings.search(request.time_limit)["time_limit"]
         unspecified = not request.time_limit and self._controller.mission.in_the_air(self._clock.now())
         return min(limit, settings.replan_time_limit) if unspecified or hurried or self._emergency() else limit
 
-    async def _attempt(
-        self, request: Request, settings: ControllerSettings, limit: float, abandon: threading.Event, start: Plan | None
-    ) -> _Outcome[Messages]:
-        """`start` is what an earlier attempt found."""
+    async def _attempt(self, request: Request, settings: ControllerSettings, attempt: _Attempt) -> _Outcome[Messages]:
         controller, mission = self._controller, self._controller.mission
+        limit = self._time_limit(request, settings, hurried=attempt.hurried)
+        self._abandon = attempt.abandon if limit > settings.replan_time_limit else None
         started = self._clock.wall()
         now = self._clock.now()
         replan = mission.prepare(now, (limit + self._overhead + settings.upload_time) * self._clock.rate)
@@ -238,9 +244,11 @@ class Replanner(Generic[Messages]):
             for error in controller.inputs.errors():
                 raise PlannerError(error.code, f"no UAV can be planned: {error}")
             raise PlannerError(Code.STALE_FLEET, "the fleet's status is stale: every UAV is silent")
-        wind = controller.inputs.wind.mean if request.automatic else controller.inputs.wind.latest
         replan = replace(
-            replan, scenario=replace(replan.scenario, wind=wind), warnings=(*controller.warnings(), *replan.warnings)
+            replan,
+            scenario=replace(replan.scenario, wind=attempt.wind),
+            mean_wind=controller.inputs.wind.mean,
+            warnings=(*controller.warnings(), *replan.warnings),
         )
 
         def report(progress: Progress) -> None:
@@ -251,9 +259,9 @@ class Replanner(Generic[Messages]):
             found = plan(
                 problem.scenario,
                 **settings.search(limit),
-                warm_start=start if start and problem.time_zero is None else problem.warm_start,
+                warm_start=attempt.start if attempt.start and problem.time_zero is None else problem.warm_start,
                 progress=report,
-                cancel=lambda: request.cancelled or abandon.is_set(),
+                cancel=lambda: request.cancelled or attempt.abandon.is_set(),
             )
             decision = decide(problem, found, min_gain=settings.min_gain, requested=not request.automatic)
             if decision.plan is None:

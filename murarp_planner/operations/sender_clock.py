@@ -4,7 +4,7 @@ from collections import deque
 from typing import NamedTuple
 
 from murarp_planner.operations.clock import MissionClock
-from murarp_planner.operations.ordering import Envelope, MessageOrder
+from murarp_planner.operations.ordering import Envelope, MessageOrder, Newest
 
 _WINDOW = 5.0  # s of wall time over which the least lag is taken
 _LEAST_SPAN = 1.0  # s of wall time that stamps must keep pace for, before a lag is taken for an offset
@@ -28,7 +28,7 @@ class SenderClock:
     One late message proves nothing, as it may be old. A stamp from the future can only be an offset.
     """
 
-    def __init__(self, newest: Envelope | None = None, offset: float = 0.0) -> None:
+    def __init__(self, newest: Newest | None = None, offset: float = 0.0) -> None:
         self.order = MessageOrder(newest)
         self.offset = offset  # s that the stamps are behind; negative for ahead, and 0 while it is within tolerance
         self._arrivals: deque[_Arrival] = deque()
@@ -40,7 +40,7 @@ class SenderClock:
         if self.order.is_older(envelope, clock) and not self._was_set_back(envelope, arrival):
             return False
         previous = self.order.newest.stamp
-        self.order.take(envelope)
+        self.order.take(envelope, arrival.now)
         if envelope.stamp and envelope.stamp != previous:
             if envelope.stamp < previous:
                 self._arrivals = deque(self._set_back[:-1])
@@ -51,7 +51,7 @@ class SenderClock:
 
     def _was_set_back(self, envelope: Envelope, arrival: _Arrival) -> bool:
         """Earlier stamps that are new, and keep pace while no later one comes, show a clock that was set back."""
-        if not (envelope.live and 0 < envelope.stamp < self.order.newest.stamp) or self.order.has_seen(envelope.stamp):
+        if not (envelope.live and 0 < envelope.stamp < self.order.newest.stamp) or self.order.is_repeat(envelope):
             return False
         if self._set_back and not arrival.stamp - self._set_back[-1].stamp > 0:
             self._set_back = []

@@ -25,7 +25,7 @@ from murarp_planner.operations.flight import Flight
 from murarp_planner.operations.inputs import Inputs, Listing
 from murarp_planner.operations.ledger import Ledger, Pass
 from murarp_planner.operations.mission import Mission
-from murarp_planner.operations.ordering import Envelope, MessageOrder
+from murarp_planner.operations.ordering import MessageOrder, Newest
 from murarp_planner.operations.sender_clock import SenderClock
 from murarp_planner.operations.telemetry import Report
 from murarp_planner.operations.terrain import TerrainSource, TerrainWindow
@@ -37,14 +37,14 @@ VERSION = 2
 @dataclass(frozen=True)
 class SavedReport:
     report: Report
-    newest: Envelope
+    newest: Newest
     offset: float = 0.0
 
 
 @dataclass(frozen=True)
 class _SavedOrder:
     topic: str
-    newest: Envelope
+    newest: Newest
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +52,7 @@ class SavedInputs:
     origin: GeoPoint
     fleet: tuple[SavedReport, ...] = ()
     fleet_in_degrees: bool = False
-    fleet_list: Envelope = field(default_factory=Envelope)
+    fleet_list: Newest = field(default_factory=Newest)
     written_off: tuple[str, ...] = ()
     targets: tuple[Target, ...] | None = None
     targets_in_degrees: bool = False
@@ -137,7 +137,7 @@ class _Other:
 
 
 @dataclass(frozen=True)
-class _Setting:
+class _PlanContext:
     """What a plan in force has besides its scenario and its plan."""
 
     time_zero: float
@@ -167,6 +167,11 @@ class StateEncoder:
         progress["ledger"] = _records(mission.ledger)
         for entry, flight in zip(progress["flights"], flights, strict=True):
             entry["route"] = once(flight.route)
+            if old := flight.handover:
+                entry["handover"] = {
+                    **{name: getattr(old, name) for name in old.__dataclass_fields__},
+                    "route": once(old.route),
+                }
         inputs = to_data(replace(state.inputs, targets=None, zones=()))
         inputs["zones"] = once(state.inputs.zones)
         if state.inputs.targets:
@@ -238,11 +243,11 @@ def _targets_to_data(targets: Iterable[Target]) -> list[dict[str, Any]]:
 
 
 def _current_to_data(current: PlanInForce) -> dict[str, Any]:
-    setting = _Setting(current.time_zero, current.landing, (), current.terrain, current.window)
+    context = _PlanContext(current.time_zero, current.landing, (), current.terrain, current.window)
     scenario = scenario_to_data(replace(current.scenario, targets=(), terrain=None))
     plan = {name: getattr(current.plan, name) for name in current.plan.__dataclass_fields__}
     return {
-        **to_data(setting),
+        **to_data(context),
         "traffic": [{"uav": to_data(uav), "route": route} for uav, route in current.traffic],
         "scenario": {**scenario, "targets": _targets_to_data(current.scenario.targets)},
         "plan": {"version": plan_json.VERSION, **plan},
@@ -254,13 +259,13 @@ def _current_from(data: object) -> PlanInForce:
         raise InputError("current needs a scenario and a plan")
     scenario = scenario_from_data(data.pop("scenario"))
     plan = plan_json.plan_from_data(data.pop("plan"))
-    setting = from_data(_Setting, data)
+    context = from_data(_PlanContext, data)
     return PlanInForce(
         scenario=scenario,
         plan=plan,
-        time_zero=setting.time_zero,
-        landing=setting.landing,
-        traffic=tuple((other.uav, other.route) for other in setting.traffic),
-        terrain=setting.terrain,
-        window=setting.window,
+        time_zero=context.time_zero,
+        landing=context.landing,
+        traffic=tuple((other.uav, other.route) for other in context.traffic),
+        terrain=context.terrain,
+        window=context.window,
     )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from murarp_planner.model.scenario import MAX_UAVS
-from murarp_planner.model.uav import Uav
+from murarp_planner.model.uav import Airborne, Uav
 from murarp_planner.operations.battery import reported_endurance
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, PlannerError
@@ -20,6 +20,7 @@ class Entry:
     id: str
     content: Uav | PlannerError  # the error says why it could not be read
     stamp: float = 0.0  # its own, or else the message's
+    airborne: bool = False  # what an entry that could not be read says of that
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,13 +73,24 @@ class Telemetry:
         entries = _without_repeats(entries)
         whole = not (partial and self.reports)
         errors = [entry.content for entry in entries if isinstance(entry.content, PlannerError)]
-        if whole and len(errors) == len(entries):
-            raise errors[0]
-        envelope = replace(envelope, stamp=envelope.stamp or max(entry.stamp for entry in entries))
-        current = not self.whole_lists.is_older(envelope, self._clock)
-        news = {}
+        good = [(entry, entry.content) for entry in entries if isinstance(entry.content, Uav)]
+        envelope = replace(
+            envelope,
+            stamp=envelope.stamp or max(entry.stamp for entry in entries),
+            content=hash(tuple(uav for _, uav in good)),
+        )
         for entry in entries:
-            if report := self._report(entry, replace(envelope, stamp=entry.stamp), timeout, current=current):
+            if isinstance(entry.content, PlannerError) and not self._is_old(entry, envelope):
+                self._notice_launch(entry)
+                if good or not whole:
+                    self._refuse(entry.id, entry.content)
+        if whole and not good:
+            raise errors[0]
+        newest_list = not self.whole_lists.is_older(envelope, self._clock)
+        news = {}
+        for entry, uav in good:
+            own = replace(envelope, stamp=entry.stamp, content=hash(uav))
+            if report := self._report(uav, own, timeout, may_rejoin=newest_list):
                 news[entry.id] = report
         if whole and news:
             self._refuse_if_stale(list(news.values()), len(entries), timeout)
@@ -87,39 +99,50 @@ class Telemetry:
                 self._store(name, report, timeout)
             else:
                 self._refuse(name, PlannerError(Code.INVALID_INPUT, f"{name!r}: the limit is {MAX_UAVS} UAVs"))
-        if whole and current:
+        if whole and newest_list:
             self._list_only([entry.id for entry in entries], envelope)
-        return bool(news) or current
+        return bool(news) or newest_list
 
-    def _report(self, entry: Entry, envelope: Envelope, timeout: float, *, current: bool) -> Report | None:
-        """The entry as a report, unless it is bad, or older than the one that is held."""
-        held = self.reports.get(entry.id)
-        member = held is not None and held.listed
-        if isinstance(entry.content, PlannerError):
-            if entry.id not in self.senders or not self.senders[entry.id].order.is_older(envelope, self._clock):
-                self._refuse(entry.id, entry.content)
-            return None
-        sender = self.senders.setdefault(entry.id, SenderClock())
-        previous = sender.order.newest.stamp
+    def _is_old(self, entry: Entry, envelope: Envelope) -> bool:
+        sender = self.senders.get(entry.id)
+        return sender is not None and sender.order.is_older(replace(envelope, stamp=entry.stamp), self._clock)
+
+    def _notice_launch(self, bad: Entry) -> None:
+        """Position, height and heading are read only in the air, so a fault in them first shows at the take-off.
+
+        The UAV must not be taken for parked. It is followed from its home, and falls silent like any other.
+        """
+        held = self.reports.get(bad.id)
+        if bad.airborne and held and not held.uav.airborne:
+            lifting_off = replace(held.uav, airborne=Airborne(held.uav.home, held.uav.takeoff_heading or 0.0, 0.0))
+            self.reports[bad.id] = replace(held, uav=lifting_off, heard=self._clock.now())
+            self.urgent = True
+
+    def _report(self, uav: Uav, envelope: Envelope, timeout: float, *, may_rejoin: bool) -> Report | None:
+        """The status as a report, unless it is older than the one that is held.
+
+        A UAV that is not in the fleet joins it with a new stamp, and otherwise only if it `may_rejoin`.
+        """
+        held = self.reports.get(uav.id)
+        sender = self.senders.setdefault(uav.id, SenderClock())
+        stamp, previous = envelope.stamp, sender.order.newest.stamp
         if not sender.take(envelope, self._clock):
             return None
-        if not entry.stamp:
-            return Report(entry.content) if member or current else None
-        if entry.stamp < previous:  # its clock was set back, so the stamps of earlier lists say nothing
+        if stamp in (0.0, previous) and not (may_rejoin or (held and held.listed)):
+            return None
+        if not stamp:
+            return Report(uav)
+        if stamp < previous:  # its clock was set back, so the stamps of earlier lists say nothing
             self.whole_lists.allow_earlier_stamps()
-        if entry.stamp == previous:
-            if not (member or current):
-                return None
-            if held and held.heard is not None:
-                return Report(entry.content, held.heard)
+        last_heard = held.heard if held else None
+        if stamp == previous and last_heard is not None:
+            return Report(uav, last_heard)
         # On the ground nothing is lost by distrusting a large offset. In the air the UAV needs its way home.
-        trusted = entry.content.airborne is not None or sender.offset <= timeout
-        heard = entry.stamp + (sender.offset if trusted else 0.0)
+        trusted = uav.airborne is not None or sender.offset <= timeout
+        heard = stamp + (sender.offset if trusted else 0.0)
         if now := self._clock.now():
             heard = min(heard, now)
-        if held and held.heard is not None:
-            heard = max(heard, held.heard)
-        return Report(entry.content, heard)
+        return Report(uav, heard if last_heard is None else max(heard, last_heard))
 
     def _refuse_if_stale(self, reports: list[Report], count: int, timeout: float) -> None:
         """A list that is all stale must not replace a good one, unless it is the last word of a UAV in the air."""
@@ -130,7 +153,7 @@ class Telemetry:
 
     def _store(self, name: str, report: Report, timeout: float) -> None:
         held = self.reports.get(name)
-        if held and report.heard is None and not report.uav.airborne and self._outranks_a_file(held, report, timeout):
+        if held and report.heard is None and self._outranks_a_file(held, report, timeout):
             return
         self.reports[name] = report
         self.written_off.discard(name)
@@ -138,15 +161,15 @@ class Telemetry:
         self.urgent |= mended or held is None or _is_event(held, report)
 
     def _outranks_a_file(self, held: Report, unstamped: Report, timeout: float) -> bool:
-        """A scenario file that is published again lists every UAV at home and charged. That lands and charges none."""
+        """A scenario file that is published again has every UAV where it began. That moves, lands and charges none."""
         if held.heard is None or held.uav.id in self.written_off:
             return False
-        charges = reported_endurance(unstamped.uav) > reported_endurance(held.uav)
+        charges = not unstamped.uav.airborne and reported_endurance(unstamped.uav) > reported_endurance(held.uav)
         return held.shows_flight or (charges and self.age(held) <= timeout)
 
     def _list_only(self, names: list[str], envelope: Envelope) -> None:
         """Drop the UAVs that a whole list leaves out. One with no stamp does not drop those seen in the air."""
-        self.whole_lists.take(envelope)
+        self.whole_lists.take(envelope, self._clock.now())
         reports = {name: self.reports[name] for name in names if name in self.reports}
         for name, report in self.reports.items():
             if name in reports:

@@ -23,6 +23,7 @@ class WindFilter:
         self.latest = latest
         self.mean = latest
         self._reports: deque[tuple[float, complex]] = deque()  # wall time and velocity
+        self._since_request = 0
 
     def take(self, wind: Wind | None, wall: float) -> None:
         reports, velocity = self._reports, _velocity(wind)
@@ -33,6 +34,7 @@ class WindFilter:
             if abs(velocity - earlier.mean()) > max(_STEP, _STEP_IN_SPREADS * earlier.std()):
                 reports.clear()
         reports.append((wall, velocity))
+        self._since_request += 1
         self.latest = self.mean = wind
         if len(reports) >= _STREAM and any(report != velocity for _, report in reports):
             mean = sum(report for _, report in reports) / len(reports)
@@ -43,6 +45,12 @@ class WindFilter:
         if self._reports and self._reports[-1][0] < wall - _WINDOW:
             self._reports.clear()
             self.mean = self.latest
+
+    def for_request(self) -> Wind | None:
+        """Somebody who publishes one wind for each request is trying them out, and means each exactly."""
+        wind = self.latest if self._since_request == 1 else self.mean
+        self._since_request = 0
+        return wind
 
     def nearest(self, planned: Wind | None) -> Wind | None:
         """The wind to hold a plan against: it has changed only when both the mean and the latest report say so."""

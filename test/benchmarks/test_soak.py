@@ -21,7 +21,7 @@ def records(tmp_path_factory):
 
 def test_every_uav_comes_through_every_mishap(records):
     assert [judge(record).faults for record in records] == [[] for _ in SEEDS]
-    assert len({mishap for record in records for mishap in record.mishaps}) == 7
+    assert len({mishap for record in records for mishap in record.mishaps}) == 8
     assert sum(len(record.flights) for record in records) >= 2 * len(SEEDS)
 
 
@@ -41,6 +41,7 @@ def test_the_judge_finds_each_kind_of_fault(records):
     assert kinds(flights=[(name, track * [1, 1, 1, -1, 1])]) == {"underground"}
     assert kinds(flights=[(name, track[: len(track) // 2])]) == {"not home"}
     assert kinds(flights=[(name, slow)]) == {"battery"}
+    assert kinds(cleared=[name]) == kinds(largest_jump=60) == {"Path"}
     assert kinds(zones=[(-np.inf, zone)]) == {"zone"}
     assert kinds(zones=[(middle[0] - 5, zone)]) == set()
     assert "separation" in kinds(flights=[(name, track), (other, track)])

@@ -77,11 +77,13 @@ class Station:
         self.controller.tick()
         return self.planner.finish(self.planner.replanner.plan(Request(time_limit))).in_force.plan
 
-    def send(self, *uavs, stamp=None, partial=False, live=True):
+    def send(self, *uavs, stamp=None, partial=False, live=True, airborne=False):
         """An entry is a Uav, or the id of one that cannot be read."""
         stamp = self.now if stamp is None else stamp
         bad = PlannerError(Code.INVALID_INPUT, "endurance must be a finite number")
-        entries = [Entry(uav, bad, stamp) if isinstance(uav, str) else Entry(uav.id, uav, stamp) for uav in uavs]
+        entries = [
+            Entry(uav, bad, stamp, airborne) if isinstance(uav, str) else Entry(uav.id, uav, stamp) for uav in uavs
+        ]
         self.controller.watch_clock()
         return self.inputs.take_fleet(entries, None, Envelope(stamp, self.wall, live), partial=partial)
 

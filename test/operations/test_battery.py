@@ -55,3 +55,10 @@ def test_nothing_charges_a_battery_in_the_air(status):
     battery.update(status(399, True), 0, took_off=True)
     battery.update(status(890, True), 100)
     assert battery.left == 299
+
+
+def test_a_low_estimate_in_the_climb_does_not_cap_the_whole_flight():
+    battery = Battery.of(gauged(900, False))
+    battery.update(gauged(300, True), 0, took_off=True)
+    battery.update(gauged(850, True), 30)
+    assert battery.left == 850

@@ -212,3 +212,27 @@ def test_a_target_that_returns_to_its_place_is_still_seen(station, line, tmp_pat
 )
 def test_an_empty_plan_says_why(station, line, change, why):
     assert why in describe(station(replace(line, **change)).request())
+
+
+def test_requests_succeed_in_a_gusty_wind_and_a_sweep_of_winds_is_taken_exactly(station, line):
+    desk, chance = station(line), random.Random(0)
+
+    def gusts(uavs):
+        desk.inputs.take_wind(Wind(chance.gauss(6, 1.5), 200), Envelope(sent=desk.wall))
+
+    desk.fly(10, gusts)
+    for _ in range(8):
+        desk.planner.begin(desk.planner.replanner.plan(Request()))
+        desk.fly(2, gusts)
+    assert len(desk.paths) == 8
+    for speed in (5.0, 5.5, 6.0, 6.5, 7.0, 7.5):
+        desk.inputs.take_wind(Wind(speed, 270), Envelope(sent=desk.wall))
+        assert desk.request().routes[0].wind == pytest.approx((speed, 0))
+
+
+def test_a_long_request_gives_way_to_an_emergency(flying):
+    flying.planner.begin(flying.planner.replanner.plan(Request(600)))
+    flying.zones(ON_THE_WAY)
+    flying.fly(2)
+    assert flying.paths[-1].time_zero < flying.now + 10
+    assert nearest(flying.paths[-1], ON_THE_WAY) > 199

@@ -183,3 +183,34 @@ def test_a_kill_in_mid_write_loses_nothing_that_was_saved(state, pytestconfig):
         file = StateFile(state)
         assert file.read()[0] >= int(saved[-1])
         file.close()
+
+
+def test_a_restart_remembers_that_a_uav_may_have_missed_the_plan(station, line, state):
+    desk = station(line, state, auto_replan=True)
+    desk.fly(40)
+    desk.zones(NEW)
+    desk.wait(8)
+    desk.restart()
+    del desk.paths[1:]  # they never arrived
+    desk.fly(1.5)
+    assert desk.controller.decision == "new plan: plane may not have received the plan"
+
+
+def test_each_plan_is_saved_under_a_stamp_of_its_own_while_the_clock_stands_still(station, line, state):
+    desk = station(line, state, simulated=True)
+    desk.request()
+    desk.zones(NEW)
+    newest = desk.request()
+    desk.restart()
+    assert desk.paths[-1].plan == newest
+    assert desk.paths[0].time_zero != desk.paths[1].time_zero
+
+
+def test_a_home_off_the_terrain_model_denies_nobody_an_emergency_plan(over_hills):
+    desk = over_hills
+    published = len(desk.paths)
+    desk.planner.settings = replace(desk.planner.settings, separation_horizontal=90)
+    desk.fly(10, lambda uavs: desk.send(*uavs[:2], replace(uavs[2], home=Point(50_000, 0))))
+    (plan,) = (each.plan for each in desk.paths[published:])
+    assert [route.waypoints[-1].x for route in plan.routes] == [0, 0, 500]
+    assert any("with their earlier settings" in warning for warning in plan.warnings)

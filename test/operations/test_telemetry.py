@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from murarp_planner import NoFlyZone, Point
+from murarp_planner import Airborne, NoFlyZone, Point, Separation
 from murarp_planner.operations.errors import Code, PlannerError
 
 ON_THE_WAY = NoFlyZone(id="fire", center=Point(3500, 0), radius=200)
@@ -92,7 +92,7 @@ def test_a_fleet_whose_stamps_are_behind_by_more_than_the_timeout_is_not_launche
         assert refusal.value.code == Code.STALE_FLEET
 
 
-@pytest.mark.parametrize(("before", "after"), [(120.1, 0), (0, -15.1), (0, -120.1), (-15.1, 120.2)])
+@pytest.mark.parametrize(("before", "after"), [(120, 0), (0, -15), (0, -120), (-15, 120)])
 def test_a_clock_that_is_set_in_flight_silences_nobody(flying, before, after):
     for ahead in (before, after):
         for _ in range(30):
@@ -102,10 +102,10 @@ def test_a_clock_that_is_set_in_flight_silences_nobody(flying, before, after):
 
 
 def test_a_message_from_before_a_clock_was_set_back_is_still_an_old_one(flying, line):
-    flying.fly(5, lambda uavs: flying.send(*uavs, stamp=flying.now + 120.1))
-    old = flying.now + 120.1
+    flying.fly(5, lambda uavs: flying.send(*uavs, stamp=flying.now + 120))
+    old, stamp = [flying.where(uav) for uav in line.fleet], flying.now + 120
     flying.fly(5)
-    assert not flying.send(*line.fleet, stamp=old)
+    assert not flying.send(*old, stamp=stamp)
 
 
 def test_one_stamp_from_the_far_future_does_not_block_those_that_follow(flying):
@@ -156,3 +156,43 @@ def test_a_scenario_that_leaves_a_flying_uav_out_does_not_drop_it(flying, line):
     flying.wait(1)
     assert flying.alarms == set()
     assert flying.mission.airborne() == {"plane"}
+
+
+def test_a_uav_whose_status_goes_bad_as_it_takes_off_is_not_taken_for_parked(station, line):
+    desk = station(line, auto_replan=True)
+    desk.fly(1, lambda uavs: desk.send(*line.fleet))
+    desk.fly(15, lambda uavs: desk.send("plane", uavs[1], airborne=True))
+    assert desk.alarms == {("SILENT", "plane")}
+    assert all(len(published.paths.get("plane", [1])) or "plane" in published.airborne for published in desk.paths)
+    assert "plane" in desk.paths[-1].airborne
+
+
+def test_a_route_whose_parked_uav_has_a_bad_status_rings(station, line):
+    desk = station(line)
+    desk.request()
+    desk.fly(1, lambda uavs: desk.send("plane", partial=True))
+    assert desk.alarms == {("ENDURANCE", "plane")}
+
+
+def test_a_scenario_that_has_a_silent_uav_in_the_air_does_not_move_it(flying, line):
+    flying.wait(30)
+    elsewhere = replace(line.fleet[0], airborne=Airborne(Point(0, 5000), 0))
+    flying.planner.publish_scenario(replace(line, fleet=[elsewhere]), flying.wall)
+    flying.wait(1)
+    assert flying.alarms == {("SILENT", "plane")}
+
+
+def test_a_uav_that_was_last_heard_ages_ago_holds_up_nobodys_emergency(station, line):
+    desk = station(replace(line, separation=Separation()), auto_replan=True)
+    desk.now += 1.8e9
+    desk.fly(40)
+    desk.send(replace(line.fleet[0], id="ghost", airborne=Airborne(Point(0, 5000), 0)), stamp=50.0, partial=True)
+    desk.zones(ON_THE_WAY)
+    desk.fly(2, lambda uavs: desk.send(*uavs, partial=True))
+    assert desk.controller.decision == "new plan: the no-fly zones changed"
+
+
+def test_a_list_of_zones_from_the_future_does_not_block_the_next(flying):
+    flying.zones(stamp=flying.now + 3600)
+    flying.fly(10)
+    assert flying.zones(ON_THE_WAY, stamp=flying.now - 3)

@@ -46,7 +46,7 @@ def _take_fleet(inputs: Inputs, message: msg.FleetStatus, envelope: Envelope, *,
         raise LimitError(f"uavs has {len(message.uavs):,} entries; the limit is {MAX_UAVS:,}")
     frame = inputs.frame_for(_homes(message), partial=message.partial) if in_degrees else None
     entries = [
-        Entry(status.id, _content(index, status, frame), seconds(status.stamp) or envelope.stamp)
+        Entry(status.id, _content(index, status, frame), seconds(status.stamp) or envelope.stamp, status.airborne)
         for index, status in enumerate(message.uavs)
     ]
     return inputs.take_fleet(entries, frame, envelope, partial=message.partial)

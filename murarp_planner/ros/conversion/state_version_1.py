@@ -8,7 +8,7 @@ from murarp_planner.formats.records import from_data, read_geo_point, to_data
 from murarp_planner.formats.scenario_file import scenario_from_data
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
-from murarp_planner.operations.ordering import Envelope
+from murarp_planner.operations.ordering import Newest
 from murarp_planner.operations.settings import settings_for
 from murarp_planner.operations.state import SavedInputs, SavedReport
 from murarp_planner.operations.telemetry import Report
@@ -54,7 +54,7 @@ def _inputs(data: Any) -> SavedInputs:
     uavs = fleet_from(fleet, frame_of(names.FLEET_STATUS))
     return SavedInputs(
         origin=frame.origin,
-        fleet=tuple(SavedReport(Report(uav, at or None), Envelope(at)) for uav, at in zip(uavs, stamps, strict=True)),
+        fleet=tuple(SavedReport(Report(uav, at or None), Newest(at)) for uav, at in zip(uavs, stamps, strict=True)),
         fleet_in_degrees=frame_of(names.FLEET_STATUS) is not None,
         targets=targets_from(messages[names.TARGETS], frame_of(names.TARGETS)) if names.TARGETS in topics else None,
         targets_in_degrees=frame_of(names.TARGETS) is not None,
