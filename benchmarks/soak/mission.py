@@ -26,6 +26,7 @@ _MISHAPS = 10  # in a mission, in its first `_UNQUIET` seconds
 _UNQUIET = 330.0
 _LANDING = 120.0  # s to turn round, descend and land
 _CALM = 20.0  # s with no other mishap after a battery has faded
+_UNNOTICED = 2.0  # s of clock offset that the planner takes for a link's delay
 _LONGEST = 1500.0  # s
 # The iterations end each search, so that a seed gives the same mission on any machine.
 _SETTINGS = ControllerSettings(auto_replan=True, iterations=40, workers=1, replan_time_limit=2, replan_interval=90)
@@ -48,7 +49,8 @@ class Record:
     mishaps: Counter[str] = field(default_factory=Counter)
     plans: int = 0
     errors: list[str] = field(default_factory=list)  # of the planner itself
-    largest_jump: float = 0.0  # m between a UAV and the start of a Path that it took
+    # m between a UAV and the start of a Path that it took, less what an offset too small to be noticed explains
+    largest_jump: float = 0.0
 
 
 class SoakMission:
@@ -105,7 +107,6 @@ class SoakMission:
         self._stop_planner()
         self.record.flights += [(name, craft.track) for name, craft in self._fleet.uavs.items() if craft.flying]
         self.record.crashed = [name for name, craft in self._fleet.uavs.items() if craft.crashed]
-        self.record.largest_jump = self._fleet.largest_jump
         return self.record
 
     def _step(self) -> None:
@@ -222,7 +223,11 @@ class SoakMission:
                 path = path[:0]
             self._flying[name] = zero
             waypoints = published.plan.route(name).waypoints if len(path) else ()
+            self._fleet.largest_jump = 0.0
             self._fleet.order(name, path, [(zero + w.eta, w.target) for w in waypoints if w.target], zero)
+            offset = abs(self._offsets[name])
+            explained = offset * craft.uav.speed if offset <= _UNNOTICED else 0.0
+            self.record.largest_jump = max(self.record.largest_jump, self._fleet.largest_jump - explained)
 
     # The mishaps. One that cannot happen now returns False.
 

@@ -104,6 +104,14 @@ def led_into(lead_in: Route, route: Route) -> Route:
     )
 
 
+def misfit(route: Route, time: float, state: Airborne) -> float:
+    """How badly a route's place, height and heading at a time fit `state`, in metres."""
+    planned = route_at(route, time)
+    height = 0.0 if state.height is None else planned.z[0] - state.height
+    wrong_way = (1 - math.cos(planned.heading[0] - state.heading)) / 2
+    return math.hypot(planned.x[0] - state.position.x, planned.y[0] - state.position.y, height) + _WRONG_WAY * wrong_way
+
+
 def locate(
     route: Route, state: Airborne, speed: float, earliest: float, latest: float, expected: float
 ) -> tuple[float, float]:

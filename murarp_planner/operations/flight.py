@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from murarp_planner.geometry.trajectory import route_at
 from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Route, Waypoint
 from murarp_planner.model.sky import Wind
@@ -21,6 +22,8 @@ _NOISE = 1.0  # s of lateness that telemetry cannot tell from none
 _SPARE = 0.1  # share of the reserve that lateness may take before the plan must change
 _WIND_NOISE = 0.01  # share of the flight time left that a measured wind may add unheeded
 _BETTER_FIT = 10.0  # m nearer to one route than to another, which shows that it is the one being flown
+_SOON = np.arange(1.0, 11.0)  # s ahead, within which a plan that is begun now takes effect
+_MISSED = 3  # usual intervals without a report, which show that the link is down
 _LEAVING = 20.0  # m from a target, after which coming back is a new pass
 _FRESH_FIX = 5.0  # s; two reports farther apart say nothing about speed
 
@@ -44,6 +47,7 @@ class Handover:
     progress_at: float
     last_heard: float  # before the new plan was sent
     time_zero: float  # of the new plan
+    in_doubt: bool = False  # its link was down, and both routes still fit
 
 
 @dataclass(slots=True)
@@ -59,9 +63,9 @@ class Flight:
     ground_speed: float | None = None  # m/s between the last two reports
     stranded: bool = False  # it landed away from home, where routes begin
     joins_by: float = 0.0  # when it should have reached a route that it was given while off the one before
+    launch_at: float = 0.0  # when it was last due to take off
     missed_plan: bool = False  # it may not have received the current plan
     handover: Handover | None = field(default=None, compare=False)
-    offset: float = field(default=0.0, compare=False)  # m from its route
     interval: float = field(default=0.0, compare=False)  # s between the last two reports
     wind_delay: float = field(default=0.0, compare=False)  # s that the wind now adds to the rest of its route
 
@@ -80,6 +84,11 @@ class Flight:
     def age(self, now: float) -> float:
         return max(0.0, now - self.heard) if self.stamped else 0.0
 
+    def cut_off_at_launch(self, now: float) -> bool:
+        """Whether steady reports from the ground ended just as it was due to take off, so that it may be in the air."""
+        missed_by = self.heard + _MISSED * self.interval
+        return self.stamped and not self.airborne and self.heard <= self.launch_at < missed_by < now
+
     def report(self, uav: Uav, stamp: float | None, now: float, gap: float = math.inf) -> list[tuple[Waypoint, float]]:
         """Take a report. Return the visits that the UAV has made since the last one, with their times.
 
@@ -92,12 +101,14 @@ class Flight:
             return []
         before, elapsed = self.uav, max(0.0, time - self.heard)
         waiting = not (before.airborne or self.stamped)  # for how long, a report that holds does not say
-        down_since = self.heard if self.stamped and elapsed > max(gap, 3 * self.interval) else math.inf
+        down_since = self.heard if self.stamped and elapsed > max(gap, _MISSED * self.interval) else math.inf
         self.uav, self.heard, self.stamped = uav, time, stamp is not None
         self.interval = elapsed
         took_off = uav.airborne is not None and before.airborne is None
         fresh = self.battery.update(uav, elapsed if before.airborne else 0.0, took_off=took_off)
         self.ground_speed = None
+        if took_off and self.progress_at <= self.launch_at <= time:  # as far as the reports show, it was on time
+            self.progress_at = self.launch_at
         if uav.airborne:
             self.stranded = False
             if before.airborne and 0 < elapsed <= _FRESH_FIX:
@@ -113,7 +124,6 @@ class Flight:
 
     def _follow(self, state: Airborne, *, launched: bool = False) -> list[tuple[Waypoint, float]]:
         if self.route is None:
-            self.offset = math.inf
             return []
         elapsed = self.heard - self.progress_at
         expected = self.progress + (0.0 if launched else elapsed)
@@ -125,7 +135,6 @@ class Flight:
         # Crossing a later leg is not joining it.
         along = unbroken or math.cos(course.state_at(self.route, time).heading - state.heading) > math.cos(math.pi / 4)
         self.on_route = unbroken or (offset <= ON_ROUTE and along)
-        self.offset = offset if self.on_route else math.inf
         if not self.on_route:
             return []
         passed = course.visits_between(self.route, self.progress, time) if unbroken else []
@@ -135,12 +144,16 @@ class Flight:
     def _fall_back(self, state: Airborne, down_since: float) -> bool:
         """Follow the route from before the last plan again, if that is the one that the UAV may be flying."""
         old = self.handover
-        if old is None or not (down_since < old.time_zero or self.offset > ON_ROUTE):
+        if old is None or not (old.in_doubt or down_since < old.time_zero or not (self.route and self.on_route)):
             return False
         trial = replace(self, route=old.route, progress=old.progress, progress_at=old.progress_at, on_route=True)
         trial._follow(state)
-        if not trial.on_route or self.offset + _BETTER_FIT < trial.offset:
+        advantage = self._misfit(state) - trial._misfit(state)
+        if not trial.on_route or advantage < -_BETTER_FIT:
             self.handover = None
+            return False
+        if advantage < _BETTER_FIT and self._parts_from(trial):  # a guess could be wrong, and it will soon show
+            self.handover = replace(old, progress=trial.progress, progress_at=trial.progress_at, in_doubt=True)
             return False
         self.route = old.route
         self.progress = trial.progress
@@ -148,6 +161,15 @@ class Flight:
         self.on_route = self.missed_plan = True
         self.handover = None
         return True
+
+    def _misfit(self, state: Airborne) -> float:
+        return course.misfit(self.route, self.progress, state) if self.route and self.on_route else math.inf
+
+    def _parts_from(self, other: "Flight") -> bool:
+        """Whether two routes that fit the UAV now would put it in different places by the time of another plan."""
+        assert self.route and other.route
+        here, there = (route_at(flight.route, flight.progress + _SOON) for flight in (self, other) if flight.route)
+        return bool(np.linalg.norm([here.x - there.x, here.y - there.y, here.z - there.z], axis=0).max() > _BETTER_FIT)
 
     def _land(self, last_seen: Point) -> None:
         self.handover = None
@@ -180,6 +202,8 @@ class Flight:
             self.route = route if route.waypoints else None
             self.progress = route.launch_delay - 1e-6  # a target at home is still ahead
             self.progress_at = time_zero + self.progress
+            if not self.cut_off_at_launch(time_zero):
+                self.launch_at = time_zero + route.launch_delay if self.route else 0.0
             return
         self.route = course.led_into(lead_in, route)
         self.progress, self.progress_at = -lead_in.duration, time_zero - lead_in.duration
@@ -190,7 +214,7 @@ class Flight:
         """Follow a jump of the clock."""
         self.heard += seconds
         self.progress_at += seconds
-        self.joins_by = 0.0
+        self.launch_at = self.joins_by = 0.0
         self.handover = None
 
     def feel(self, measured: Wind | None) -> None:

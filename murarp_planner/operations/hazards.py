@@ -24,6 +24,8 @@ def alarms_of(flight: Flight, absence: Absence | None, now: float) -> Iterator[A
     if not flight.airborne:
         if absence == Absence.BAD_STATUS and flight.route:
             yield Alarm(AlarmKind.ENDURANCE, name, "must not be launched: its newest status was refused")
+        elif absence == Absence.SILENT and flight.cut_off_at_launch(now):
+            yield Alarm(AlarmKind.SILENT, name, "fell silent as it was due to take off, and may be in the air")
         elif absence != Absence.DROPPED and (overrun := flight.overrun(now)):
             text = f"must not be launched: its route needs {overrun:.0f} s more than it may use"
             yield Alarm(AlarmKind.ENDURANCE, name, text)

@@ -249,6 +249,10 @@ class Mission:
         """The UAVs of the fleet that were in the air when last heard."""
         return frozenset(name for name, flight in self._fleet().items() if flight.airborne)
 
+    def maybe_airborne(self, now: float) -> frozenset[str]:
+        """Those, and the silent ones that may have taken off unheard."""
+        return self.airborne() | {name for name in self.silent(now) if self.flights[name].cut_off_at_launch(now)}
+
     def in_the_air(self, now: float) -> bool:
         return bool(self.airborne() - self.silent(now))
 

@@ -307,7 +307,7 @@ class Replanner(Generic[Messages]):
             controller.record()
 
     def _publish(self, publication: Publication[Messages]) -> None:
-        self._outlet.publish(publication.messages, self._controller.mission.airborne())
+        self._outlet.publish(publication.messages, self._controller.mission.maybe_airborne(self._clock.now()))
         self.published = publication
 
     def _failed(self, error: Exception) -> PlannerError:

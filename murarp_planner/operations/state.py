@@ -162,7 +162,7 @@ class StateEncoder:
 
         mission = state.mission
         flights = list(mission.flights.values())
-        bare = tuple(replace(flight, route=None, handover=None, offset=0.0) for flight in flights)
+        bare = tuple(replace(flight, route=None, handover=None) for flight in flights)
         progress = to_data(_Progress(mission.observations, (), bare, mission.doubt, state.time))
         progress["ledger"] = _records(mission.ledger)
         for entry, flight in zip(progress["flights"], flights, strict=True):

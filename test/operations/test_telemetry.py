@@ -196,3 +196,12 @@ def test_a_list_of_zones_from_the_future_does_not_block_the_next(flying):
     flying.zones(stamp=flying.now + 3600)
     flying.fly(10)
     assert flying.zones(ON_THE_WAY, stamp=flying.now - 3)
+
+
+def test_a_uav_whose_reports_end_as_it_is_due_to_take_off_keeps_its_path(station, line):
+    desk = station(line, auto_replan=True)
+    desk.fly(1)
+    assert len(desk.paths) == 1
+    desk.fly(62, lambda uavs: desk.send(uavs[1], partial=True))
+    assert desk.alarms == {("SILENT", "plane")}
+    assert [set(published.airborne) for published in desk.paths] == [set(), {"plane"}]
