@@ -28,6 +28,7 @@ _FOLLOW_INTERVAL = 0.5  # s between looks at mere positions
 _FOLLOWED_A_SECOND = 40  # UAVs; a larger fleet is looked at less often
 _LOOKED_AT_A_SECOND = 10  # the same for separation
 _LOOK_INTERVAL = 1.0  # s of wall time between checks of separation, which reach minutes ahead
+_LATE = 4  # times the clock's tolerance, by which one status from the ground must be late to be reported
 
 
 class Log(Protocol):
@@ -215,18 +216,24 @@ class Controller:
             for flight in flights
             if flight.battery.doubted
         ]
-        return [*map(str, self.inputs.errors()), *doubted, *map(str, self._own_alarms())]
+        return [*map(str, self.inputs.errors()), *self.inputs.ignored.values(), *doubted, *map(str, self._own_alarms())]
 
     def _own_alarms(self) -> Iterable[Alarm]:
         """Those that are about the controller and its clock, and not about a flight."""
         if fault := self.clock.fault:
             yield Alarm(AlarmKind.CLOCK, "", fault)
         telemetry = self.inputs.telemetry
-        for report in telemetry.fleet():
-            if report.heard is not None and (offset := telemetry.senders[report.uav.id].offset):
-                side = "behind" if offset > 0 else "ahead of"
-                text = f"has a clock offset: its stamps are {abs(offset):.0f} s {side} the planner's clock"
-                yield Alarm(AlarmKind.CLOCK, report.uav.id, text)
+        recently = self.clock.now() - self.settings().fleet_timeout
+        for name, sender in telemetry.senders.items():
+            report = telemetry.reports.get(name)
+            if report and report.listed and report.heard is not None and sender.offset:
+                side = "behind" if sender.offset > 0 else "ahead of"
+                text = f"has a clock offset: its stamps are {abs(sender.offset):.0f} s {side} the planner's clock"
+                yield Alarm(AlarmKind.CLOCK, name, text)
+            elif not (report and report.uav.airborne) and (lag := sender.lag(recently)) > _LATE * self.clock.tolerance:
+                # One message proves no offset, but a launch may come before the next.
+                text = f"may have a clock offset: its status came {lag:.0f} s after its stamp"
+                yield Alarm(AlarmKind.CLOCK, name, text)
         if self.second_planner:
             yield Alarm(AlarmKind.SECOND_PLANNER, "", "a second planner in this namespace publishes on the same topics")
 

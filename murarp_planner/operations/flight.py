@@ -64,6 +64,8 @@ class Flight:
     stranded: bool = False  # it landed away from home, where routes begin
     joins_by: float = 0.0  # when it should have reached a route that it was given while off the one before
     launch_at: float = 0.0  # when it was last due to take off
+    near_new_zone: bool = False  # a zone that came after its route was made lies on it
+    written_off: bool = False  # it was silent in the air when the mission was reset
     missed_plan: bool = False  # it may not have received the current plan
     handover: Handover | None = field(default=None, compare=False)
     interval: float = field(default=0.0, compare=False)  # s between the last two reports
@@ -196,7 +198,7 @@ class Flight:
         else:
             self.handover = None
         self.on_route = True
-        self.missed_plan = False
+        self.missed_plan = self.near_new_zone = False
         self.wind_delay = 0.0
         if lead_in is None:
             self.route = route if route.waypoints else None
@@ -251,15 +253,20 @@ class Flight:
         final = last.time if glides else last.time + last.duration
         return time >= final and not course.visits_between(self.route, time, math.inf)
 
-    def climbing_out(self, now: float) -> float:
-        """Seconds until the UAV has finished its take-off, before which it cannot be turned."""
+    def climbing_out(self, now: float, *, urgent: bool = False) -> float:
+        """Seconds until the UAV has finished its take-off, before which it cannot be turned.
+
+        An `urgent` plan waits for a multirotor's vertical climb only up to its `turn_height`.
+        """
         if not (self.airborne and self.route and self.on_route and self.route.waypoints[0].eta >= 0):
             return 0.0
         times, heights = zip(*((height.time, height.z) for height in self.route.heights), strict=True)
         safe = min(self.uav.turn_height, max(heights))
         above = next(index for index, z in enumerate(heights) if z >= safe)
         pair = slice(max(above - 1, 0), above + 1)
-        clear = max(float(np.interp(safe, heights[pair], times[pair])), self.route.segments[0].time)
+        clear = float(np.interp(safe, heights[pair], times[pair]))
+        if not (urgent and self.uav.climb_rate):
+            clear = max(clear, self.route.segments[0].time)
         return max(0.0, clear - self.progress - self.age(now))
 
     def lingering(self, ahead: float) -> float:

@@ -14,13 +14,13 @@ _LONGEST_WAIT = 60.0  # s that a plan is put off for, so that a UAV can finish i
 
 
 def forecasts_of(
-    flights: Mapping[str, Flight], now: float, lead: float, wind: Wind | None
+    flights: Mapping[str, Flight], now: float, lead: float, wind: Wind | None, *, urgent: bool
 ) -> tuple[dict[str, Forecast], float]:
     """Predict the UAVs for the first moment, `lead` or more seconds ahead, at which all can be turned.
 
     Return the forecasts and how far ahead they are.
     """
-    lead = max(lead, *(min(_LONGEST_WAIT, flight.climbing_out(now)) for flight in flights.values()))
+    lead = max(lead, *(min(_LONGEST_WAIT, flight.climbing_out(now, urgent=urgent)) for flight in flights.values()))
     for _ in flights:  # waiting for one may bring the next over a target
         if not (wait := max(flight.lingering(flight.age(now) + lead) for flight in flights.values())):
             break

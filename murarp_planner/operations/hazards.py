@@ -5,6 +5,7 @@ from enum import Enum
 
 from murarp_planner.model.plan import RouteStatus
 from murarp_planner.operations.alarms import Alarm, AlarmKind
+from murarp_planner.operations.course import end_time
 from murarp_planner.operations.decision import PlanInForce
 from murarp_planner.operations.flight import ON_ROUTE, Flight
 
@@ -36,6 +37,8 @@ def alarms_of(flight: Flight, absence: Absence | None, now: float) -> Iterator[A
             yield Alarm(AlarmKind.LOST, name, f"dropped out of the fleet in the air, at {place}")
         else:
             yield Alarm(AlarmKind.SILENT, name, f"is silent; it was last heard in the air, at {place}")
+        if flight.near_new_zone and flight.route and flight.progress + flight.age(now) < end_time(flight.route):
+            yield Alarm(AlarmKind.OUTDATED, name, "cannot be given a new route, and a new no-fly zone lies on its own")
         return
     if flight.route and flight.route.status == RouteStatus.ALARM:
         yield Alarm(AlarmKind.ENDURANCE, name, f"cannot land as planned: {flight.route.reason}")

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
-from murarp_planner.formats.text import distinct
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.place import GeoPoint, Point
 from murarp_planner.model.scenario import MAX_ZONES
@@ -18,6 +17,7 @@ from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.operations.telemetry import Entry, Telemetry, stale_fleet
 from murarp_planner.operations.topics import FLEET_STATUS, NO_FLY_ZONES, TARGETS, WIND
 from murarp_planner.operations.wind import WindFilter
+from murarp_planner.operations.zone_shapes import merged_zones, not_covered
 
 _SITE_RADIUS = 200e3  # m; a fleet that is farther from the frame's origin has moved to another site
 
@@ -76,6 +76,12 @@ class Inputs:
     def take_zones(self, zones: Listing[NoFlyZone], envelope: Envelope) -> bool:
         envelope = replace(envelope, content=hash(zones))
         if not self._admit(NO_FLY_ZONES, envelope, same=zones == self.zones):
+            order = self.orders[NO_FLY_ZONES]
+            # Its stamp may come from a clock that is behind. A zone too many is the lesser harm.
+            if envelope.sent > order.newest.sent and not order.is_repeat(envelope) and self._add_zones(zones):
+                self.ignored[NO_FLY_ZONES] = (
+                    f"a list on {NO_FLY_ZONES} is stamped before the one in use: its zones are added, and none lifted"
+                )
             return False
         self._require_frame_of_flight(zones.in_degrees if zones.items else self.fleet_in_degrees)
         if zones != self.zones:
@@ -84,16 +90,22 @@ class Inputs:
 
     def add_zones(self, zones: Listing[NoFlyZone], envelope: Envelope) -> None:
         """Take the good zones of a list that is refused for its bad ones. They close airspace, but lift nothing."""
+        order = self.orders[NO_FLY_ZONES]
+        if not order.is_older(envelope, self._clock) and self._add_zones(zones):
+            order.take(envelope, self._clock.now())
+
+    def _add_zones(self, zones: Listing[NoFlyZone]) -> bool:
+        """Return whether they closed any more airspace."""
         in_degrees = self.fleet_in_degrees if self.telemetry.reports else zones.in_degrees
         held = self.zones.items
-        fits = zones.in_degrees == in_degrees and (not held or self.zones.in_degrees == in_degrees)
-        if not fits or self.orders[NO_FLY_ZONES].is_older(envelope, self._clock):
-            return
-        merged = merged_zones(zones.items, held)
-        if len(held) < len(merged) <= MAX_ZONES:
-            self.zones = Listing(merged, in_degrees)
-            self.orders[NO_FLY_ZONES].take(envelope, self._clock.now())
-            self.revision += 1
+        if zones.in_degrees != in_degrees or (held and self.zones.in_degrees != in_degrees):
+            return False
+        merged = merged_zones(held, not_covered(zones.items, held))
+        if not len(held) < len(merged) <= MAX_ZONES:
+            return False
+        self.zones = Listing(merged, in_degrees)
+        self.revision += 1
+        return True
 
     def take_wind(self, wind: Wind | None, envelope: Envelope) -> bool:
         if not self._admit(WIND, envelope, same=wind == self.wind.latest):
@@ -228,14 +240,6 @@ class Inputs:
             for refusal in self.telemetry.refusals.values()
         ]
         return [*self.refusals.values(), *entries]
-
-
-def merged_zones(new: Sequence[NoFlyZone], old: Sequence[NoFlyZone]) -> tuple[NoFlyZone, ...]:
-    """The new zones and then the old ones, each shape once. An old one gives way where both have the same id."""
-    shapes = {replace(zone, id="any") for zone in new}
-    zones = [*new, *(zone for zone in old if replace(zone, id="any") not in shapes)]
-    names = distinct([zone.id for zone in zones])
-    return tuple(replace(zone, id=name) for zone, name in zip(zones, names, strict=True))
 
 
 def _frame_name(in_degrees: bool) -> str:

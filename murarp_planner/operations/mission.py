@@ -71,10 +71,11 @@ class Mission:
         self._compare(zones_too=before is None or before.no_fly_zones != scenario.no_fly_zones)
 
     def _report(self, uav: Uav, stamp: float | None, now: float) -> None:
-        if uav.id not in self.flights:
+        if uav.id not in self.flights or (self.flights[uav.id].written_off and not uav.airborne):
             self.flights[uav.id] = Flight.of(uav, stamp, now)
             return
         flight = self.flights[uav.id]
+        flight.written_off &= stamp == flight.heard
         was_airborne, left = flight.airborne, flight.battery.left
         for waypoint, time in flight.report(uav, stamp, now, gap=_GAP * self.silence_timeout):
             if waypoint.target is not None and is_over(waypoint, self._targets.get(waypoint.target)):
@@ -95,6 +96,8 @@ class Mission:
             self._near_new_zones = changes.routes_touched(
                 planned.no_fly_zones, self.scenario.no_fly_zones, routes, times
             )
+            for name in self._near_new_zones:
+                self.flights[name].near_new_zone = True
         near_zones = self._near_new_zones & flying.keys()
         self._changes = self._sky_changes(planned, self.current.terrain, flying, near_zones=bool(near_zones))
 
@@ -151,6 +154,8 @@ class Mission:
             for name, flight in self.flights.items()
             if name in fleet
         }
+        for flight in self.flights.values():
+            flight.written_off = flight.airborne
         self.revision += 1
 
     def observe(self, observation: Observation, now: float, offset: float = 0.0) -> None:
@@ -262,7 +267,7 @@ class Mission:
         heard = {name: flight for name, flight in self._fleet().items() if name not in silent}
         if self.scenario is None or not heard:
             return None
-        forecasts, lead = forecasts_of(heard, now, lead, self.scenario.wind)
+        forecasts, lead = forecasts_of(heard, now, lead, self.scenario.wind, urgent=self.urgent(now))
         planned = self.current.fleet if self.current else {}
         fleet = tuple(
             changes.as_planned(planned[name], forecast.uav)

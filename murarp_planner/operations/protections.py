@@ -6,10 +6,10 @@ from murarp_planner.formats.text import listing
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.sky import NoFlyZone, Separation, Wind
 from murarp_planner.operations.changes import is_stricter
-from murarp_planner.operations.inputs import Inputs, merged_zones
+from murarp_planner.operations.inputs import Inputs
 from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.operations.terrain import TerrainSource
-from murarp_planner.operations.zone_shapes import not_covered
+from murarp_planner.operations.zone_shapes import merged_zones, not_covered
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,6 +31,7 @@ class SenderClock:
     def __init__(self, newest: Newest | None = None, offset: float = 0.0) -> None:
         self.order = MessageOrder(newest)
         self.offset = offset  # s that the stamps are behind; negative for ahead, and 0 while it is within tolerance
+        self._latest: _Arrival | None = None  # of the newest stamp, unless that was latched
         self._arrivals: deque[_Arrival] = deque()
         self._set_back: list[_Arrival] = []  # stamps before the newest that have come in a row
 
@@ -46,8 +47,13 @@ class SenderClock:
                 self._arrivals = deque(self._set_back[:-1])
                 self.offset = 0.0
             self._set_back = []
+            self._latest = arrival if envelope.live and arrival.now else None
             self._estimate(arrival, clock)
         return True
+
+    def lag(self, since: float) -> float:
+        """Seconds from the newest stamp to its arrival, if that was at `since` or later; else 0."""
+        return self._latest.lag if self._latest and self._latest.now >= since else 0.0
 
     def _was_set_back(self, envelope: Envelope, arrival: _Arrival) -> bool:
         """Earlier stamps that are new, and keep pace while no later one comes, show a clock that was set back."""
@@ -76,6 +82,7 @@ class SenderClock:
         """For when the controller's own clock has been set back."""
         self.order.forget_stamps()
         self.offset = 0.0
+        self._latest = None
         self._arrivals.clear()
         self._set_back = []
 

@@ -21,6 +21,7 @@ class Entry:
     content: Uav | PlannerError  # the error says why it could not be read
     stamp: float = 0.0  # its own, or else the message's
     airborne: bool = False  # what an entry that could not be read says of that
+    without_endurance: Uav | None = None  # the same, if only its endurance is bad; that here means nothing
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +29,7 @@ class Report:
     uav: Uav
     heard: float | None = None  # when it was true, on the controller's clock; None holds until the next report
     listed: bool = True  # False: it has dropped out of the fleet
+    moving: bool = False  # it has no stamp, but unlike a file's it came as an update or has changed in the air
 
     @property
     def shows_flight(self) -> bool:
@@ -79,11 +81,13 @@ class Telemetry:
             stamp=envelope.stamp or max(entry.stamp for entry in entries),
             content=hash(tuple(uav for _, uav in good)),
         )
+        refused = {}
         for entry in entries:
             if isinstance(entry.content, PlannerError) and not self._is_old(entry, envelope):
                 self._notice_launch(entry)
-                if good or not whole:
-                    self._refuse(entry.id, entry.content)
+                refused[entry.id] = entry.content
+                if uav := self._with_last_endurance(entry):
+                    good.append((entry, uav))
         if whole and not good:
             raise errors[0]
         newest_list = not self.whole_lists.is_older(envelope, self._clock)
@@ -96,9 +100,14 @@ class Telemetry:
             self._refuse_if_stale(list(news.values()), len(entries), timeout)
         for name, report in news.items():
             if whole or name in self.reports or len(self.reports) < MAX_UAVS:
-                self._store(name, report, timeout)
+                self._store(name, report, timeout, partial=partial)
+                if name in self.refusals and name not in refused and self.reports[name].uav is report.uav:
+                    del self.refusals[name]
+                    self.urgent = True
             else:
                 self._refuse(name, PlannerError(Code.INVALID_INPUT, f"{name!r}: the limit is {MAX_UAVS} UAVs"))
+        for name, error in refused.items():
+            self._refuse(name, error)
         if whole and newest_list:
             self._list_only([entry.id for entry in entries], envelope)
         return bool(news) or newest_list
@@ -117,6 +126,13 @@ class Telemetry:
             lifting_off = replace(held.uav, airborne=Airborne(held.uav.home, held.uav.takeoff_heading or 0.0, 0.0))
             self.reports[bad.id] = replace(held, uav=lifting_off, heard=self._clock.now())
             self.urgent = True
+
+    def _with_last_endurance(self, bad: Entry) -> Uav | None:
+        """A UAV in the air is still steered when its gauge fails. A figure that stands still is counted down."""
+        held, uav = self.reports.get(bad.id), bad.without_endurance
+        if not (held and uav and uav.airborne):
+            return None
+        return replace(uav, endurance=held.uav.endurance, endurance_left=held.uav.endurance_left)
 
     def _report(self, uav: Uav, envelope: Envelope, timeout: float, *, may_rejoin: bool) -> Report | None:
         """The status as a report, unless it is older than the one that is held.
@@ -151,14 +167,17 @@ class Telemetry:
         if len(reports) == count and youngest > timeout and not tells_of_flight:
             raise stale_fleet(youngest, timeout)
 
-    def _store(self, name: str, report: Report, timeout: float) -> None:
+    def _store(self, name: str, report: Report, timeout: float, *, partial: bool) -> None:
         held = self.reports.get(name)
         if held and report.heard is None and self._outranks_a_file(held, report, timeout):
             return
+        if report.heard is None and report.uav.airborne:
+            before = held.uav.airborne if held else None
+            moved = before is not None and before != report.uav.airborne
+            report = replace(report, moving=partial or moved or bool(held and held.moving))
         self.reports[name] = report
         self.written_off.discard(name)
-        mended = self.refusals.pop(name, None) is not None
-        self.urgent |= mended or held is None or _is_event(held, report)
+        self.urgent |= held is None or _is_event(held, report)
 
     def _outranks_a_file(self, held: Report, unstamped: Report, timeout: float) -> bool:
         """A scenario file that is published again has every UAV where it began. That moves, lands and charges none."""

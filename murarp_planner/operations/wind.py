@@ -10,7 +10,9 @@ from murarp_planner.model.plan import Route
 from murarp_planner.model.sky import Wind
 
 _WINDOW = 10.0  # s of wall time over which a stream of reports is averaged
-_STREAM = 4  # reports in the window, from which on they are measurements and not edits
+_SLOW_WINDOW = 60.0  # the same for a slow stream, of which at least `_SAMPLE` reports are kept
+_SAMPLE = 5
+_STREAM = 3  # reports, from which on they are measurements and not edits
 _STEP = 2.0  # m/s from the mean, beyond which a report is a new wind
 _STEP_IN_SPREADS = 4.0  # the same for a gusty stream, in standard deviations
 _TOLERANCE = 0.05  # of the airspeed
@@ -27,11 +29,12 @@ class WindFilter:
 
     def take(self, wind: Wind | None, wall: float) -> None:
         reports, velocity = self._reports, _velocity(wind)
-        while reports and reports[0][0] < wall - _WINDOW:
+        while reports and reports[0][0] < wall - (_WINDOW if len(reports) >= _SAMPLE else _SLOW_WINDOW):
             reports.popleft()
-        if len(reports) >= _STREAM:
+        if reports:
             earlier = np.array([report for _, report in reports])
-            if abs(velocity - earlier.mean()) > max(_STEP, _STEP_IN_SPREADS * earlier.std()):
+            gusts = _STEP_IN_SPREADS * earlier.std() if len(reports) >= _STREAM else 0.0
+            if abs(velocity - earlier.mean()) > max(_STEP, gusts):
                 reports.clear()
         reports.append((wall, velocity))
         self._since_request += 1
@@ -42,7 +45,8 @@ class WindFilter:
 
     def settle(self, wall: float) -> None:
         """Once a stream has ended, its last word holds."""
-        if self._reports and self._reports[-1][0] < wall - _WINDOW:
+        times = [time for time, _ in self._reports]
+        if len(times) >= _STREAM and wall - times[-1] > max(_WINDOW, 2 * (times[-1] - times[-2])):
             self._reports.clear()
             self.mean = self.latest
 

@@ -32,7 +32,7 @@ from murarp_planner.msg import ErrorCode, MissionPlan
 from murarp_planner.operations.protections import Protections, with_all_kept
 from murarp_planner.operations.settings import scenario_settings, settings_for
 from murarp_planner.ros import names
-from murarp_planner.ros.conversion.inputs import fleet_message, scenario_messages, targets_message
+from murarp_planner.ros.conversion.inputs import scenario_messages, targets_message
 from murarp_planner.ros.conversion.plan import progress_from
 from murarp_planner.ros.conversion.protections import protections_from
 from murarp_planner.ros.errors import PlannerError, PlannerTimeoutError
@@ -95,22 +95,29 @@ class PlannerClient:
         scenario_settings(scenario)  # refuses terrain that came from no file
         frame = LocalFrame(scenario.origin) if scenario.origin else None
         held = self._call(self._protections, srv.GetProtections.Request())
-        if held.airborne and (held.fleet_frame == names.WGS84_FRAME) != (frame is not None) and not lift_protections:
-            raise PlannerError(
-                ErrorCode.MIXED_FRAMES, f"the UAVs that are in the air are in frame {held.fleet_frame!r}"
-            )
+        fleet_frame = held.tracked.header.frame_id
+        if (
+            held.airborne
+            and (fleet_frame == names.WGS84_FRAME) != (frame is not None)
+            and (held.tracked.uavs or not lift_protections)
+        ):
+            raise PlannerError(ErrorCode.MIXED_FRAMES, f"the UAVs that are in the air are in frame {fleet_frame!r}")
         new = Protections.of(scenario)
         safer, lacking = with_all_kept(protections_from(held, frame), new)
         keeping = bool(held.airborne) and not lift_protections
         chosen = safer if keeping else new
         scenario = replace(scenario, no_fly_zones=chosen.zones, wind=chosen.wind, separation=chosen.separation)
         messages = scenario_messages(scenario)
-        found = [uav for uav in scenario.fleet if uav.airborne or uav.id not in held.lost]
-        messages[names.FLEET_STATUS] = fleet_message(found, frame)
-        if not found:
+        fleet = messages[names.FLEET_STATUS]
+        tracked = {status.id: status for status in held.tracked.uavs}
+        statuses = {status.id: status for status in fleet.uavs if status.airborne or status.id not in held.lost}
+        fleet.uavs = list((statuses | tracked).values())
+        if not fleet.uavs:
             del messages[names.FLEET_STATUS]
         self.set_parameters(settings_for(scenario, chosen.terrain))
         self.publish(messages)
+        if unused := [uav.id for uav in scenario.fleet if uav.id in tracked or uav.id not in statuses]:
+            warn(f"the scenario's fleet does not count for those that telemetry shows in the air: {listing(unused)}")
         for protection in lacking:
             if keeping:
                 warn(f"the scenario lacks {protection}: kept, with {listing(held.airborne)} in the air")

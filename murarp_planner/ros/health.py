@@ -20,7 +20,7 @@ def inputs_health(controller: Controller) -> Health:
         return Health(WARN if waiting else ERROR, str(error), {**counts, "error_code": error.code})
     timeout = controller.settings().fleet_timeout
     stale = [f"{r.uav.id} is left out: its status is stale" for r in telemetry.fleet() if telemetry.age(r) > timeout]
-    warnings = [*stale, *inputs.ignored.values(), *controller.warnings()]
+    warnings = [*stale, *controller.warnings()]
     return Health(WARN if warnings else OK, "; ".join(warnings) or "complete", {**counts, "error_code": ErrorCode.NONE})
 
 

@@ -236,3 +236,26 @@ def test_a_long_request_gives_way_to_an_emergency(flying):
     flying.fly(2)
     assert flying.paths[-1].time_zero < flying.now + 10
     assert nearest(flying.paths[-1], ON_THE_WAY) > 199
+
+
+def test_a_slow_and_noisy_anemometer_replaces_no_plan(station, line):
+    desk, chance = station(replace(line, wind=Wind(4, 200, 1))), random.Random(2)
+    for step in range(60):
+        desk.inputs.take_wind(Wind(chance.gauss(4, 0.5), chance.gauss(200, 5), 1), Envelope(sent=desk.wall))
+        desk.planner.settings = replace(desk.planner.settings, auto_replan=step >= 4)  # once there is a mean
+        desk.fly(4)
+    assert len(desk.paths) == 1
+
+
+def test_an_emergency_does_not_wait_for_the_whole_climb_of_a_multirotor(station, line):
+    copter = Uav("copter", Point(0, -500), 10, 0, 900, 0.0, type="multirotor", climb_rate=2)
+    near = Target("near", Point(0, -4000), 50)
+    desk = station(
+        replace(line, fleet=[replace(line.fleet[0], endurance=460), copter], targets=(*line.targets, near)),
+        auto_replan=True,
+    )
+    desk.fly(3)
+    assert desk.mission.airborne() == {"plane", "copter"}
+    desk.zones(NoFlyZone(id="fire", center=Point(700, 0), radius=100))
+    desk.fly(2)
+    assert desk.paths[-1].time_zero - desk.paths[0].time_zero == pytest.approx(15, abs=0.5)

@@ -1,5 +1,6 @@
 """Fleet messages as they really come: bad in part, repeated, and stamped by other clocks."""
 
+import contextlib
 from dataclasses import replace
 
 import pytest
@@ -146,9 +147,11 @@ def test_a_lost_uav_stays_lost_until_it_is_heard(flying, line, alarm):
 
 def test_a_new_mission_takes_a_lost_uav_back(flying, line):
     flying.wait(100)
+    assert flying.mission.flights["plane"].uav.start.x > 500
     assert flying.controller.reset()
     flying.planner.publish_scenario(line, flying.wall)
-    assert flying.request().route("plane").waypoints[0].x == 0
+    route = flying.request().route("plane")
+    assert (route.waypoints[0].x, len(route.visits)) == (0, 4)
 
 
 def test_a_scenario_that_leaves_a_flying_uav_out_does_not_drop_it(flying, line):
@@ -205,3 +208,34 @@ def test_a_uav_whose_reports_end_as_it_is_due_to_take_off_keeps_its_path(station
     desk.fly(62, lambda uavs: desk.send(uavs[1], partial=True))
     assert desk.alarms == {("SILENT", "plane")}
     assert [set(published.airborne) for published in desk.paths] == [set(), {"plane"}]
+
+
+@pytest.mark.parametrize("behind", [15, 120])
+def test_the_first_late_status_from_the_ground_is_named_at_once(station, line, behind):
+    desk = station(line)
+    with contextlib.suppress(PlannerError):
+        desk.send(line.fleet[0], stamp=desk.now - behind)
+    desk.controller.tick()
+    assert [str(alarm) for alarm in desk.controller.alarms] == [
+        f"plane may have a clock offset: its status came {behind} s after its stamp"
+    ]
+
+
+def test_a_list_from_a_clock_that_is_behind_adds_its_zones_and_a_repeat_adds_none(flying):
+    lifted, held = (replace(ON_THE_WAY, id=name, center=Point(0, y)) for name, y in (("lifted", 3000), ("held", 4000)))
+    flying.zones(lifted, stamp=flying.now - 1)
+    first = flying.now - 1
+    flying.zones(held, stamp=flying.now)
+    flying.fly(3)
+    flying.zones(lifted, stamp=first)
+    flying.zones(ON_THE_WAY, stamp=flying.now - 15)
+    flying.fly(2)
+    assert flying.inputs.zones.items == (held, ON_THE_WAY)
+    assert any("its zones are added" in warning for warning in flying.paths[-1].plan.warnings)
+
+
+def test_a_new_zone_on_the_route_of_a_silent_uav_rings_on(flying):
+    flying.zones(ON_THE_WAY)
+    flying.planner.settings = replace(flying.planner.settings, silence_timeout=0.1)
+    flying.fly(5, lambda uavs: flying.send(uavs[1], partial=True))
+    assert flying.alarms == {("SILENT", "plane"), ("OUTDATED", "plane")}

@@ -19,7 +19,7 @@ from rclpy.parameter import Parameter
 from sensor_msgs.msg import NavSatFix
 from visualization_msgs.msg import MarkerArray
 
-from murarp_planner import GeoPoint, LocalFrame, NoFlyZone, Point, Scenario, Target, Uav, load_scenario
+from murarp_planner import Airborne, GeoPoint, LocalFrame, NoFlyZone, Point, Scenario, Target, Uav, load_scenario
 from murarp_planner.cli.main import main
 from murarp_planner.msg import (
     Alarm,
@@ -93,8 +93,8 @@ def test_the_simulated_fleet_flies_the_mountains_through_every_mishap(
     time.sleep(2.5)
     with PlannerClient(namespace, timeout=240) as other:
         other.publish({"no_fly_zones": zones_message([*site.no_fly_zones, fire], frame)})
-        wait_until(lambda: "the no-fly zones changed" in planner.output)
-    known_from = {name: len(published) for name, published in paths.items()}
+        wait_until(lambda: statuses[-1].decision == "new plan: the no-fly zones changed")
+    known_from = seconds(statuses[-1].header.stamp)
     planner.kill()
     planner.wait()
     planner = start_node("node", **options)
@@ -121,11 +121,11 @@ def test_the_simulated_fleet_flies_the_mountains_through_every_mishap(
     crashed = wait_until(lambda: re.findall(r"Out of battery: (\w+)\.", simulator.output))[0]
     assert crashed == "none"
     for uav in site.fleet:
-        for index, path in enumerate(paths[uav.id]):
+        for path in paths[uav.id]:
             if path.poses:
                 x, y, z = dense(path)
                 assert (z + site.terrain.elevation(uav.home.x, uav.home.y) - site.terrain.elevation(x, y)).min() > -0.5
-                assert index < known_from[uav.id] or np.hypot(x - goal.x, y - goal.y).min() > 149
+                assert seconds(path.header.stamp) < known_from or np.hypot(x - goal.x, y - goal.y).min() > 149
     assert "is silent" not in planner.output.partition("Ready.")[2]
     assert "Traceback" not in planner.output + simulator.output
 
@@ -199,7 +199,39 @@ def test_protections_are_lifted_on_the_ground_with_a_word_and_in_the_air_only_on
     flying.uavs[0].airborne, flying.uavs[0].position.y = True, -5000.0
     client.publish({"fleet_status": flying})
     assert (closed_after(LINE), closed_after(LINE, lift_protections=True)) == (True, False)
-    assert said[1:] == ["the scenario lacks the no-fly zone 'fire': kept, with one in the air", said[0]]
+    unused = "the scenario's fleet does not count for those that telemetry shows in the air: one"
+    assert said[1:] == [unused, "the scenario lacks the no-fly zone 'fire': kept, with one in the air", unused, said[0]]
+
+
+def test_a_scenario_lands_a_uav_that_a_scenario_put_up_and_none_that_telemetry_did(start_node, client):
+    start_node("node", **QUICK)
+
+    def at(north):
+        return replace(PLANE, airborne=Airborne(Point(0, north), -math.pi / 2))
+
+    def start_after_publishing():
+        client.publish_scenario(LINE, lift_protections=True, warn=lambda text: None)
+        return client.plan().routes[0].waypoints[0].y
+
+    client.publish_scenario(replace(LINE, fleet=[at(-100)]))
+    assert start_after_publishing() == 0
+    for north in (-3000, -3020):
+        client.publish({"fleet_status": fleet_message([at(north)], None)})
+        client.plan()
+    assert start_after_publishing() < -3000
+
+
+def test_a_uav_whose_battery_gauge_fails_in_the_air_is_still_steered(start_node, client):
+    start_node("node", silence_timeout=500, fleet_timeout=1000, **QUICK)
+    client.publish_scenario(LINE)
+    for north, left in ((-3000.0, 700.0), (-5000.0, math.nan)):
+        message = fleet_message([replace(PLANE, airborne=Airborne(Point(0, north), 0), endurance_left=700)], None)
+        message.header.stamp, message.uavs[0].endurance = stamp_at(time.time()), left
+        client.publish({"fleet_status": message})
+        plan = client.plan()
+    assert plan.routes[0].waypoints[0].y == pytest.approx(-5000)
+    assert plan.routes[0].duration < 700
+    assert any("endurance must be a finite number" in warning for warning in plan.warnings)
 
 
 def test_the_good_zones_of_a_refused_list_count_and_it_lifts_none(start_node, client):

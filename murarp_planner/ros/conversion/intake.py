@@ -1,6 +1,7 @@
 """From an input message to the controller's inputs."""
 
 import contextlib
+import copy
 from typing import Any
 
 from murarp_planner import msg
@@ -45,10 +46,7 @@ def _take_fleet(inputs: Inputs, message: msg.FleetStatus, envelope: Envelope, *,
     if len(message.uavs) > MAX_UAVS:
         raise LimitError(f"uavs has {len(message.uavs):,} entries; the limit is {MAX_UAVS:,}")
     frame = inputs.frame_for(_homes(message), partial=message.partial) if in_degrees else None
-    entries = [
-        Entry(status.id, _content(index, status, frame), seconds(status.stamp) or envelope.stamp, status.airborne)
-        for index, status in enumerate(message.uavs)
-    ]
+    entries = [_entry(index, status, frame, envelope.stamp) for index, status in enumerate(message.uavs)]
     return inputs.take_fleet(entries, frame, envelope, partial=message.partial)
 
 
@@ -61,8 +59,15 @@ def _homes(message: msg.FleetStatus) -> list[GeoPoint]:
     return homes
 
 
-def _content(index: int, status: msg.UavStatus, frame: LocalFrame | None) -> Any:
+def _entry(index: int, status: msg.UavStatus, frame: LocalFrame | None, message_stamp: float) -> Entry:
+    stamp = seconds(status.stamp) or message_stamp
     try:
-        return uav_from(status, frame)
+        return Entry(status.id, uav_from(status, frame), stamp)
     except InputError as error:
-        return PlannerError.of(error.within(f"uavs[{index}] ({status.id!r})"))
+        refusal = PlannerError.of(error.within(f"uavs[{index}] ({status.id!r})"))
+    mended = copy.copy(status)
+    mended.endurance = mended.full_endurance = 1.0
+    try:
+        return Entry(status.id, refusal, stamp, status.airborne, uav_from(mended, frame))
+    except InputError:
+        return Entry(status.id, refusal, stamp, status.airborne)

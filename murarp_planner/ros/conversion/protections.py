@@ -6,7 +6,7 @@ from murarp_planner.operations.controller import Controller
 from murarp_planner.operations.protections import Protections, held_protections
 from murarp_planner.operations.terrain import TerrainSource
 from murarp_planner.ros import names
-from murarp_planner.ros.conversion.inputs import wind_from, wind_message, zones_from, zones_message
+from murarp_planner.ros.conversion.inputs import fleet_message, wind_from, wind_message, zones_from, zones_message
 from murarp_planner.ros.conversion.places import frame_name
 from murarp_planner.srv import GetProtections
 
@@ -27,7 +27,8 @@ def write_protections(controller: Controller, response: GetProtections.Response)
     aloft = inputs.telemetry.aloft()
     response.airborne = [report.uav.id for report in aloft]
     response.lost = [report.uav.id for report in aloft if not report.listed]
-    response.fleet_frame = names.WGS84_FRAME if inputs.fleet_in_degrees else names.MAP_FRAME
+    tracked = [report.uav for report in aloft if report.listed and (report.shows_flight or report.moving)]
+    response.tracked = fleet_message(tracked, inputs.frame if inputs.fleet_in_degrees else None)
     return response
 
 

@@ -3,7 +3,7 @@
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.checks import number
 from murarp_planner.model.errors import InputError
-from murarp_planner.model.uav import Airborne, Uav, UavType
+from murarp_planner.model.uav import MAX_ENDURANCE, Airborne, Uav, UavType
 from murarp_planner.msg import UavStatus
 from murarp_planner.ros.conversion.places import read_heading, read_place, write_heading, write_place
 from murarp_planner.ros.names import path_topic
@@ -33,7 +33,7 @@ def uav_from(status: UavStatus, frame: LocalFrame | None) -> Uav:
         settings["airborne"] = Airborne(position, heading, status.height or None)
     endurance = status.endurance
     if status.full_endurance:
-        settings["endurance_left"] = number("endurance", endurance, at_least=0)
+        settings["endurance_left"] = number("endurance", endurance, at_least=0, at_most=MAX_ENDURANCE)
         endurance = number("full_endurance", status.full_endurance, above=0)
     elif status.airborne and endurance == 0:  # it needs a way home more than any other
         settings["endurance_left"], endurance = 0.0, _EMPTY_BATTERY
