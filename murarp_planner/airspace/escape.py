@@ -20,6 +20,9 @@ Array = NDArray[np.float64]
 _TURNS = np.radians(np.arange(-270, 271, 5))
 _ARC_SAMPLES, _STRAIGHT_SAMPLES = 40, 240
 _LENGTH_COST = 0.05  # of a metre outside the zones, against one inside
+_OTHER_ZONE_COST = (
+    1000.0  # the same for a zone that it is not in yet, which is no shortcut out of the one that it is in
+)
 _MOST_TRIED = 300
 
 
@@ -71,8 +74,13 @@ def _lead_ins(flight: Flight, zones: Zones) -> Iterator[Array]:
     padded, cores = zones.area(pads=1.5), zones.area(pads=0)
     depth = padded.boundary.distance(shapely.Point(x, y))
 
+    caught_in = zones.entered(np.array([x]), np.array([y]))
+    others = [zone for zone in zones.zones if zone not in caught_in]
+    not_entered = Zones(others).area() if caught_in and others else shapely.Polygon()
+
     def inside(x: Array, y: Array) -> Array:
-        return np.asarray(0.1 * shapely.contains_xy(padded, x, y) + shapely.contains_xy(cores, x, y))
+        cost = 0.1 * shapely.contains_xy(padded, x, y) + shapely.contains_xy(cores, x, y)
+        return np.asarray(cost + _OTHER_ZONE_COST * shapely.contains_xy(not_entered, x, y))
 
     arc_cost = arcs * (inside(arc_x, arc_y).mean(axis=1) + _LENGTH_COST)
     for longest in (2 * depth + 6 * radius, zones.sizes.max() + 6 * radius):

@@ -47,7 +47,7 @@ class Handover:
     progress_at: float
     last_heard: float  # before the new plan was sent
     time_zero: float  # of the new plan
-    in_doubt: bool = False  # its link was down, and both routes still fit
+    in_doubt: bool = False  # its link was down, and both routes still fit; this is the one that fits less well
 
 
 @dataclass(slots=True)
@@ -68,7 +68,7 @@ class Flight:
     written_off: bool = False  # it was silent in the air when the mission was reset
     missed_plan: bool = False  # it may not have received the current plan
     handover: Handover | None = field(default=None, compare=False)
-    interval: float = field(default=0.0, compare=False)  # s between the last two reports
+    interval: float = field(default=0.0, compare=False)  # s that are usual between two reports
     wind_delay: float = field(default=0.0, compare=False)  # s that the wind now adds to the rest of its route
 
     @classmethod
@@ -82,6 +82,11 @@ class Flight:
     @property
     def flies_route(self) -> bool:
         return self.airborne and self.route is not None and self.on_route
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether it may be on either of two routes, which part within seconds."""
+        return self.handover is not None and self.handover.in_doubt
 
     def age(self, now: float) -> float:
         return max(0.0, now - self.heard) if self.stamped else 0.0
@@ -105,7 +110,8 @@ class Flight:
         waiting = not (before.airborne or self.stamped)  # for how long, a report that holds does not say
         down_since = self.heard if self.stamped and elapsed > max(gap, _MISSED * self.interval) else math.inf
         self.uav, self.heard, self.stamped = uav, time, stamp is not None
-        self.interval = elapsed
+        if elapsed:  # one gap does not make the usual interval long
+            self.interval = min(elapsed, 1.5 * self.interval or elapsed)
         took_off = uav.airborne is not None and before.airborne is None
         fresh = self.battery.update(uav, elapsed if before.airborne else 0.0, took_off=took_off)
         self.ground_speed = None
@@ -152,17 +158,22 @@ class Flight:
         trial._follow(state)
         advantage = self._misfit(state) - trial._misfit(state)
         if not trial.on_route or advantage < -_BETTER_FIT:
+            self.missed_plan |= old.in_doubt  # the route being followed may by now be the older one
             self.handover = None
             return False
-        if advantage < _BETTER_FIT and self._parts_from(trial):  # a guess could be wrong, and it will soon show
-            self.handover = replace(old, progress=trial.progress, progress_at=trial.progress_at, in_doubt=True)
-            return False
-        self.route = old.route
-        self.progress = trial.progress
-        self.progress_at = trial.progress_at
-        self.on_route = self.missed_plan = True
+        undecided = advantage < _BETTER_FIT and self._parts_from(trial)  # it will soon show
+        likelier, other = (self, trial) if undecided and advantage < 0 else (trial, self)
         self.handover = None
-        return True
+        if undecided and other.route:
+            self.handover = Handover(
+                other.route, other.progress, other.progress_at, old.last_heard, old.time_zero, True
+            )
+        self.route = likelier.route
+        self.progress = likelier.progress
+        self.progress_at = likelier.progress_at
+        self.on_route = True
+        self.missed_plan = not undecided
+        return likelier is trial
 
     def _misfit(self, state: Airborne) -> float:
         return course.misfit(self.route, self.progress, state) if self.route and self.on_route else math.inf
@@ -192,7 +203,7 @@ class Flight:
         """Follow `route` from now on. An airborne UAV first flies `lead_in`, which ends at `time_zero`."""
         unconfirmed = self.handover is not None and self.handover.last_heard == self.heard
         if self.handover and unconfirmed:
-            self.handover = replace(self.handover, time_zero=time_zero)
+            self.handover = replace(self.handover, time_zero=time_zero, in_doubt=False)
         elif self.route and self.on_route and self.stamped:
             self.handover = Handover(self.route, self.progress, self.progress_at, self.heard, time_zero)
         else:

@@ -54,7 +54,7 @@ def fault_of(flight: Flight, absence: Absence | None, current: PlanInForce, now:
     has_planned_route = flight.route is not None and name in current.fleet
     if absence:
         return absence.value if has_planned_route else None
-    if flight.landing():
+    if flight.landing() or flight.in_doubt:
         return None
     if flight.missed_plan:
         return "may not have received the plan"

@@ -242,7 +242,8 @@ class Mission:
         if all(name in silent or flight.landing() for name, flight in self._fleet().items()):
             return False
         # Another plan would guess again, and one guess after another can lead a UAV away until its battery is empty.
-        if any(flight.joining(now) for flight in self._fleet().values()) and not self.urgent(now):
+        heard = [flight for name, flight in self._fleet().items() if name not in silent]
+        if any(flight.joining(now) or flight.in_doubt for flight in heard) and not self.urgent(now):
             return False
         return self.revision != self._considered or silent != self._absent or bool(self._faults(now) or self.changes())
 

@@ -13,6 +13,7 @@ from murarp_planner import (
     Scenario,
     SkipReason,
     Target,
+    Uav,
     plan,
     sample_route,
 )
@@ -126,3 +127,14 @@ def test_a_uav_whose_landing_point_a_new_zone_covers_still_comes_down_under_an_a
     (route,) = quick(uav, (), skies.box(-200, -200, 200, 200), other).routes
     assert (route.status, route.reason) == (RouteStatus.ALARM, "its landing point is inside the no-fly zone 'zone'")
     assert not line_of(route).intersects(shapely.box(1000, -300, 2000, 300))
+
+
+def test_the_way_out_of_a_zone_takes_no_shortcut_through_another():
+    fire = NoFlyZone(id="fire", center=Point(0, 0), radius=500)
+    corridor = NoFlyZone(
+        id="corridor", polygon=[Point(x, y) for x, y in ((480, -900), (530, -900), (530, 900), (480, 900))]
+    )
+    uav = Uav("a", Point(0, -3000), 10, 0, 2000, 0, type="multirotor", airborne=Airborne(Point(400, 0), 0))
+    (route,) = quick(uav, [], fire, corridor).routes
+    assert [(entry.kind, entry.zone) for entry in route.relaxations] == [("zone_exit", "fire")]
+    assert not line_of(route).intersects(shapely.box(480, -900, 530, 900))
