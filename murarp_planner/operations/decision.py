@@ -52,6 +52,7 @@ class Replan:
 
     scenario: Scenario  # as it will be at `time_zero`, without the UAVs that are silent or landing
     time_zero: float | None  # None with nobody in the air: the plan takes effect when it is done
+    begun: float  # the time from which it looks ahead
     forecasts: Mapping[str, Forecast]
     traffic: Traffic  # the UAVs that are landing or silent, and the rest of their routes
     current: PlanInForce | None

@@ -199,7 +199,7 @@ class Flight:
     def visits_left(self) -> list[Waypoint]:
         return course.visits_between(self.route, self.progress, math.inf) if self.route else []
 
-    def assign(self, route: Route, lead_in: Route | None, time_zero: float) -> None:
+    def assign(self, route: Route, lead_in: Route | None, time_zero: float, now: float) -> None:
         """Follow `route` from now on. An airborne UAV first flies `lead_in`, which ends at `time_zero`."""
         unconfirmed = self.handover is not None and self.handover.last_heard == self.heard
         if self.handover and unconfirmed:
@@ -215,7 +215,7 @@ class Flight:
             self.route = route if route.waypoints else None
             self.progress = route.launch_delay - 1e-6  # a target at home is still ahead
             self.progress_at = time_zero + self.progress
-            if not self.cut_off_at_launch(time_zero):
+            if not self.cut_off_at_launch(now):
                 self.launch_at = time_zero + route.launch_delay if self.route else 0.0
             return
         self.route = course.led_into(lead_in, route)

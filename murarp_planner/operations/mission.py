@@ -293,6 +293,7 @@ class Mission:
         return Replan(
             scenario=replace(self.scenario, fleet=fleet, targets=targets),
             time_zero=now + lead if traffic or any(uav.airborne for uav in fleet) else None,
+            begun=now,
             forecasts=forecasts,
             traffic=traffic,
             current=self.current,
@@ -343,9 +344,9 @@ class Mission:
                 forecast = replan.forecasts[name]
                 if flight.route and forecast.lead_in and forecast.rest is None:
                     flight.allow_to_join(forecast.lead_in.duration, time_zero)
-                flight.assign(routes[name], forecast.lead_in, time_zero)
+                flight.assign(routes[name], forecast.lead_in, time_zero, replan.begun)
             elif not flight.airborne:
-                flight.assign(Route(uav=name, status=RouteStatus.IDLE), None, time_zero)
+                flight.assign(Route(uav=name, status=RouteStatus.IDLE), None, time_zero, replan.begun)
         self._compare(zones_too=True)
 
 

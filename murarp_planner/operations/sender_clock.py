@@ -9,6 +9,7 @@ from murarp_planner.operations.ordering import Envelope, MessageOrder, Newest
 _WINDOW = 5.0  # s of wall time over which the least lag is taken
 _LEAST_SPAN = 1.0  # s of wall time that stamps must keep pace for, before a lag is taken for an offset
 _LEAST_COUNT = 3
+_LONGEST_RUN = 200
 _PACE_ERROR = 0.5  # share by which the stamps of a running clock may differ from the time between their arrivals
 
 
@@ -33,36 +34,47 @@ class SenderClock:
         self.offset = offset  # s that the stamps are behind; negative for ahead, and 0 while it is within tolerance
         self._latest: _Arrival | None = None  # of the newest stamp, unless that was latched
         self._arrivals: deque[_Arrival] = deque()
-        self._set_back: list[_Arrival] = []  # stamps before the newest that have come in a row
+        self._out_of_step: list[_Arrival] = []  # doubtful stamps that have come in a row
 
     def take(self, envelope: Envelope, clock: MissionClock) -> bool:
         """Return False, and change no estimate, for a message that is older than the newest."""
         arrival = _Arrival(clock.wall(), clock.now(), envelope.stamp)
-        if self.order.is_older(envelope, clock) and not self._was_set_back(envelope, arrival):
+        doubtful = self.order.is_older(envelope, clock) or self._leaps_ahead(arrival, clock)
+        if doubtful and not self._was_set(envelope, arrival, clock):
             return False
         previous = self.order.newest.stamp
         self.order.take(envelope, arrival.now)
         if envelope.stamp and envelope.stamp != previous:
-            if envelope.stamp < previous:
-                self._arrivals = deque(self._set_back[:-1])
+            if doubtful or envelope.stamp < previous:
+                self._arrivals = deque(self._out_of_step[:-1])
                 self.offset = 0.0
-            self._set_back = []
+            self._out_of_step = []
             self._latest = arrival if envelope.live and arrival.now else None
             self._estimate(arrival, clock)
         return True
+
+    def _leaps_ahead(self, arrival: _Arrival, clock: MissionClock) -> bool:
+        """A stamp far ahead of a steady stream, and wrong too, may be an old one from before the clock was set back."""
+        if not arrival.stamp or len(self._arrivals) < _LEAST_COUNT or abs(arrival.lag) <= clock.tolerance:
+            return False
+        if clock.fault:  # it is the controller's clock that stands still
+            return False
+        return arrival.lag < min(earlier.lag for earlier in self._arrivals) - clock.tolerance
 
     def lag(self, since: float) -> float:
         """Seconds from the newest stamp to its arrival, if that was at `since` or later; else 0."""
         return self._latest.lag if self._latest and self._latest.now >= since else 0.0
 
-    def _was_set_back(self, envelope: Envelope, arrival: _Arrival) -> bool:
-        """Earlier stamps that are new, and keep pace while no later one comes, show a clock that was set back."""
-        if not (envelope.live and 0 < envelope.stamp < self.order.newest.stamp) or self.order.is_repeat(envelope):
+    def _was_set(self, envelope: Envelope, arrival: _Arrival, clock: MissionClock) -> bool:
+        """Stamps that are out of step, but keep pace while no other comes, show a clock that was set."""
+        if not (envelope.live and envelope.stamp) or self.order.is_repeat(envelope):
             return False
-        if self._set_back and not arrival.stamp - self._set_back[-1].stamp > 0:
-            self._set_back = []
-        self._set_back = [*self._set_back[-1000:], arrival]
-        return _keeps_pace(self._set_back[0], arrival, len(self._set_back))
+        if self._out_of_step:
+            last = self._out_of_step[-1]
+            if arrival.stamp <= last.stamp or abs(arrival.lag - last.lag) > clock.tolerance:
+                self._out_of_step = []
+        self._out_of_step = [*self._out_of_step[-_LONGEST_RUN:], arrival]
+        return _keeps_pace(self._out_of_step[0], arrival, len(self._out_of_step))
 
     def _estimate(self, arrival: _Arrival, clock: MissionClock) -> None:
         if not arrival.now:
@@ -84,7 +96,7 @@ class SenderClock:
         self.offset = 0.0
         self._latest = None
         self._arrivals.clear()
-        self._set_back = []
+        self._out_of_step = []
 
 
 def _keeps_pace(first: _Arrival, last: _Arrival, count: int) -> bool:

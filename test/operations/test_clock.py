@@ -72,3 +72,18 @@ def test_after_a_jump_back_the_fleet_is_still_followed_and_gets_paths_on_the_new
     assert desk.alarms == set()
     desk.wait(11)
     assert desk.alarms == {("SILENT", "plane")}
+
+
+def test_telemetry_is_still_followed_when_only_the_clock_has_died(station, line):
+    desk = station(line, simulated=True, auto_replan=True)
+    desk.fly(40)
+    frozen = desk.now
+    for step in range(1, 41):
+        desk.now = frozen + step / 2
+        uav = desk.where(line.fleet[0])
+        stamp, desk.now = desk.now, frozen
+        desk.wall += 0.5
+        desk.send(uav, stamp=stamp, partial=True)
+        desk.planner.step()
+    assert desk.mission.flights["plane"].uav == uav
+    assert ("CLOCK", "") in desk.alarms

@@ -239,3 +239,11 @@ def test_a_new_zone_on_the_route_of_a_silent_uav_rings_on(flying):
     flying.planner.settings = replace(flying.planner.settings, silence_timeout=0.1)
     flying.fly(5, lambda uavs: flying.send(uavs[1], partial=True))
     assert flying.alarms == {("SILENT", "plane"), ("OUTDATED", "plane")}
+
+
+def test_an_old_message_that_never_arrived_is_not_taken_for_news_once_its_clock_was_set_back(flying, line):
+    before = flying.now - 30.2
+    flying.fly(5, lambda uavs: flying.send(*uavs, stamp=flying.now - 120))
+    flying.send(*line.fleet, stamp=before)
+    flying.controller.follow()
+    assert flying.mission.airborne() == {"plane"}
