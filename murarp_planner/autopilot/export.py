@@ -5,18 +5,11 @@ from pathlib import Path
 
 from murarp_planner.autopilot.files.qgc_plan import plan_text
 from murarp_planner.autopilot.files.waypoints import waypoints_text
-from murarp_planner.autopilot.items import DEFAULT_MAX_ITEMS, Firmware
-from murarp_planner.autopilot.missions import RouteMissions, build_missions
+from murarp_planner.autopilot.items import Firmware
+from murarp_planner.autopilot.missions import RouteMissions
 from murarp_planner.formats.files import safe_file_name, write_atomically
-from murarp_planner.model.plan import Plan
-from murarp_planner.model.scenario import Scenario
 
 _FOLDERS = {Firmware.PX4: ".", Firmware.ARDUPILOT: "ardupilot"}
-
-
-def write_missions(scenario: Scenario, plan: Plan, directory: Path, max_items: int = DEFAULT_MAX_ITEMS) -> list[str]:
-    """Build and save a plan's missions, and return the warnings. A plan in local metres has none."""
-    return save_missions(build_missions(scenario, plan, max_items), directory)
 
 
 def save_missions(built: Sequence[RouteMissions], directory: Path) -> list[str]:

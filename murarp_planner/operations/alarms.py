@@ -25,5 +25,10 @@ class Alarm:
     text: str
     other: str = ""  # the second UAV of a conflict
 
+    @property
+    def identity(self) -> tuple[AlarmKind, str, str]:
+        """What stays the same while it rings. Its text may change."""
+        return self.kind, self.uav, self.other
+
     def __str__(self) -> str:
         return f"{self.uav} {self.text}".lstrip()

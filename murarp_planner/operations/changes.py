@@ -14,7 +14,7 @@ from murarp_planner.model.sky import NoFlyZone, Separation
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations import wind
 from murarp_planner.operations.terrain import TerrainSource
-from murarp_planner.operations.zone_shapes import not_covered, outline
+from murarp_planner.operations.zone_shapes import not_covered
 
 _MISSION_WIDTH = 30.0  # m; a mission's straight legs run up to 25 m beside the route that they stand for
 _SAME_HEADING = math.radians(2)
@@ -102,7 +102,9 @@ def routes_touched(
         return frozenset()
     import shapely  # slow to import
 
-    shapes, reaches = zip(*map(outline, new), strict=True)
+    from murarp_planner.airspace.zones import Zones
+
+    zones = Zones(new)
     touched = set()
     for name, route in routes.items():
         track = sample_route(route, max_interval=math.inf)
@@ -111,6 +113,6 @@ def routes_touched(
         if name in times:
             points[0] = [np.interp(times[name], track.t, column) for column in (track.x, track.y)]
         line = shapely.LineString([points[0], *points])
-        if (shapely.distance(line, shapes) < np.add(reaches, _MISSION_WIDTH)).any():
+        if (shapely.distance(line, zones.shapes) < zones.keep + _MISSION_WIDTH).any():
             touched.add(name)
     return frozenset(touched)

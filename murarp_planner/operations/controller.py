@@ -141,7 +141,7 @@ class Controller:
         uavs = len(self.mission.flights)
         interval = min(max(_FOLLOW_INTERVAL, uavs / _FOLLOWED_A_SECOND), self.mission.silence_timeout / 8)
         rested = not 0 <= self.clock.now() - self._followed_at < interval or self.clock.fault
-        if rested or self.inputs.telemetry.urgent or self._site() != self._followed:
+        if rested or self._has_news():
             self.follow()
         if self.clock.wall() > self._looked_at + max(_LOOK_INTERVAL, uavs / _LOOKED_AT_A_SECOND):
             self._looked_at = self.clock.wall()
@@ -149,14 +149,18 @@ class Controller:
             self.mission.look_ahead(self.clock.now())
         self.record()
 
-    def _site(self) -> tuple[object, ...]:
+    def _lists_and_settings(self) -> tuple[object, ...]:
         """The inputs that are not streams. Comparing two of these is quick while nothing has changed."""
         return self.inputs.targets, self.inputs.zones, self.settings()
+
+    def _has_news(self) -> bool:
+        """Whether more has arrived since the last `follow` than the next positions and winds."""
+        return self.inputs.telemetry.urgent or self._lists_and_settings() != self._followed
 
     def follow(self) -> None:
         """Give the mission the latest inputs."""
         telemetry = self.inputs.telemetry
-        self._followed = self._site()
+        self._followed = self._lists_and_settings()
         self._followed_at = self.clock.now()
         telemetry.urgent = False
         if scenario := self._scenario():
@@ -185,7 +189,7 @@ class Controller:
 
     def observe(self, observation: Observation) -> None:
         """Raise InputError if it cannot count."""
-        if self.inputs.telemetry.urgent or self._site() != self._followed:
+        if self._has_news():
             self.follow()
         sender = self.inputs.telemetry.senders.get(observation.uav)
         self.mission.observe(observation, self.clock.now(), sender.offset if sender else 0.0)
@@ -241,9 +245,9 @@ class Controller:
         """Save what has changed, and only then tell the world of it."""
         progress = _Progress.of(self.mission)
         if self._autosave:
-            self._autosave.update(essentials=(progress, self._site()), details=self.inputs.revision)
+            self._autosave.update(essentials=(progress, self._lists_and_settings()), details=self.inputs.revision)
         self._sound_alarms()
-        shown = (progress, [(alarm.kind, alarm.uav, alarm.other) for alarm in self.alarms], self.decision)
+        shown = (progress, [alarm.identity for alarm in self.alarms], self.decision)
         if shown != self._announced:
             self._announced = shown
             self._announce(Status(self.mission, self.alarms, self.last_search, self.decision, self.clock.now()))
@@ -258,7 +262,7 @@ class Controller:
         )
 
     def _sound_alarms(self) -> None:
-        before = {(alarm.kind, alarm.uav, alarm.other) for alarm in self.alarms}
+        before = {alarm.identity for alarm in self.alarms}
         alarms = [*self.mission.alarms(self.clock.now()), *self._own_alarms()]
         if self.recovery.cause:
             alarms.append(Alarm(AlarmKind.NOT_RESTORED, "", self.recovery.cause))
@@ -266,5 +270,5 @@ class Controller:
             alarms.append(Alarm(AlarmKind.NOT_SAVED, "", self._autosave.error))
         self.alarms = tuple(alarms)
         for alarm in alarms:
-            if (alarm.kind, alarm.uav, alarm.other) not in before:
+            if alarm.identity not in before:
                 self.log.error(f"ALARM: {alarm}")

@@ -230,7 +230,7 @@ class Flight:
         self.launch_at = self.joins_by = 0.0
         self.handover = None
 
-    def feel(self, measured: Wind | None) -> None:
+    def retime(self, measured: Wind | None) -> None:
         """Time the rest of the route again, in a wind that may differ a little from the planned one."""
         self.wind_delay = wind.delay(self.route, self.progress, measured) if self.route else 0.0
 

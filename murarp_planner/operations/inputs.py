@@ -66,16 +66,18 @@ class Inputs:
 
     def take_targets(self, targets: Listing[Target], envelope: Envelope) -> bool:
         envelope = replace(envelope, content=hash(targets))
-        if not self._admit(TARGETS, envelope, same=targets == self.targets):
+        same = targets == self.targets
+        if not self._admit(TARGETS, envelope, same=same):
             return False
         self._require_frame_of_flight(targets.in_degrees if targets.items else self.fleet_in_degrees)
-        if targets != self.targets:
+        if not same:  # keeping the held list keeps later comparisons quick
             self.targets = targets
         return self._taken(TARGETS, envelope)
 
     def take_zones(self, zones: Listing[NoFlyZone], envelope: Envelope) -> bool:
         envelope = replace(envelope, content=hash(zones))
-        if not self._admit(NO_FLY_ZONES, envelope, same=zones == self.zones):
+        same = zones == self.zones
+        if not self._admit(NO_FLY_ZONES, envelope, same=same):
             order = self.orders[NO_FLY_ZONES]
             # Its stamp may come from a clock that is behind. A zone too many is the lesser harm.
             if envelope.sent > order.newest.sent and not order.is_repeat(envelope) and self._add_zones(zones):
@@ -84,7 +86,7 @@ class Inputs:
                 )
             return False
         self._require_frame_of_flight(zones.in_degrees if zones.items else self.fleet_in_degrees)
-        if zones != self.zones:
+        if not same:
             self.zones = zones
         return self._taken(NO_FLY_ZONES, envelope)
 

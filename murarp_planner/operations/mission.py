@@ -67,7 +67,7 @@ class Mission:
             self.revision += 1
         for uav in scenario.fleet:
             self._report(uav, stamps.get(uav.id), now)
-            self.flights[uav.id].feel(scenario.wind)
+            self.flights[uav.id].retime(scenario.wind)
         self._compare(zones_too=before is None or before.no_fly_zones != scenario.no_fly_zones)
 
     def _report(self, uav: Uav, stamp: float | None, now: float) -> None:

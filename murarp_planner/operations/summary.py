@@ -2,15 +2,9 @@
 
 from collections import Counter
 
+from murarp_planner.formats.export.wording import SKIP_TITLES
 from murarp_planner.formats.text import count, listing
-from murarp_planner.model.plan import Plan, RouteStatus, SkipReason
-
-_SKIPPED = {
-    SkipReason.OUT_OF_REACH: "out of reach",
-    SkipReason.IN_NO_FLY_ZONE: "in a no-fly zone",
-    SkipReason.ALREADY_SEEN: "already seen",
-    SkipReason.NOT_WORTH_IT: "not worth a flight",
-}
+from murarp_planner.model.plan import Plan, RouteStatus
 
 
 def describe(plan: Plan) -> str:
@@ -27,8 +21,8 @@ def why_empty(plan: Plan) -> list[str]:
     """Why a plan visits nothing: what became of the targets, and what holds the UAVs back."""
     skipped = Counter(outcome.skipped for outcome in plan.targets)
     fates = [
-        f"{count(skipped[reason], 'target')} {'is' if skipped[reason] == 1 else 'are'} {fate}"
-        for reason, fate in _SKIPPED.items()
+        f"{count(skipped[reason], 'target')} {'is' if skipped[reason] == 1 else 'are'} {title.lower()}"
+        for reason, title in SKIP_TITLES.items()
         if skipped[reason]
     ]
     hindered: dict[str, list[str]] = {}

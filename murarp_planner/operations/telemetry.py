@@ -21,7 +21,7 @@ class Entry:
     content: Uav | PlannerError  # the error says why it could not be read
     stamp: float = 0.0  # its own, or else the message's
     airborne: bool = False  # what an entry that could not be read says of that
-    without_endurance: Uav | None = None  # the same, if only its endurance is bad; that here means nothing
+    without_endurance: Uav | None = None  # the rest of an entry whose only fault is its endurance, with a dummy one
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,15 +11,6 @@ _ROUNDING = 0.001  # m by which a zone may differ after its way through latitude
 _CORNERS = 64  # per quarter of a circle
 
 
-def outline(zone: NoFlyZone) -> tuple[Any, float]:
-    """A Shapely geometry, and the distance from it that is closed."""
-    import shapely  # slow to import
-
-    if zone.center and zone.radius:
-        return shapely.Point(zone.center.x, zone.center.y), zone.radius + zone.clearance
-    return shapely.make_valid(shapely.Polygon([(corner.x, corner.y) for corner in zone.polygon])), zone.clearance
-
-
 def not_covered(zones: Sequence[NoFlyZone], others: Sequence[NoFlyZone]) -> list[NoFlyZone]:
     """The zones that lie within none of the others."""
     same = set(others)
@@ -28,8 +19,8 @@ def not_covered(zones: Sequence[NoFlyZone], others: Sequence[NoFlyZone]) -> list
         return doubtful
     import shapely
 
-    tree = shapely.STRtree([_area(other, _ROUNDING) for other in others])
-    covered, _ = tree.query([_area(zone, 0.0) for zone in doubtful], predicate="covered_by")
+    tree = shapely.STRtree(_areas(others, _ROUNDING))
+    covered, _ = tree.query(_areas(doubtful, 0.0), predicate="covered_by")
     return [zone for index, zone in enumerate(doubtful) if index not in covered]
 
 
@@ -40,6 +31,13 @@ def merged_zones(first: Sequence[NoFlyZone], second: Sequence[NoFlyZone]) -> tup
     return tuple(replace(zone, id=name) for zone, name in zip(zones, names, strict=True))
 
 
-def _area(zone: NoFlyZone, extra: float) -> Any:
-    shape, reach = outline(zone)
-    return shape.buffer(reach + extra, quad_segs=_CORNERS) if reach + extra else shape
+def _areas(zones: Sequence[NoFlyZone], extra: float) -> list[Any]:
+    """The airspace that each zone closes, widened by `extra` metres."""
+    from murarp_planner.airspace.zones import Zones  # shapely is slow to import
+
+    known = Zones(zones)
+    reaches = known.keep + extra
+    return [
+        shape.buffer(reach, quad_segs=_CORNERS) if reach else shape
+        for shape, reach in zip(known.shapes, reaches, strict=True)
+    ]

@@ -14,8 +14,9 @@ import shapely
 from pymavlink import mavwp
 
 from murarp_planner import Airborne, GeoPoint, NoFlyZone, Point, Scenario, Separation, Target, Uav, Wind, plan
-from murarp_planner.autopilot.export import write_missions
+from murarp_planner.autopilot.export import save_missions
 from murarp_planner.autopilot.files.reading import read_mission
+from murarp_planner.autopilot.missions import build_missions
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.terrain import Terrain
 
@@ -37,7 +38,7 @@ def scenario_of(*fleet, targets=8, seed=0, spread=2500, **sky):
 
 def export(scenario, folder, **options):
     result = plan(scenario, iterations=30, workers=1, time_limit=100)
-    return result, write_missions(scenario, result, folder, **options)
+    return result, save_missions(build_missions(scenario, result, **options), folder)
 
 
 class Flight:
@@ -172,7 +173,9 @@ def test_a_long_mission_is_coarsened_within_the_stated_error_and_never_cut_short
     assert not warnings
     track = sample_route(result.routes[0])
     limit, errors = flights(scenario, tmp_path)[0].count - 1, []
-    while "for px4" not in "".join(warnings := write_missions(scenario, result, tmp_path / str(limit), limit)):
+    while "for px4" not in "".join(
+        warnings := save_missions(build_missions(scenario, result, limit), tmp_path / str(limit))
+    ):
         flight = Flight(scenario, tmp_path / str(limit) / "a.waypoints")
         errors.append(float(re.search(r"the (?:px4 )?mission .* up to (\d+) m beside", "\n".join(warnings))[1]))
         assert flight.count <= limit

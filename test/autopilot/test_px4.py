@@ -18,7 +18,7 @@ import yaml
 
 from murarp_planner import LocalFrame, NoFlyZone, Point, Target, load_scenario, plan, sample_route
 from murarp_planner.airspace.separation import delayed
-from murarp_planner.autopilot.export import write_missions
+from murarp_planner.autopilot.export import save_missions
 from murarp_planner.autopilot.items import Command, Firmware
 from murarp_planner.autopilot.link import LinkError
 from murarp_planner.autopilot.mavlink.connection import Connection
@@ -223,7 +223,7 @@ def test_px4_flies_an_uploaded_file_around_the_zones_of_its_geofence(uav, radius
     )
     result = plan(scenario, iterations=30, workers=1)
     route = delayed(result.routes[0], 12.0)  # longer than PX4 stays armed on the ground
-    assert not write_missions(scenario, replace(result, routes=(route,)), tmp_path)
+    assert not save_missions(build_missions(scenario, replace(result, routes=(route,))), tmp_path)
     px4 = start_px4(scenario)
     assert main(["upload", str(tmp_path / f"{uav}.plan"), "--link", BRIDGE_LINK, "--fence", "--start"]) == 0
     wait_until(lambda: px4.landed_at, LONGEST_FLIGHT)

@@ -7,13 +7,14 @@ from dataclasses import replace
 import pytest
 
 from murarp_planner import GeoPoint, Point, Scenario, Target, Uav, plan
-from murarp_planner.autopilot.export import write_missions
+from murarp_planner.autopilot.export import save_missions
 from murarp_planner.autopilot.files.qgc_plan import plan_text
 from murarp_planner.autopilot.files.waypoints import waypoints_text
 from murarp_planner.autopilot.items import Firmware
 from murarp_planner.autopilot.link import LinkError
 from murarp_planner.autopilot.mavlink.connection import Connection
 from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
+from murarp_planner.autopilot.missions import build_missions
 from murarp_planner.autopilot.upload import RefusedError, UnverifiedError, holds, upload
 from murarp_planner.cli.main import main
 
@@ -169,7 +170,7 @@ def test_the_command_believes_no_more_battery_than_the_scenario_gave(
     vehicle = add_vehicle()
     copter = Uav("a", Point(0, 0), 20, 0, 1000, 0, type="multirotor", endurance_left=endurance_left)
     scenario = Scenario([copter], [Target("t", Point(2000, 0))], origin=GeoPoint(*vehicle.position))
-    write_missions(scenario, plan(scenario, iterations=10, workers=1), tmp_path)
+    save_missions(build_missions(scenario, plan(scenario, iterations=10, workers=1)), tmp_path)
     assert main(["upload", str(tmp_path / "a.plan"), "--link", radio.url, "--start"]) == (0 if starts else 1)
     assert (ARM in commands(radio)) == starts
     assert ("the vehicle has 220.0 s left" in capsys.readouterr().err) != starts
