@@ -77,17 +77,18 @@ def _plan_once(algorithm: str) -> None:
 
 def _plan(scenario: Scenario, settings: Settings, clock: Clock, warm_start: Plan | None) -> Plan:
     lifts = assign_lifts(scenario, warm_start)
-    airspace = Airspace(in_layers(scenario, lifts))
+    earlier = warm_start.routes if warm_start else ()
+    airspace = Airspace(in_layers(scenario, lifts), earlier)
     problem = _problem(scenario, airspace.leg_costs(), settings.headings)
     reach = functools.partial(_reach, headings=settings.headings)
     costly_layers = CostlyLayers(scenario, lifts, problem.spare >= 0, problem.reachable, reach)
     routes = _search(airspace, problem, settings, clock, warm_start.routes if warm_start else None)
     short = replace(settings, time_limit=None, iterations=_SHORT_SEARCH, workers=1)
     routes, kept_lifts = costly_layers.give_up(
-        routes, lambda alone: _plan(alone, short, Clock(), None), clock.cancelled
+        routes, lambda alone: _plan(alone, short, Clock(), warm_start), clock.cancelled
     )
     if kept_lifts != lifts:  # others may take over the visits that were given up, and more may lie on the new ways
-        airspace = Airspace(in_layers(scenario, kept_lifts))
+        airspace = Airspace(in_layers(scenario, kept_lifts), earlier)
         lowered = _problem(scenario, airspace.leg_costs(), settings.headings)
         routes = _search(airspace, lowered, short, Clock(cancel=clock.cancelled), routes)
     routes, conflicts = separate(scenario, airspace, routes, kept_lifts)

@@ -112,8 +112,10 @@ class SoakMission:
     def _step(self) -> None:
         fleet = self._fleet
         for name, craft in fleet.uavs.items():
-            if craft.flying and not self._linked(name) and self._now <= craft.track[0, 0] <= self._now + STEP:
-                fleet.order(name, craft.track[:0], [], self._now)  # a bridge does not launch a silent vehicle
+            # A bridge does not start a silent vehicle. One that was started waits out its launch delay by itself.
+            starts = craft.flying and self._now <= self._flying[name] < self._now + STEP
+            if starts and not self._linked(name):
+                fleet.order(name, craft.track[:0], [], self._now)
         flying = [name for name, craft in fleet.uavs.items() if craft.flying]
         observations = fleet.advance(self._now + STEP)
         self.record.flights += [(name, fleet.uavs[name].track) for name in flying if not fleet.uavs[name].flying]

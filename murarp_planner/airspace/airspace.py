@@ -21,10 +21,11 @@ from murarp_planner.model.scenario import Scenario
 
 
 class Airspace:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, earlier: Sequence[Route] = ()) -> None:
+        """`earlier` are the routes that the new ones replace. They decide which zone a hemmed-in UAV enters."""
         check_sky(scenario)
         self.scenario = scenario
-        self._surroundings = surroundings = Surroundings(scenario)
+        self._surroundings = surroundings = Surroundings(scenario, earlier)
         self._closed = surroundings.zone_map(scenario.no_fly_zones).holding(surroundings.targets) >= 0
         self._fleet = [prepare(surroundings, uav) for uav in scenario.fleet]
         if scenario.terrain:

@@ -12,17 +12,16 @@ from murarp_planner.airspace.flight import Flight
 from murarp_planner.airspace.flyer import CURVATURE, DELAY, HEADING, LENGTH, LEVEL, MARGIN, X, Y
 from murarp_planner.airspace.relief import ground_bounds
 from murarp_planner.airspace.zones import Zones
-from murarp_planner.geometry.trajectory import advance
+from murarp_planner.geometry.trajectory import advance, sample_route
 from murarp_planner.geometry.wind import flight_time
+from murarp_planner.model.sky import NoFlyZone
 
 Array = NDArray[np.float64]
 
 _TURNS = np.radians(np.arange(-270, 271, 5))
 _ARC_SAMPLES, _STRAIGHT_SAMPLES = 40, 240
 _LENGTH_COST = 0.05  # of a metre outside the zones, against one inside
-_OTHER_ZONE_COST = (
-    1000.0  # the same for a zone that it is not in yet, which is no shortcut out of the one that it is in
-)
+_SPARED_COST = 1000.0  # of a metre inside a zone that is to be spared, against one inside any other
 _MOST_TRIED = 300
 
 
@@ -30,7 +29,8 @@ def lead_out(flight: Flight, zones: Zones, gets_home: Callable[[Flight], bool]) 
     """Give the flight the lead-in that is least inside zones and after which it `gets_home`, if there is one."""
     start, area = flight.flyer.depots[START], zones.area(pads=0.05)
     original = start.copy()
-    for pieces in _lead_ins(flight, zones):
+    candidates = (pieces for spared in _zones_to_spare(flight, zones) for pieces in _lead_ins(flight, zones, spared))
+    for pieces in candidates:
         x, y, seconds = _sample(flight, pieces)
         inside = shapely.get_parts(shapely.LineString(np.column_stack([x, y])).intersection(area))
         crossed = shapely.line_merge(shapely.MultiLineString([line for line in inside if line.length]))
@@ -65,7 +65,24 @@ def lead_out(flight: Flight, zones: Zones, gets_home: Callable[[Flight], bool]) 
     return False
 
 
-def _lead_ins(flight: Flight, zones: Zones) -> Iterator[Array]:
+def _zones_to_spare(flight: Flight, zones: Zones) -> Iterator[list[NoFlyZone]]:
+    """Yield the zones that a way out should keep clear of, even where crossing one is shorter; then any second choice.
+
+    People in a zone rely on it while the UAVs' routes keep out of it, so one zone is never traded for another.
+    """
+    start = flight.uav.start
+    if caught_in := zones.entered(np.array([start.x]), np.array([start.y])):
+        yield [zone for zone in zones.zones if zone not in caught_in]
+        return
+    if route := flight.surroundings.earlier_routes.get(flight.uav.id):
+        track = sample_route(route, max_interval=math.inf)
+        on_route = zones.entered(track.x, track.y)
+        if 0 < len(on_route) < len(zones.zones):
+            yield [zone for zone in zones.zones if zone not in on_route]
+    yield []
+
+
+def _lead_ins(flight: Flight, zones: Zones, spared: list[NoFlyZone]) -> Iterator[Array]:
     """Yield the pieces of likely lead-ins, best first."""
     radius, (x, y), heading = flight.radius, (flight.uav.start.x, flight.uav.start.y), flight.start_heading or 0.0
     turns = _TURNS if radius else _TURNS[np.abs(_TURNS) <= math.pi]
@@ -73,14 +90,11 @@ def _lead_ins(flight: Flight, zones: Zones) -> Iterator[Array]:
     arc_x, arc_y, _ = advance(x, y, heading, curvatures[:, None], np.outer(arcs, np.linspace(0, 1, _ARC_SAMPLES)))
     padded, cores = zones.area(pads=1.5), zones.area(pads=0)
     depth = padded.boundary.distance(shapely.Point(x, y))
-
-    caught_in = zones.entered(np.array([x]), np.array([y]))
-    others = [zone for zone in zones.zones if zone not in caught_in]
-    not_entered = Zones(others).area() if caught_in and others else shapely.Polygon()
+    spared_area = Zones(spared).area() if spared else shapely.Polygon()
 
     def inside(x: Array, y: Array) -> Array:
         cost = 0.1 * shapely.contains_xy(padded, x, y) + shapely.contains_xy(cores, x, y)
-        return np.asarray(cost + _OTHER_ZONE_COST * shapely.contains_xy(not_entered, x, y))
+        return np.asarray(cost + _SPARED_COST * shapely.contains_xy(spared_area, x, y))
 
     arc_cost = arcs * (inside(arc_x, arc_y).mean(axis=1) + _LENGTH_COST)
     for longest in (2 * depth + 6 * radius, zones.sizes.max() + 6 * radius):

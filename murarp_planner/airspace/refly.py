@@ -27,11 +27,11 @@ def refly(scenario: Scenario, route: Route, uav: Uav, visits: int | None = None)
 
 
 def _lay_out(scenario: Scenario, route: Route, uav: Uav, lift: float) -> Route:
-    """Only the waypoints of `route` are read."""
+    """Of `route`, only the waypoints and the zones that it enters count."""
     indices = {name: index for index, name in enumerate(dict.fromkeys(route.visits))}
     by_id = {target.id: target for target in scenario.targets if target.id in indices}
     alone = replace(scenario, fleet=(lifted(scenario, uav, lift),), targets=tuple(by_id[name] for name in indices))
-    airspace = Airspace(alone)
+    airspace = Airspace(alone, [route])
     visits = [indices[name] for name in route.visits]
     headings = [waypoint.heading for waypoint in route.waypoints]
     if visits:

@@ -88,7 +88,7 @@ def _describe(scenario: Scenario, conflict: Conflict) -> str:
 def _in_layer(scenario: Scenario, index: int, route: Route, lift: float) -> Route:
     """Record the route's layer, unless the climb to it is what keeps the UAV from getting home."""
     if lift and route.status == RouteStatus.ALARM:
-        alone = Airspace(replace(scenario, fleet=(scenario.fleet[index],), targets=()))
+        alone = Airspace(replace(scenario, fleet=(scenario.fleet[index],), targets=()), [route])
         low = alone.route(0, (), [waypoint.heading for waypoint in route.waypoints])
         if low.duration < route.duration:
             return low

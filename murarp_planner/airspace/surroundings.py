@@ -1,6 +1,7 @@
 """What all UAVs of a scenario share: its places, zones and ground, in the form that the kernels read."""
 
 import functools
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +10,7 @@ from murarp_planner.airspace.collision import build_obstacles
 from murarp_planner.airspace.flyer import Flyer, Obstacles, Roadmap
 from murarp_planner.airspace.relief import build_relief
 from murarp_planner.airspace.roadmap import build_roadmap, empty_roadmap
+from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.sky import NoFlyZone
 
@@ -44,8 +46,9 @@ class ZoneMap:
 
 
 class Surroundings:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, earlier: Sequence[Route] = ()) -> None:
         self.scenario = scenario
+        self.earlier_routes = {route.uav: route for route in earlier if route.waypoints}
         places = [target.position for target in scenario.targets] + [
             p for u in scenario.fleet for p in (u.start, u.end)
         ]

@@ -7,7 +7,9 @@ from murarp_planner.model.plan import Route
 from murarp_planner.model.terrain import Terrain
 from murarp_planner.model.uav import Uav
 
-Traffic = Sequence[tuple[Uav, Route]]  # none is in the scenario's fleet, and their routes are on the plan's clock
+# None is in the scenario's fleet, and their routes are on the plan's clock. A UAV is listed once for each route that it
+# may be flying.
+Traffic = Sequence[tuple[Uav, Route]]
 
 
 def over_datum(terrain: Terrain | None, uav: Uav, route: Route) -> Route:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.geometry.trajectory import route_at
+from murarp_planner.geometry.trajectory import Trajectory, route_at
 from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Height, Route, RouteStatus, Segment, Waypoint
 from murarp_planner.model.uav import Airborne
@@ -65,6 +65,12 @@ def portion(route: Route, start: float, end: float = math.inf, *, starting_at: f
     )
 
 
+def rest_from(route: Route, time: float, seconds: float = math.inf) -> Route:
+    """The next `seconds` of a route, on a clock that starts at its `time`. A wait for the launch stays one."""
+    wait = max(0.0, route.waypoints[0].eta - time)
+    return replace(portion(route, time + wait, time + seconds, starting_at=wait), launch_delay=wait)
+
+
 def _clipped(route: Route, segment: Segment, start: float, end: float) -> Segment:
     start, end = max(start, segment.time), min(end, segment.time + segment.duration)
     if start == segment.time and end == segment.time + segment.duration:
@@ -106,10 +112,22 @@ def led_into(lead_in: Route, route: Route) -> Route:
 
 def misfit(route: Route, time: float, state: Airborne) -> float:
     """How badly a route's place, height and heading at a time fit `state`, in metres."""
-    planned = route_at(route, time)
-    height = 0.0 if state.height is None else planned.z[0] - state.height
-    wrong_way = (1 - math.cos(planned.heading[0] - state.heading)) / 2
-    return math.hypot(planned.x[0] - state.position.x, planned.y[0] - state.position.y, height) + _WRONG_WAY * wrong_way
+    return float(_misfits(route, route_at(route, time), state)[0])
+
+
+def _misfits(route: Route, samples: Trajectory, state: Airborne) -> NDArray[np.float64]:
+    across = np.hypot(samples.x - state.position.x, samples.y - state.position.y)
+    # Added to it, so that a UAV which is low on a gentle climb is not moved back along its route.
+    above = 0.0 if state.height is None else np.abs(samples.z - state.height)
+    wrong_way = (1 - np.cos(samples.heading - state.heading)) / 2
+    # While it waits on the spot, as for a climb, a UAV may face any way. Only its height shows how far it has come.
+    return np.asarray(across + above + _WRONG_WAY * wrong_way * _is_moving(route, samples.t))
+
+
+def _is_moving(route: Route, times: NDArray[np.float64]) -> NDArray[np.bool_]:
+    starts, ends = np.array([(segment.time, segment.time + segment.duration) for segment in route.segments]).T
+    index = np.searchsorted(starts, times, side="right") - 1
+    return np.asarray((index >= 0) & (times <= ends[index]))
 
 
 def locate(
@@ -117,18 +135,17 @@ def locate(
 ) -> tuple[float, float]:
     """Return the time between `earliest` and `latest` at which the route best fits `state`, and the metres off.
 
-    A route may cross itself, or come back along the same line. Heading and `expected` then decide.
+    A route may cross itself, or come back along the same line. Heading, height and `expected` then decide.
     """
     latest = max(earliest, min(latest, end_time(route)))
     expected = min(max(expected, earliest), latest)
 
     def best(times: NDArray[np.float64]) -> tuple[float, float]:
         samples = route_at(route, np.append(expected, np.clip(times, earliest, latest)))
-        offset = np.hypot(samples.x - state.position.x, samples.y - state.position.y)
-        wrong_way = (1 - np.cos(samples.heading - state.heading)) / 2
         wrong_time = np.minimum(_WRONG_TIME * speed * np.abs(samples.t - expected), _WRONG_WAY)
-        index = np.argmin(offset + _WRONG_WAY * wrong_way + wrong_time)
-        return float(samples.t[index]), float(offset[index])
+        index = np.argmin(_misfits(route, samples, state) + wrong_time)
+        offset = math.hypot(samples.x[index] - state.position.x, samples.y[index] - state.position.y)
+        return float(samples.t[index]), offset
 
     count = min(_MAX_SAMPLES, 2 + int((latest - earliest) * speed / _SAMPLE_SPACING))
     time, _ = best(np.linspace(earliest, latest, count))

@@ -11,7 +11,7 @@ from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.sky import Wind
 from murarp_planner.model.traffic import Traffic
 from murarp_planner.model.uav import Uav
-from murarp_planner.operations.flight import Forecast
+from murarp_planner.operations.forecasting import Forecast
 from murarp_planner.operations.profit import is_over, worth
 from murarp_planner.operations.remainder import with_safer_remainders
 from murarp_planner.operations.settings import DEFAULT_MIN_GAIN
@@ -24,6 +24,18 @@ _ROUNDING = 1e-9
 _INSTANT = 1e-3  # s
 
 
+@dataclass(frozen=True, slots=True)
+class SetAside:
+    """The inputs that a fallback could not plan for. Another search would not help until they change."""
+
+    uavs: tuple[Uav, ...] = ()  # as reported; each was left out, or planned with its earlier settings
+    terrain: TerrainSource | None = None  # the plan is over the earlier terrain, or none
+
+    @property
+    def count(self) -> int:
+        return len(self.uavs) + (self.terrain is not None)
+
+
 @dataclass(frozen=True, kw_only=True)
 class PlanInForce:
     scenario: Scenario  # that it was made for
@@ -31,9 +43,9 @@ class PlanInForce:
     time_zero: float
     landing: tuple[str, ...] = ()  # UAVs that it leaves to finish their landing on an earlier route
     traffic: Traffic = ()  # those, and the silent ones, with the routes that it keeps clear of
-    terrain: TerrainSource | None = None  # that it was asked to heed
+    terrain: TerrainSource | None = None  # that it heeds
     window: TerrainWindow | None = None  # from which `scenario.terrain` was read
-    set_aside: tuple[Uav, ...] = ()  # as reported, where that could not be planned for; another search would not help
+    set_aside: SetAside = SetAside()
 
     @cached_property
     def fleet(self) -> dict[str, Uav]:
@@ -63,7 +75,7 @@ class Replan:
     revision: int  # of the mission
     terrain: TerrainSource | None = None  # the settings' own, which the search reads into `scenario`
     window: TerrainWindow | None = None
-    set_aside: tuple[Uav, ...] = ()  # see PlanInForce
+    set_aside: SetAside = SetAside()
     mean_wind: Wind | None = None  # when the search began; a request may plan for the latest report instead
 
     @property
@@ -113,6 +125,8 @@ def decide(replan: Replan, found: Plan, *, min_gain: float = DEFAULT_MIN_GAIN, r
         return Decision(plan, "it is the first plan")
     if faults := [*replan.faults, *replan.changes]:
         return Decision(plan, "; ".join(faults))
+    if replan.set_aside.count < replan.current.set_aside.count:
+        return Decision(plan, "an input that the last plan had to set aside can be planned for")
     ahead = _conflicts_of_flying_on(replan)
     if len(plan.conflicts) > len(ahead):
         return Decision(None, "a new plan would bring UAVs too near each other")
@@ -159,7 +173,8 @@ def _validated(replan: Replan, plan: Plan) -> Plan:
 
 
 def _conflicts_of_flying_on(replan: Replan) -> list[Conflict]:
-    steered = {uav.id: (uav, replan.forecasts[uav.id].rest) for uav in replan.scenario.fleet}
+    rests = ((uav, replan.forecasts[uav.id].rest) for uav in replan.scenario.fleet if uav.airborne)
+    steered = {uav.id: (uav, rest) for uav, rest in rests if rest and rest.duration}
     ahead = conflicts_ahead(replan.scenario, [*steered.values(), *replan.traffic])
     return [conflict for conflict in ahead if conflict.uav in steered or conflict.other in steered]
 

@@ -7,31 +7,47 @@ from typing import TypeVar
 
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.changes import same_airframe
-from murarp_planner.operations.decision import PlanInForce, Replan
+from murarp_planner.operations.decision import PlanInForce, Replan, SetAside
 
 Result = TypeVar("Result")
 
 
-def with_fallback(replan: Replan, whole: Callable[[], Result], smaller: Callable[[Replan], Result]) -> Result:
-    """Return `whole()`. If that fails in an emergency, return what `smaller` makes of the most that it can plan.
+def with_fallback(replan: Replan, solve: Callable[[Replan], Result]) -> Result:
+    """Return `solve(replan)`. If that fails in an emergency, solve the largest part of the problem that can be solved.
 
     A zone over a parked UAV, a target or a home off the terrain model, or a fault in the search must not keep another
     UAV on a route that it cannot finish.
     """
     try:
-        return whole()
+        return solve(replan)
     except Exception as error:
-        for problem in _smaller_problems(replan, error):
-            with contextlib.suppress(Exception):
-                return smaller(problem)
+        for over_terrain in _terrains(replan):
+            for problem in _smaller_problems(over_terrain, error):
+                with contextlib.suppress(Exception):
+                    return solve(problem)
         raise
+
+
+def _terrains(replan: Replan) -> Iterator[Replan]:
+    """The problem over the terrain that is asked for. Only if that is itself the trouble, over the last plan's."""
+    yield replan
+    current = replan.current
+    if not (current and replan.terrain) or (current.over_terrain and current.scenario.terrain is None):
+        return
+    yield replace(
+        replan,
+        scenario=replace(replan.scenario, terrain=current.scenario.terrain),  # whatever has become of its file
+        terrain=current.terrain,
+        window=current.window,
+        set_aside=SetAside(terrain=replan.terrain),
+    )
 
 
 def _smaller_problems(replan: Replan, error: Exception) -> Iterator[Replan]:
     aloft = tuple(uav for uav in replan.scenario.fleet if uav.airborne)
     if not (replan.current and aloft):
         return
-    known = replan.current.scenario  # its terrain was read, whatever has become of the file
+    known = replan.current.scenario
     # A zone that touches no route is no emergency. If it covers a parked UAV, it must still not end all replanning.
     if not replan.urgent and known.no_fly_zones == replan.scenario.no_fly_zones:
         return
@@ -45,10 +61,9 @@ def _smaller_problems(replan: Replan, error: Exception) -> Iterator[Replan]:
         for targets, scope in scopes:
             yield replace(
                 replan,
-                scenario=replace(replan.scenario, fleet=fleet, targets=targets, terrain=known.terrain),
+                scenario=replace(replan.scenario, fleet=fleet, targets=targets),
                 traffic=traffic,
-                window=replan.current.window,
-                set_aside=tuple(uav for uav in aloft if uav not in fleet),
+                set_aside=replace(replan.set_aside, uavs=tuple(uav for uav in aloft if uav not in fleet)),
                 warnings=(*replan.warnings, f"{who}{scope}, because a whole plan failed: {error}"),
             )
 

@@ -1,4 +1,4 @@
-"""One UAV, followed through its reports: how far along its route it is, and where it will be."""
+"""One UAV, followed through its reports: which route it is flying, and how far along that it is."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -23,19 +23,9 @@ _SPARE = 0.1  # share of the reserve that lateness may take before the plan must
 _WIND_NOISE = 0.01  # share of the flight time left that a measured wind may add unheeded
 _BETTER_FIT = 10.0  # m nearer to one route than to another, which shows that it is the one being flown
 _SOON = np.arange(1.0, 11.0)  # s ahead, within which a plan that is begun now takes effect
+_LONGEST_DOUBT = 10.0  # s of waiting for two routes to part; a UAV that hovers would never show its own
 _MISSED = 3  # usual intervals without a report, which show that the link is down
-_LEAVING = 20.0  # m from a target, after which coming back is a new pass
 _FRESH_FIX = 5.0  # s; two reports farther apart say nothing about speed
-
-
-@dataclass(frozen=True, slots=True)
-class Forecast:
-    """A UAV at the moment when a new plan takes effect."""
-
-    uav: Uav
-    lead_in: Route | None = None  # what it flies until then; None on the ground
-    rest: Route | None = None  # what is then left of its route; None if it has none, or is not flying it
-    landing: bool = False  # too far into its landing to be given another route
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +37,7 @@ class Handover:
     progress_at: float
     last_heard: float  # before the new plan was sent
     time_zero: float  # of the new plan
-    in_doubt: bool = False  # its link was down, and both routes still fit; this is the one that fits less well
+    doubt_since: float | None = None  # its link was down, and both routes have fitted since; this one fits less well
 
 
 @dataclass(slots=True)
@@ -64,6 +54,7 @@ class Flight:
     stranded: bool = False  # it landed away from home, where routes begin
     joins_by: float = 0.0  # when it should have reached a route that it was given while off the one before
     launch_at: float = 0.0  # when it was last due to take off
+    routed_at: float = 0.0  # when the search began that gave it a route, after it had none
     near_new_zone: bool = False  # a zone that came after its route was made lies on it
     written_off: bool = False  # it was silent in the air when the mission was reset
     missed_plan: bool = False  # it may not have received the current plan
@@ -86,15 +77,32 @@ class Flight:
     @property
     def in_doubt(self) -> bool:
         """Whether it may be on either of two routes, which part within seconds."""
-        return self.handover is not None and self.handover.in_doubt
+        return self.handover is not None and self.handover.doubt_since is not None
 
     def age(self, now: float) -> float:
         return max(0.0, now - self.heard) if self.stamped else 0.0
 
-    def cut_off_at_launch(self, now: float) -> bool:
-        """Whether steady reports from the ground ended just as it was due to take off, so that it may be in the air."""
-        missed_by = self.heard + _MISSED * self.interval
-        return self.stamped and not self.airborne and self.heard <= self.launch_at < missed_by < now
+    def link_down(self, now: float, gap: float) -> bool:
+        """Whether its reports have paused for more than `gap` seconds, and for longer than is usual."""
+        return self.age(now) > max(gap, _MISSED * self.interval)
+
+    @property
+    def unconfirmed(self) -> bool:
+        """Whether it has not been heard since its newest route took the place of another."""
+        return self.handover is not None and self.heard < self.handover.time_zero
+
+    def may_have_launched(self, now: float, gap: float) -> bool:
+        """Whether steady reports from the ground ended when it had a route, which it can set off on by itself."""
+        has_route = (self.route is not None or self.unconfirmed) and self.heard > self.routed_at
+        return not self.airborne and has_route and self.interval > 0 and self.link_down(now, gap)
+
+    def on_route_of(self, handover: Handover) -> "Flight":
+        """A copy that flies the handover's route. In the air it is located on that by the newest report."""
+        flight = replace(self, route=handover.route, progress=handover.progress, on_route=True)
+        flight.progress_at = flight.launch_at = handover.progress_at
+        if self.uav.airborne:
+            flight._follow(self.uav.airborne)
+        return flight
 
     def report(self, uav: Uav, stamp: float | None, now: float, gap: float = math.inf) -> list[tuple[Waypoint, float]]:
         """Take a report. Return the visits that the UAV has made since the last one, with their times.
@@ -108,12 +116,15 @@ class Flight:
             return []
         before, elapsed = self.uav, max(0.0, time - self.heard)
         waiting = not (before.airborne or self.stamped)  # for how long, a report that holds does not say
-        down_since = self.heard if self.stamped and elapsed > max(gap, _MISSED * self.interval) else math.inf
+        down_since = self.heard if self.link_down(time, gap) else math.inf
+        took_off = uav.airborne is not None and before.airborne is None
+        flown = elapsed if before.airborne else 0.0
+        if took_off:
+            flown = self._since_launch(time)
         self.uav, self.heard, self.stamped = uav, time, stamp is not None
         if elapsed:  # one gap does not make the usual interval long
             self.interval = min(elapsed, 1.5 * self.interval or elapsed)
-        took_off = uav.airborne is not None and before.airborne is None
-        fresh = self.battery.update(uav, elapsed if before.airborne else 0.0, took_off=took_off)
+        fresh = self.battery.update(uav, flown, took_off=took_off)
         self.ground_speed = None
         if took_off and self.progress_at <= self.launch_at <= time:  # as far as the reports show, it was on time
             self.progress_at = self.launch_at
@@ -129,6 +140,13 @@ class Flight:
             self.stranded = False
         self.progress_at = time
         return []
+
+    def _since_launch(self, time: float) -> float:
+        """The longest that a UAV which was last heard on the ground can have flown by `time`."""
+        due = self.launch_at
+        if self.handover and self.unconfirmed:
+            due = min(due, self.handover.progress_at) if self.route else self.handover.progress_at
+        return min(self.age(time), max(0.0, time - due))
 
     def _follow(self, state: Airborne, *, launched: bool = False) -> list[tuple[Waypoint, float]]:
         if self.route is None:
@@ -152,21 +170,22 @@ class Flight:
     def _fall_back(self, state: Airborne, down_since: float) -> bool:
         """Follow the route from before the last plan again, if that is the one that the UAV may be flying."""
         old = self.handover
-        if old is None or not (old.in_doubt or down_since < old.time_zero or not (self.route and self.on_route)):
+        if old is None or not (self.in_doubt or down_since < old.time_zero or not (self.route and self.on_route)):
             return False
-        trial = replace(self, route=old.route, progress=old.progress, progress_at=old.progress_at, on_route=True)
-        trial._follow(state)
+        trial = self.on_route_of(old)
         advantage = self._misfit(state) - trial._misfit(state)
         if not trial.on_route or advantage < -_BETTER_FIT:
-            self.missed_plan |= old.in_doubt  # the route being followed may by now be the older one
+            self.missed_plan |= self.in_doubt  # the route being followed may by now be the older one
             self.handover = None
             return False
-        undecided = advantage < _BETTER_FIT and self._parts_from(trial)  # it will soon show
+        doubt_since = self.heard if old.doubt_since is None else old.doubt_since
+        may_wait = self.heard < doubt_since + _LONGEST_DOUBT
+        undecided = may_wait and advantage < _BETTER_FIT and self._parts_from(trial)  # it will soon show
         likelier, other = (self, trial) if undecided and advantage < 0 else (trial, self)
         self.handover = None
         if undecided and other.route:
             self.handover = Handover(
-                other.route, other.progress, other.progress_at, old.last_heard, old.time_zero, True
+                other.route, other.progress, other.progress_at, old.last_heard, old.time_zero, doubt_since
             )
         self.route = likelier.route
         self.progress = likelier.progress
@@ -201,13 +220,14 @@ class Flight:
 
     def assign(self, route: Route, lead_in: Route | None, time_zero: float, now: float) -> None:
         """Follow `route` from now on. An airborne UAV first flies `lead_in`, which ends at `time_zero`."""
-        unconfirmed = self.handover is not None and self.handover.last_heard == self.heard
-        if self.handover and unconfirmed:
-            self.handover = replace(self.handover, time_zero=time_zero, in_doubt=False)
+        if self.handover and self.handover.last_heard == self.heard:
+            self.handover = replace(self.handover, time_zero=time_zero, doubt_since=None)
         elif self.route and self.on_route and self.stamped:
-            self.handover = Handover(self.route, self.progress, self.progress_at, self.heard, time_zero)
+            progress_at = self.progress_at if self.airborne else max(self.heard, self.launch_at)
+            self.handover = Handover(self.route, self.progress, progress_at, self.heard, time_zero)
         else:
             self.handover = None
+            self.routed_at = now
         self.on_route = True
         self.missed_plan = self.near_new_zone = False
         self.wind_delay = 0.0
@@ -215,8 +235,7 @@ class Flight:
             self.route = route if route.waypoints else None
             self.progress = route.launch_delay - 1e-6  # a target at home is still ahead
             self.progress_at = time_zero + self.progress
-            if not self.cut_off_at_launch(now):
-                self.launch_at = time_zero + route.launch_delay if self.route else 0.0
+            self.launch_at = time_zero + route.launch_delay if self.route else 0.0
             return
         self.route = course.led_into(lead_in, route)
         self.progress, self.progress_at = -lead_in.duration, time_zero - lead_in.duration
@@ -227,6 +246,7 @@ class Flight:
         """Follow a jump of the clock."""
         self.heard += seconds
         self.progress_at += seconds
+        self.routed_at += seconds
         self.launch_at = self.joins_by = 0.0
         self.handover = None
 
@@ -264,61 +284,9 @@ class Flight:
         final = last.time if glides else last.time + last.duration
         return time >= final and not course.visits_between(self.route, time, math.inf)
 
-    def climbing_out(self, now: float, *, urgent: bool = False) -> float:
-        """Seconds until the UAV has finished its take-off, before which it cannot be turned.
-
-        An `urgent` plan waits for a multirotor's vertical climb only up to its `turn_height`.
-        """
-        if not (self.airborne and self.route and self.on_route and self.route.waypoints[0].eta >= 0):
-            return 0.0
-        times, heights = zip(*((height.time, height.z) for height in self.route.heights), strict=True)
-        safe = min(self.uav.turn_height, max(heights))
-        above = next(index for index, z in enumerate(heights) if z >= safe)
-        pair = slice(max(above - 1, 0), above + 1)
-        clear = float(np.interp(safe, heights[pair], times[pair]))
-        if not (urgent and self.uav.climb_rate):
-            clear = max(clear, self.route.segments[0].time)
-        return max(0.0, clear - self.progress - self.age(now))
-
-    def lingering(self, ahead: float) -> float:
-        """Seconds more than `ahead` until it has left the target that it is over, where a new pass would be free."""
-        if not (self.airborne and self.route and self.on_route):
-            return 0.0
-        time, stay = self.progress + ahead, self.uav.corner_time + _LEAVING / self.uav.speed
-        return max((w.eta + stay - time for w in course.visits_between(self.route, time - stay, time)), default=0.0)
-
-    def forecast(self, now: float, lead: float, measured: Wind | None) -> Forecast:
-        """Predict the UAV `lead` seconds from now."""
-        uav, state = replace(self.uav, endurance=self.battery.full), self.uav.airborne
-        if state is None:
-            left = 0.0 if self.stranded else self.battery.left
-            untouched = left == uav.endurance and uav.endurance_left is None
-            return Forecast(uav if untouched else replace(uav, endurance_left=left), rest=self.route)
-        ahead = self.age(now) + lead
-        uav = replace(uav, endurance_left=max(0.0, self.battery.left - (max(0.0, now - self.heard) + lead)))
-        if not (self.route and self.on_route):
-            z = uav.altitude if state.height is None else state.height
-            lead_in = course.straight_on(uav.id, state, self._speed_along(state.heading, measured), ahead, z)
-            then = replace(course.state_at(lead_in, ahead), height=state.height)
-            return Forecast(replace(uav, airborne=then), lead_in, landing=self.landing())
-        time = self.progress + ahead
-        then, planned = course.state_at(self.route, time), course.state_at(self.route, self.progress)
-        if state.height is not None and then.height is not None and planned.height is not None:
-            then = replace(then, height=then.height + state.height - planned.height)
-        lead_in, rest = course.portion(self.route, self.progress, time), course.portion(self.route, time)
-        return Forecast(replace(uav, airborne=then), lead_in, rest, self.landing(ahead))
-
     def _near_landing(self, place: Point) -> bool:
         reach = _APPROACH + 4 * self.uav.turn_radius if self.uav.type == UavType.FIXED_WING else _AT_HOME
         return _distance(place, self.uav.end) <= reach
-
-    def _speed_along(self, heading: float, measured: Wind | None) -> float:
-        east, north = measured.velocity if measured else (0.0, 0.0)
-        behind = east * math.cos(heading) + north * math.sin(heading)
-        across = north * math.cos(heading) - east * math.sin(heading)
-        cruise = max(0.0, behind + math.sqrt(max(0.0, self.uav.speed**2 - across**2)))
-        may_hover = self.uav.type == UavType.MULTIROTOR and self.ground_speed is not None
-        return min(cruise, self.ground_speed or 0.0) if may_hover else cruise
 
 
 def _distance(a: Point, b: Point) -> float:

@@ -81,6 +81,7 @@ class Inputs:
             order = self.orders[NO_FLY_ZONES]
             # Its stamp may come from a clock that is behind. A zone too many is the lesser harm.
             if envelope.sent > order.newest.sent and not order.is_repeat(envelope) and self._add_zones(zones):
+                order.amend(envelope)
                 self.ignored[NO_FLY_ZONES] = (
                     f"a list on {NO_FLY_ZONES} is stamped before the one in use: its zones are added, and none lifted"
                 )

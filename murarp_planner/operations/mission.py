@@ -1,7 +1,7 @@
 """A mission under way. Every time is in seconds on one clock, which the caller reads."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from murarp_planner.geometry.frame import LocalFrame
@@ -10,12 +10,13 @@ from murarp_planner.model.place import GeoPoint
 from murarp_planner.model.plan import Plan, Route, RouteStatus
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.target import Target
+from murarp_planner.model.traffic import Traffic
 from murarp_planner.model.uav import Uav
-from murarp_planner.operations import changes, course
+from murarp_planner.operations import changes
 from murarp_planner.operations.alarms import Alarm, AlarmKind
-from murarp_planner.operations.decision import PlanInForce, Replan
+from murarp_planner.operations.decision import PlanInForce, Replan, SetAside
 from murarp_planner.operations.flight import Flight
-from murarp_planner.operations.forecasting import after_lead_ins, forecasts_of, traffic_of
+from murarp_planner.operations.forecasting import after_lead_ins, forecasts_of, landing_traffic, possible_routes
 from murarp_planner.operations.hazards import Absence, alarms_of, fault_of
 from murarp_planner.operations.ledger import Ledger, Observation, Verdict
 from murarp_planner.operations.profit import is_over
@@ -41,7 +42,7 @@ class Mission:
     revision: int = 0  # counts what may call for a new plan
     _revised_for: Scenario | None = None  # the inputs when they last raised the revision, from which noise is measured
     _considered: int = 0  # the revision that the last search knew
-    _absent: frozenset[str] = frozenset()  # the UAVs that it left out as silent
+    _absent: frozenset[str] = frozenset()  # the UAVs that it left out as silent or unconfirmed
     _targets: dict[str, Target] = field(default_factory=dict)
     _conflicts: dict[tuple[str, str], Alarm] = field(default_factory=dict)
     _near_new_zones: frozenset[str] = frozenset()
@@ -70,6 +71,10 @@ class Mission:
             self.flights[uav.id].retime(scenario.wind)
         self._compare(zones_too=before is None or before.no_fly_zones != scenario.no_fly_zones)
 
+    @property
+    def _gap(self) -> float:
+        return _GAP * self.silence_timeout
+
     def _report(self, uav: Uav, stamp: float | None, now: float) -> None:
         if uav.id not in self.flights or (self.flights[uav.id].written_off and not uav.airborne):
             self.flights[uav.id] = Flight.of(uav, stamp, now)
@@ -77,7 +82,7 @@ class Mission:
         flight = self.flights[uav.id]
         flight.written_off &= stamp == flight.heard
         was_airborne, left = flight.airborne, flight.battery.left
-        for waypoint, time in flight.report(uav, stamp, now, gap=_GAP * self.silence_timeout):
+        for waypoint, time in flight.report(uav, stamp, now, gap=self._gap):
             if waypoint.target is not None and is_over(waypoint, self._targets.get(waypoint.target)):
                 self.ledger.track(waypoint.target, uav.id, time, uav.sensor_error)
         if not flight.airborne and (was_airborne or flight.battery.left > 1.05 * left):
@@ -91,15 +96,17 @@ class Mission:
         planned = _as_asked(self.current.scenario, self.current.set_aside)
         flying = {name: flight for name, flight in self._fleet().items() if flight.route and not flight.landing()}
         if zones_too:
-            routes = {name: flight.route for name, flight in flying.items() if flight.route}
-            times = {name: flight.progress for name, flight in flying.items()}
+            # A UAV that has dropped out of the fleet flies on too.
+            routes = {name: f.route for name, f in self.flights.items() if f.route and not f.landing()}
+            times = {name: self.flights[name].progress for name in routes}
             self._near_new_zones = changes.routes_touched(
                 planned.no_fly_zones, self.scenario.no_fly_zones, routes, times
             )
             for name in self._near_new_zones:
                 self.flights[name].near_new_zone = True
         near_zones = self._near_new_zones & flying.keys()
-        self._changes = self._sky_changes(planned, self.current.terrain, flying, near_zones=bool(near_zones))
+        terrain = self.current.set_aside.terrain or self.current.terrain
+        self._changes = self._sky_changes(planned, terrain, flying, near_zones=bool(near_zones))
 
     def _sky_changes(
         self, planned: Scenario, terrain: TerrainSource | None, flying: Collection[str], *, near_zones: bool
@@ -182,11 +189,27 @@ class Mission:
     def _fleet(self) -> dict[str, Flight]:
         return {uav.id: self.flights[uav.id] for uav in self.scenario.fleet} if self.scenario else {}
 
+    def _last_report(self) -> float:
+        """When any UAV was last heard.
+
+        A station may send statuses only before its requests. So a parked UAV's link counts as down only while others
+        are heard.
+        """
+        return max((flight.heard for flight in self.flights.values() if flight.stamped), default=0.0)
+
+    def _cut_off(self, time: float, gap: float) -> frozenset[str]:
+        """The UAVs whose reports from the ground had stopped for `gap` seconds by `time`, while they had a route."""
+        fit = ((name, flight) for name, flight in self._fleet().items() if name not in self.unfit)
+        return frozenset(name for name, flight in fit if flight.may_have_launched(time, gap))
+
     def _absences(self, now: float) -> dict[str, Absence]:
         fleet, absences = self._fleet(), {}
+        cut_off = self._cut_off(self._last_report(), self.silence_timeout) | self._cut_off(now, self.ground_timeout)
         for name, flight in self.flights.items():
             if name not in fleet:
                 absences[name] = Absence.DROPPED
+            elif name in cut_off:
+                absences[name] = Absence.CUT_OFF
             elif flight.age(now) > (self.silence_timeout if flight.airborne else self.ground_timeout):
                 absences[name] = Absence.SILENT
             elif name in self.unfit and not flight.airborne:
@@ -197,15 +220,39 @@ class Mission:
         """The UAVs of the fleet that have no good and recent status."""
         return frozenset(name for name, absence in self._absences(now).items() if absence != Absence.DROPPED)
 
+    def _unconfirmed(self, now: float) -> frozenset[str]:
+        """The UAVs that are not silent yet, but of which it is unknown where a new route would have to start."""
+        on_either_route = {
+            name
+            for name, flight in self._fleet().items()
+            if flight.airborne and flight.unconfirmed and flight.link_down(now, self._gap)
+        }
+        return (self._cut_off(self._last_report(), self._gap) | on_either_route) - self.silent(now)
+
+    def _traffic(self, names: Iterable[str], now: float, lead: float = 0.0, seconds: float = math.inf) -> Traffic:
+        """Those of these UAVs that may be in the air, each on every route that it may be flying."""
+        cut_off = self._cut_off(now, self._gap)
+        flights = (self.flights[name] for name in names if name in cut_off or self.flights[name].airborne)
+        return [each for flight in flights for each in possible_routes(flight, now, self._gap, lead, seconds)]
+
     def alarms(self, now: float) -> list[Alarm]:
-        absences = self._absences(now)
+        absences = self._absences(now) | dict.fromkeys(self._cut_off(now, self.silence_timeout), Absence.CUT_OFF)
         alarms = [
-            alarm for name, flight in self.flights.items() for alarm in alarms_of(flight, absences.get(name), now)
+            alarm
+            for name, flight in self.flights.items()
+            for alarm in alarms_of(flight, absences.get(name), self.current, now)
         ]
         ahead = any(
             flight.route and not flight.landing() for name, flight in self.flights.items() if name not in absences
         )
-        if ahead and (changed := self.changes()):
+        changed = list(self.changes())
+        if (
+            self.current
+            and self.current.set_aside.terrain
+            and changes.terrain_changed(self.current.terrain, self.terrain)
+        ):
+            changed.append("no plan can be made over the terrain that is set, so they do not heed it")
+        if ahead and changed:
             alarms.append(Alarm(AlarmKind.OUTDATED, "", f"the routes may be unsafe: {'; '.join(changed)}"))
         return alarms + list(self._conflicts.values())
 
@@ -214,11 +261,7 @@ class Mission:
         if self.current is None or self.current.scenario.separation is None:
             self._conflicts = {}
             return
-        traffic = []
-        for flight in self.flights.values():  # one that is silent is taken to fly on
-            if flight.airborne and flight.route and flight.on_route:
-                time = flight.progress + flight.age(now)
-                traffic.append((flight.uav, course.portion(flight.route, time, time + _LOOK_AHEAD)))
+        traffic = self._traffic(self.flights, now, seconds=_LOOK_AHEAD)
         known, self._conflicts = self._conflicts, {}
         for c in conflicts_ahead(self.current.scenario, traffic):
             text = f"is going to lose separation from {c.other} in {c.time:.0f} s, at ({c.x:.0f}, {c.y:.0f})"
@@ -230,22 +273,26 @@ class Mission:
         """Why the current plan cannot be flown on."""
         if self.current is None:
             return []
-        absences = self._absences(now)
+        absences, unconfirmed = self._absences(now), self._unconfirmed(now)
         faults = {
-            name: fault_of(flight, absences.get(name), self.current, now) for name, flight in self.flights.items()
+            name: fault_of(flight, absences.get(name), self.current, now)
+            for name, flight in self.flights.items()
+            if name not in unconfirmed
         }
         return [f"{name} {fault}" for name, fault in faults.items() if fault]
 
     def needs_search(self, now: float) -> bool:
         """Whether something has happened that the last search did not know."""
-        silent = self.silent(now)
-        if all(name in silent or flight.landing() for name, flight in self._fleet().items()):
+        unconfirmed = self._unconfirmed(now)
+        absent = self.silent(now) | unconfirmed
+        heard = [flight for name, flight in self._fleet().items() if name not in absent]
+        if all(flight.landing() for flight in heard):
             return False
         # Another plan would guess again, and one guess after another can lead a UAV away until its battery is empty.
-        heard = [flight for name, flight in self._fleet().items() if name not in silent]
-        if any(flight.joining(now) or flight.in_doubt for flight in heard) and not self.urgent(now):
+        unsettled = unconfirmed or any(flight.joining(now) or flight.in_doubt for flight in heard)
+        if unsettled and not self.urgent(now):
             return False
-        return self.revision != self._considered or silent != self._absent or bool(self._faults(now) or self.changes())
+        return self.revision != self._considered or absent != self._absent or bool(self._faults(now) or self.changes())
 
     def urgent(self, now: float) -> bool:
         """Whether the current plan may be unsafe, and not just improvable."""
@@ -256,16 +303,16 @@ class Mission:
         return frozenset(name for name, flight in self._fleet().items() if flight.airborne)
 
     def maybe_airborne(self, now: float) -> frozenset[str]:
-        """Those, and the silent ones that may have taken off unheard."""
-        return self.airborne() | {name for name in self.silent(now) if self.flights[name].cut_off_at_launch(now)}
+        """Those, and the ones that may have taken off unheard."""
+        return self.airborne() | self._cut_off(now, self._gap)
 
     def in_the_air(self, now: float) -> bool:
         return bool(self.airborne() - self.silent(now))
 
     def prepare(self, now: float, lead: float) -> Replan | None:
         """Look `lead` seconds ahead, to when a new plan can be in force. None: no UAV could take one."""
-        silent = self.silent(now)
-        heard = {name: flight for name, flight in self._fleet().items() if name not in silent}
+        silent, unconfirmed = self.silent(now), self._unconfirmed(now)
+        heard = {name: flight for name, flight in self._fleet().items() if name not in silent | unconfirmed}
         if self.scenario is None or not heard:
             return None
         forecasts, lead = forecasts_of(heard, now, lead, self.scenario.wind, urgent=self.urgent(now))
@@ -279,12 +326,17 @@ class Mission:
         )
         if not fleet:
             return None
-        unheard = [flight for name, flight in self.flights.items() if name not in heard]
-        traffic = traffic_of(forecasts.values(), unheard, now, lead) if self.scenario.separation else ()
+        traffic: Traffic = ()
+        if self.scenario.separation:
+            unheard = [name for name in self.flights if name not in heard]
+            traffic = (*landing_traffic(forecasts.values()), *self._traffic(unheard, now, lead))
         targets = after_lead_ins(replace(self.scenario, targets=self.targets()), forecasts.values())
         warnings = [
             f"{name} is left out: its status {'was refused' if name in self.unfit else 'is stale'}"
             for name in sorted(silent)
+        ]
+        warnings += [
+            f"{name} is left out: its link is down, and it is unknown where it is" for name in sorted(unconfirmed)
         ]
         warnings += [f"{name} is landing, and keeps its route" for name, f in forecasts.items() if f.landing]
         warnings += [
@@ -312,8 +364,9 @@ class Mission:
         routes = {route.uav: route for route in plan.routes if route.waypoints}
         near = changes.routes_touched(replan.scenario.no_fly_zones, self.scenario.no_fly_zones, routes, {})
         asked = _as_asked(replan.scenario, replan.set_aside)
+        terrain = replan.set_aside.terrain or replan.terrain
         return all(
-            self._sky_changes(replace(asked, wind=wind), replan.terrain, routes, near_zones=bool(near))
+            self._sky_changes(replace(asked, wind=wind), terrain, routes, near_zones=bool(near))
             for wind in (asked.wind, replan.mean_wind)
         )
 
@@ -339,20 +392,23 @@ class Mission:
         self.current = replan.in_force(plan, time_zero)
         self.doubt = ""
         routes = {route.uav: route for route in plan.routes}
+        cut_off = self._cut_off(replan.begun, self._gap)
         for name, flight in self.flights.items():
             if name in routes:
                 forecast = replan.forecasts[name]
                 if flight.route and forecast.lead_in and forecast.rest is None:
                     flight.allow_to_join(forecast.lead_in.duration, time_zero)
                 flight.assign(routes[name], forecast.lead_in, time_zero, replan.begun)
+            elif name in cut_off:  # it keeps its route, which this plan was not made with
+                flight.missed_plan = True
             elif not flight.airborne:
                 flight.assign(Route(uav=name, status=RouteStatus.IDLE), None, time_zero, replan.begun)
         self._compare(zones_too=True)
 
 
-def _as_asked(planned: Scenario, set_aside: tuple[Uav, ...]) -> Scenario:
+def _as_asked(planned: Scenario, set_aside: SetAside) -> Scenario:
     """The scenario with the settings that its UAVs reported, where a fallback had to plan with others."""
-    reported = {uav.id: uav for uav in set_aside}
+    reported = {uav.id: uav for uav in set_aside.uavs}
     if not reported:
         return planned
     return replace(planned, fleet=tuple(reported.get(uav.id, uav) for uav in planned.fleet))

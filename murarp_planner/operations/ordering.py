@@ -1,10 +1,12 @@
 """Which of two messages is the newer, when they come repeated, out of order and from clocks that disagree."""
 
+import math
 from dataclasses import dataclass, replace
 
 from murarp_planner.operations.clock import MissionClock
 
 _OVERTAKING = 2.0  # s within which two messages may arrive in the wrong order
+_CORRECTIONS_KEPT = 8
 _REMEMBERED = 3000  # messages; five minutes of telemetry at 10 Hz
 
 
@@ -25,6 +27,7 @@ class Newest:
     stamp: float = 0.0  # of the last message that had one
     arrived: float = 0.0  # when that stamp first came, by the controller's clock
     sent: float = 0.0  # of the last message
+    corrected: tuple[float, ...] = ()  # stamps that an earlier one has replaced, so that a restart knows them for old
 
 
 class MessageOrder:
@@ -37,7 +40,7 @@ class MessageOrder:
     def is_older(self, envelope: Envelope, clock: MissionClock) -> bool:
         stamp, newest = envelope.stamp, self.newest
         if stamp and stamp != newest.stamp:
-            if self.is_repeat(envelope):
+            if self.is_repeat(envelope) or stamp in newest.corrected:
                 return True
             if newest.stamp:
                 return stamp < newest.stamp and not self._corrects(stamp, clock)
@@ -61,9 +64,18 @@ class MessageOrder:
         if len(self._seen) > _REMEMBERED:
             del self._seen[next(iter(self._seen))]
         if envelope.stamp and envelope.stamp != self.newest.stamp:
-            self.newest = Newest(envelope.stamp, now, envelope.sent)
+            corrected = self.newest.corrected
+            if envelope.stamp < self.newest.stamp:
+                corrected = (*corrected, self.newest.stamp)[-_CORRECTIONS_KEPT:]
+            self.newest = Newest(envelope.stamp, now, envelope.sent, corrected)
         else:
             self.newest = replace(self.newest, sent=envelope.sent)
+
+    def amend(self, envelope: Envelope) -> None:
+        """Note that an older message was merged into the newest, which makes a repeat of either of them old."""
+        self._seen[envelope.stamp, envelope.content] = None
+        stamp = self.newest.stamp and math.nextafter(self.newest.stamp, math.inf)
+        self.newest = replace(self.newest, stamp=stamp, sent=envelope.sent)
 
     def allow_earlier_stamps(self) -> None:
         """For when the sender's clock has been set back. A message that was seen before is still a repeat."""

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Generic, Protocol, TypeVar
 
-from murarp_planner.model.errors import InputError
 from murarp_planner.model.plan import Plan
 from murarp_planner.model.search import Progress
 from murarp_planner.model.sky import Wind
@@ -240,7 +239,7 @@ class Replanner(Generic[Messages]):
         replan = mission.prepare(now, (limit + self._overhead + settings.upload_time) * self._clock.rate)
         if replan is None:
             if mission.current and mission.in_the_air(now):
-                return _Outcome("every UAV that can be heard is landing")
+                return _Outcome("every UAV that can be heard now is landing")
             for error in controller.inputs.errors():
                 raise PlannerError(error.code, f"no UAV can be planned: {error}")
             raise PlannerError(Code.STALE_FLEET, "the fleet's status is stale: every UAV is silent")
@@ -269,18 +268,10 @@ class Replanner(Generic[Messages]):
             in_force = problem.in_force(decision.plan, problem.time_zero or self._clock.now())
             return _Outcome(decision.reason, problem, Publication(in_force, self._outlet.build(in_force)))
 
-        def solve_smaller(problem: Replan) -> _Outcome[Messages]:
-            try:
-                return solve(self._over_terrain(problem))
-            except InputError:  # the terrain that the settings now name may be the trouble, so try the earlier one
-                if problem.scenario.terrain is None and problem.current and problem.current.over_terrain:
-                    raise
-                return solve(problem)
+        def solve_over_terrain(problem: Replan) -> _Outcome[Messages]:
+            return solve(problem if problem.set_aside.terrain else self._over_terrain(problem))
 
-        whole = replan
-        outcome = await self._worker.run(
-            partial(with_fallback, whole, lambda: solve(self._over_terrain(whole)), solve_smaller)
-        )
+        outcome = await self._worker.run(partial(with_fallback, replan, solve_over_terrain))
         overhead = self._clock.wall() - started - limit
         self._overhead = max(_LEAST_OVERHEAD, 1.5 * overhead, 0.8 * self._overhead)
         return outcome

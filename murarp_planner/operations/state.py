@@ -20,7 +20,7 @@ from murarp_planner.model.plan import Route
 from murarp_planner.model.sky import NoFlyZone, Wind
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
-from murarp_planner.operations.decision import PlanInForce
+from murarp_planner.operations.decision import PlanInForce, SetAside
 from murarp_planner.operations.flight import Flight
 from murarp_planner.operations.inputs import Inputs, Listing
 from murarp_planner.operations.ledger import Ledger, Pass
@@ -145,6 +145,7 @@ class _PlanContext:
     traffic: tuple[_Other, ...] = ()
     terrain: TerrainSource | None = None
     window: TerrainWindow | None = None
+    set_aside: SetAside = field(default_factory=SetAside)
 
 
 class StateEncoder:
@@ -243,7 +244,7 @@ def _targets_to_data(targets: Iterable[Target]) -> list[dict[str, Any]]:
 
 
 def _current_to_data(current: PlanInForce) -> dict[str, Any]:
-    context = _PlanContext(current.time_zero, current.landing, (), current.terrain, current.window)
+    context = _PlanContext(current.time_zero, current.landing, (), current.terrain, current.window, current.set_aside)
     scenario = scenario_to_data(replace(current.scenario, targets=(), terrain=None))
     plan = {name: getattr(current.plan, name) for name in current.plan.__dataclass_fields__}
     return {
@@ -268,4 +269,5 @@ def _current_from(data: object) -> PlanInForce:
         traffic=tuple((other.uav, other.route) for other in context.traffic),
         terrain=context.terrain,
         window=context.window,
+        set_aside=context.set_aside,
     )

@@ -23,6 +23,10 @@ class Entry:
     airborne: bool = False  # what an entry that could not be read says of that
     without_endurance: Uav | None = None  # the rest of an entry whose only fault is its endurance, with a dummy one
 
+    @property
+    def says_airborne(self) -> bool:
+        return self.content.airborne is not None if isinstance(self.content, Uav) else self.airborne
+
 
 @dataclass(frozen=True, slots=True)
 class Report:
@@ -30,6 +34,7 @@ class Report:
     heard: float | None = None  # when it was true, on the controller's clock; None holds until the next report
     listed: bool = True  # False: it has dropped out of the fleet
     moving: bool = False  # it has no stamp, but unlike a file's it came as an update or has changed in the air
+    assumed: bool = False  # `heard` stands for a launch that only a bad entry told of, by a source that gives no stamps
 
     @property
     def shows_flight(self) -> bool:
@@ -124,7 +129,7 @@ class Telemetry:
         held = self.reports.get(bad.id)
         if bad.airborne and held and not held.uav.airborne:
             lifting_off = replace(held.uav, airborne=Airborne(held.uav.home, held.uav.takeoff_heading or 0.0, 0.0))
-            self.reports[bad.id] = replace(held, uav=lifting_off, heard=self._clock.now())
+            self.reports[bad.id] = replace(held, uav=lifting_off, heard=self._clock.now(), assumed=not bad.stamp)
             self.urgent = True
 
     def _with_last_endurance(self, bad: Entry) -> Uav | None:
@@ -181,7 +186,7 @@ class Telemetry:
 
     def _outranks_a_file(self, held: Report, unstamped: Report, timeout: float) -> bool:
         """A scenario file that is published again has every UAV where it began. That moves, lands and charges none."""
-        if held.heard is None or held.uav.id in self.written_off:
+        if held.heard is None or held.assumed or held.uav.id in self.written_off:
             return False
         charges = not unstamped.uav.airborne and reported_endurance(unstamped.uav) > reported_endurance(held.uav)
         return held.shows_flight or (charges and self.age(held) <= timeout)
@@ -247,5 +252,6 @@ def _without_repeats(entries: Sequence[Entry]) -> list[Entry]:
     for name, count in counts.items():
         if count > 1:
             error = PlannerError(Code.INVALID_INPUT, f"uavs: the id {name!r} is used {count} times")
-            unique[name] = replace(unique[name], content=error)
+            airborne = any(entry.says_airborne for entry in entries if entry.id == name)
+            unique[name] = Entry(name, error, unique[name].stamp, airborne)
     return list(unique.values())

@@ -1,6 +1,5 @@
 """Separation between routes as they are really being flown, and from UAVs that a plan cannot steer."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 
@@ -12,21 +11,20 @@ from murarp_planner.model.errors import InputError, InvalidPlanError
 from murarp_planner.model.plan import Conflict, Plan, Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.traffic import Traffic, over_datum
-from murarp_planner.model.uav import Uav
 from murarp_planner.operations.amendment import amended
 from murarp_planner.validation.validate import validate_route
 
 _LENIENCE = 1.1  # planning widens the separation a little; a pass that it allowed must not ring an alarm
 
 
-def conflicts_ahead(scenario: Scenario, traffic: Iterable[tuple[Uav, Route | None]]) -> tuple[Conflict, ...]:
-    """The conflicts between the UAVs in the air, on routes that share one clock."""
-    aloft = [(uav, route) for uav, route in traffic if uav.airborne and route and route.duration]
-    if scenario.separation is None or len(aloft) < 2:
+def conflicts_ahead(scenario: Scenario, traffic: Traffic) -> tuple[Conflict, ...]:
+    """The conflicts between UAVs on routes that share one clock. A UAV may be on several."""
+    if scenario.separation is None or len(traffic) < 2:
         return ()
     separation = replace(scenario.separation, horizontal=scenario.separation.horizontal / _LENIENCE)
-    routes = [over_datum(scenario.terrain, uav, route) for uav, route in aloft]
-    return Encounters(separation, [uav for uav, _ in aloft], routes).conflicts()
+    routes = [over_datum(scenario.terrain, uav, route) for uav, route in traffic]
+    found = Encounters(separation, [uav for uav, _ in traffic], routes).conflicts()
+    return tuple(conflict for conflict in found if conflict.uav != conflict.other)
 
 
 def clear_of_traffic(scenario: Scenario, plan: Plan, traffic: Traffic) -> Plan:
@@ -50,9 +48,8 @@ def _shortener(scenario: Scenario, plan: Plan) -> Shorten:
         route = plan.routes[index]
         visited = set(route.visits)
         targets = tuple(target for target in scenario.targets if target.id in visited)
-        return Airspace(
-            replace(scenario, fleet=(lifted(scenario, scenario.fleet[index], route.lift),), targets=targets)
-        )
+        uav = lifted(scenario, scenario.fleet[index], route.lift)
+        return Airspace(replace(scenario, fleet=(uav,), targets=targets), [route])
 
     def shorten(index: int, route: Route, waypoint: int) -> Route | None:
         if route.home_elevation is not None and scenario.terrain is None:

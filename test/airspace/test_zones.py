@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from murarp_planner import (
     sample_route,
 )
 from murarp_planner.airspace.collision import arc_blocked, build_obstacles, straight_blocked
+from murarp_planner.airspace.refly import refly
 
 CUP = (1000, -900), (2500, -900), (2500, 900), (1000, 900), (1000, 600), (2200, 600), (2200, -600), (1000, -600)
 
@@ -138,3 +140,15 @@ def test_the_way_out_of_a_zone_takes_no_shortcut_through_another():
     (route,) = quick(uav, [], fire, corridor).routes
     assert [(entry.kind, entry.zone) for entry in route.relaxations] == [("zone_exit", "fire")]
     assert not line_of(route).intersects(shapely.box(480, -900, 530, 900))
+
+
+def test_a_plane_that_must_enter_one_of_two_zones_keeps_out_of_the_one_that_its_route_kept_out_of():
+    old = NoFlyZone(id="old", polygon=[Point(x, y) for x, y in ((-20, -60), (300, -60), (300, -15), (-20, -15))])
+    new = NoFlyZone(id="new", center=Point(140, 110), radius=150)
+    uav = Uav("a", Point(-3000, 0), 20, 50, 2000, 0, airborne=Airborne(Point(0, 0), 0))
+    targets = [Target("t", Point(1000, 0))]
+    both = Scenario([uav], targets, no_fly_zones=[old, new])
+    (shortest,) = quick(uav, targets, old, new).routes
+    (route,) = plan(both, iterations=50, workers=1, warm_start=quick(uav, targets, old)).routes
+    assert (shortest.exit_zones, route.exit_zones) == ({"old"}, {"new"})
+    assert refly(both, route, replace(uav, climb_rate=3, sink_rate=2)).exit_zones == {"new"}

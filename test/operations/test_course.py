@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from murarp_planner import Airborne, Point, Scenario, Target, Uav, Wind, plan
+from murarp_planner.airspace.separation import delayed
 from murarp_planner.geometry.trajectory import route_at
 from murarp_planner.operations import course
 
@@ -48,3 +49,22 @@ def test_a_portion_of_a_route_with_a_lead_in_measures_its_distances_from_its_own
         cut, direct = course.portion(joined, 20), course.portion(route, 80)
         assert [w.distance for w in cut.waypoints] == pytest.approx([w.distance for w in direct.waypoints], abs=1e-3)
         assert [h.distance for h in cut.heights] == pytest.approx([h.distance for h in direct.heights], abs=1e-3)
+
+
+@pytest.mark.parametrize("heading", [0, 2, math.pi])
+def test_a_multirotor_that_climbs_on_the_spot_is_found_by_its_height_whichever_way_it_faces(heading):
+    copter = Uav("a", Point(0, 0), 10, 0, 600, 0, type="multirotor", climb_rate=3, altitude=90)
+    (route,) = plan(Scenario([copter], [Target("t", Point(1000, 0))]), iterations=10, workers=1).routes
+    turned = course.led_into(course.straight_on("a", Airborne(Point(0, 0), math.pi / 2), 0, 5, 0), route)
+    for flown in (route, turned):
+        found = course.locate(flown, Airborne(Point(0, 0), heading, 30), 10, 0, 40, 14)
+        assert found == pytest.approx((10, 0), abs=0.1)
+
+
+def test_the_rest_of_a_route_still_waits_for_its_launch(routes):
+    for route in routes:
+        rest = course.rest_from(delayed(route, 30), 10)
+        times = np.linspace(0, route.duration, 50)
+        later, first = route_at(rest, times + 20), route_at(route, times)
+        assert (rest.launch_delay, rest.duration) == pytest.approx((20, route.duration))
+        np.testing.assert_allclose([later.x, later.y, later.z], [first.x, first.y, first.z], atol=1e-3)

@@ -29,7 +29,7 @@ def answer(site, first_plan, search):
         def solve(problem):
             return decide(problem, search(problem)).plan
 
-        return with_fallback(replan, lambda: solve(replan), solve)
+        return with_fallback(replan, solve)
 
     return run
 

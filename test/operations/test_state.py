@@ -10,8 +10,10 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.soak.site import make_site
-from murarp_planner import InputError, NoFlyZone, Point
+from murarp_planner import Airborne, InputError, NoFlyZone, Point, Target
 from murarp_planner.operations.errors import Code, PlannerError
+from murarp_planner.operations.inputs import Listing
+from murarp_planner.operations.ordering import Envelope
 from murarp_planner.operations.state import SavedInputs
 from murarp_planner.operations.state_file import StateFile
 
@@ -214,3 +216,82 @@ def test_a_home_off_the_terrain_model_denies_nobody_an_emergency_plan(over_hills
     (plan,) = (each.plan for each in desk.paths[published:])
     assert [route.waypoints[-1].x for route in plan.routes] == [0, 0, 500]
     assert any("with their earlier settings" in warning for warning in plan.warnings)
+
+
+@pytest.mark.parametrize("restart", [False, True])
+@pytest.mark.parametrize(("first", "second"), [(0, -15), (120, 0)], ids=["second is behind", "first is ahead"])
+def test_a_repeated_list_does_not_lift_the_zone_of_a_station_with_another_clock(
+    station, line, state, restart, first, second
+):
+    desk = station(line, state)
+    envelope = {"stamp": desk.now + first, "sent": desk.wall + first}
+    desk.zones(OLD, **envelope)
+    desk.fly(5)
+    desk.zones(OLD, NEW, stamp=desk.now + second)
+    desk.fly(5)
+    if restart:
+        desk.restart()
+    desk.zones(OLD, **envelope, live=not restart)
+    assert desk.inputs.zones.items == (OLD, NEW)
+
+
+def test_a_uav_that_no_plan_can_be_made_for_rings_across_a_restart_and_is_planned_once_it_can_be(over_hills):
+    desk = over_hills
+    stranger = replace(desk.scenario.fleet[2], id="new", airborne=Airborne(Point(300, 600), 0, 150))
+    misplaced = replace(stranger, home=Point(50_000, 0))
+    desk.fly(5, lambda uavs: desk.send(*uavs, misplaced))
+    published = len(desk.paths)
+    desk.restart()
+    desk.fly(3, lambda uavs: desk.send(*uavs, misplaced))
+    assert ("OUTDATED", "new") in desk.alarms
+    assert len(desk.paths) == published + 1  # only the resumed plan
+
+    desk.fly(2, lambda uavs: desk.send(*uavs, stranger))
+    assert ("OUTDATED", "new") not in desk.alarms
+    assert desk.paths[-1].plan.route("new").waypoints[-1].x == 500
+
+
+@pytest.fixture
+def hills_unknown(station, state, tmp_path):
+    """A fleet that flies among hills without a terrain model, and the settings that give it one."""
+    pytest.importorskip("rasterio")
+    site = make_site(random.Random(3), tmp_path).scenario
+    desk = station(replace(site, terrain=None), state, auto_replan=True)
+    desk.fly(60)
+    assert least_height(site, desk.paths[-1]) < -10
+    return desk, site, replace(station(site).planner.settings, auto_replan=True)
+
+
+def least_height(site, published):
+    heights = []
+    for uav in site.fleet:
+        _, x, y, z, _ = published.paths[uav.id].T
+        heights.append((z + site.terrain.elevation(uav.home.x, uav.home.y) - site.terrain.elevation(x, y)).min())
+    return min(heights)
+
+
+def test_terrain_that_is_set_in_flight_counts_although_a_target_lies_off_it(hills_unknown):
+    desk, site, settings = hills_unknown
+    desk.inputs.take_targets(Listing((*site.targets, Target("off", Point(50_000, 0)))), Envelope(sent=desk.wall))
+    desk.planner.settings = replace(desk.planner.settings, separation_horizontal=70)  # calls for a new plan
+    assert "off" in {outcome.id for outcome in desk.request().targets}
+    desk.planner.settings = settings
+    desk.fly(2)
+    assert least_height(site, desk.paths[-1]) > -0.5
+
+
+def test_terrain_that_cannot_be_read_rings_until_a_plan_heeds_it(hills_unknown, tmp_path):
+    desk, site, settings = hills_unknown
+    (tmp_path / "ground.tif").rename(tmp_path / "away.tif")
+    desk.planner.settings = settings
+    desk.fly(2)
+    desk.restart()
+    published = len(desk.paths)
+    desk.fly(5)
+    assert ("OUTDATED", "") in desk.alarms
+    assert len(desk.paths) == published
+
+    (tmp_path / "away.tif").rename(tmp_path / "ground.tif")
+    desk.request()
+    assert ("OUTDATED", "") not in desk.alarms
+    assert least_height(site, desk.paths[-1]) > -0.5

@@ -166,7 +166,7 @@ def test_a_uav_whose_status_goes_bad_as_it_takes_off_is_not_taken_for_parked(sta
     desk.fly(1, lambda uavs: desk.send(*line.fleet))
     desk.fly(15, lambda uavs: desk.send("plane", uavs[1], airborne=True))
     assert desk.alarms == {("SILENT", "plane")}
-    assert all(len(published.paths.get("plane", [1])) or "plane" in published.airborne for published in desk.paths)
+    assert all(len(published.paths.get("plane", ())) or "plane" in published.airborne for published in desk.paths)
     assert "plane" in desk.paths[-1].airborne
 
 
@@ -247,3 +247,20 @@ def test_an_old_message_that_never_arrived_is_not_taken_for_news_once_its_clock_
     flying.send(*line.fleet, stamp=before)
     flying.controller.follow()
     assert flying.mission.airborne() == {"plane"}
+
+
+def test_a_uav_that_is_listed_twice_as_it_takes_off_is_not_taken_for_parked(station, line):
+    desk = station(line, auto_replan=True)
+    desk.fly(1, lambda uavs: desk.send(*line.fleet))
+    desk.fly(15, lambda uavs: desk.send(uavs[0], *uavs))
+    assert desk.alarms == {("SILENT", "plane")}
+    assert "plane" in desk.paths[-1].airborne
+
+
+def test_a_source_without_stamps_is_heard_again_after_a_bad_entry_at_the_take_off(station, line):
+    desk = station(line, auto_replan=True)
+    desk.fly(1, lambda uavs: desk.send(*uavs, stamp=0.0))
+    desk.fly(0.5, lambda uavs: desk.send("plane", uavs[1], stamp=0.0, airborne=True))
+    desk.fly(40, lambda uavs: desk.send(*uavs, stamp=0.0))
+    assert desk.alarms == set()
+    assert desk.mission.flights["plane"].uav.start.x == pytest.approx(810)

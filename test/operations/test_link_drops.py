@@ -1,0 +1,172 @@
+"""A link goes down while a plan is on its way or a launch is due, so that the planner cannot know what is flown."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from murarp_planner import Airborne, NoFlyZone, Point, Separation, Target, Uav
+from murarp_planner.operations.inputs import Listing
+from murarp_planner.operations.ordering import Envelope
+
+FIRE = NoFlyZone(id="fire", center=Point(3500, 0), radius=200)
+RELIEF = Uav("relief", Point(2500, 0), 20, 50, 900, 0.0)
+
+
+def without(desk, name):
+    """Telemetry from all but one UAV."""
+    return lambda uavs: desk.send(*(uav for uav in uavs if uav.id != name), partial=True)
+
+
+def only_targets(desk, *targets):
+    desk.inputs.take_targets(Listing(targets), Envelope(sent=desk.wall))
+
+
+def least_distance(one, other):
+    time = np.arange(max(one[0, 0], other[0, 0]), min(one[-1, 0], other[-1, 0]), 0.2)
+    east, north = (np.interp(time, one[:, 0], one[:, i]) - np.interp(time, other[:, 0], other[:, i]) for i in (1, 2))
+    return np.hypot(east, north).min(initial=np.inf)
+
+
+@pytest.fixture
+def turned_unheard(station, line):
+    """The plane is told to turn north, just after its link has gone down. It may well be flying on to the east."""
+    desk = station(replace(line, separation=Separation(layers=1)), auto_replan=True, replan_interval=1)
+    desk.fly(40)
+    only_targets(desk, Target("north", Point(800, 3000), 10))
+    desk.fly(1, without(desk, "plane"))
+    assert [published.plan.route("plane").visits[0] for published in desk.paths] == ["t1", "north"]
+    return desk
+
+
+def test_a_launch_keeps_clear_of_both_routes_that_a_silent_uav_may_be_flying(turned_unheard):
+    desk = turned_unheard
+    desk.fly(11, without(desk, "plane"))
+    only_targets(desk, Target("west", Point(1200, 0), 10))
+    desk.fly(2, lambda uavs: desk.send(uavs[1], RELIEF, partial=True))
+
+    assert desk.paths[-1].plan.route("relief").visits == ("west",)
+    for earlier in desk.paths[:2]:
+        assert least_distance(earlier.paths["plane"], desk.paths[-1].paths["relief"]) > 60
+
+
+@pytest.mark.parametrize(("heard", "rings"), [(False, True), (True, False)])
+def test_the_route_from_before_a_plan_is_watched_unless_the_uav_was_heard_on_the_new_one(turned_unheard, heard, rings):
+    desk = turned_unheard
+    desk.planner.settings = replace(desk.planner.settings, auto_replan=False)
+    if heard:
+        desk.fly(10)
+    oncoming = replace(RELIEF, home=Point(1500, 0), airborne=Airborne(Point(3000, 0), np.pi, 120))
+    only_targets(desk)
+    desk.fly(11, lambda uavs: desk.send(uavs[1], partial=True))
+    desk.send(oncoming, partial=True)
+    desk.request()
+    desk.wait(1.5)
+    assert any(kind == "CONFLICT" for kind, _ in desk.alarms) == rings
+
+
+def test_no_plan_builds_on_one_that_may_not_have_arrived(turned_unheard):
+    desk = turned_unheard
+    del desk.paths[1:]  # it never arrived
+    desk.fly(5, without(desk, "plane"))
+    desk.zones(NoFlyZone(id="flood", center=Point(800, 2000), radius=200))
+    desk.fly(2, without(desk, "plane"))
+    assert [(list(p.paths), set(p.airborne)) for p in desk.paths[1:]] == [(["spare"], {"plane"})]
+
+    desk.fly(2)
+    time, x, y, _, _ = desk.paths[-1].paths["plane"][0]
+    assert (x, y) == pytest.approx((20 * (time - desk.paths[0].time_zero), 0), abs=1)
+
+
+def test_a_missed_plan_rings_until_another_is_asked_for(station, line):
+    desk = station(line)
+    desk.request()
+    desk.fly(40)
+    desk.zones(FIRE)
+    desk.wait(2)
+    desk.request()
+    desk.wait(6)
+    del desk.paths[1:]
+    desk.fly(15)
+    assert desk.alarms == {("OUTDATED", "plane")}
+    desk.request()
+    assert desk.alarms == set()
+
+
+def test_a_uav_that_hovers_where_two_routes_part_is_not_waited_for(station, line):
+    copter = Uav("copter", Point(0, 0), 10, 0, 1100, 0.0, reserve=0.1, type="multirotor")
+    desk = station(replace(line, fleet=[copter]), auto_replan=True)
+    desk.fly(40)
+    desk.zones(NoFlyZone(id="fire", center=Point(700, 0), radius=200))
+    desk.wait(4)
+    hovering = desk.where(copter)
+    desk.fly(5, lambda _: desk.send(hovering))
+    assert (len(desk.paths), desk.mission.flights["copter"].in_doubt) == (2, True)
+    desk.fly(7, lambda _: desk.send(hovering))
+    assert desk.controller.decision == "new plan: copter may not have received the plan"
+
+
+@pytest.fixture
+def second_waits(station, line):
+    """Two planes at one depot. The second has its Path, and 6 s to wait, when its link goes down."""
+    fleet = [line.fleet[0], replace(line.fleet[0], id="second")]
+    targets = [*line.targets, Target("far", Point(0, 7000), 50)]
+    desk = station(replace(line, fleet=fleet, targets=targets, separation=Separation(layers=1)), auto_replan=True)
+    desk.fly(1)
+    assert desk.paths[0].plan.route("second").launch_delay == 6
+    return desk
+
+
+def test_a_uav_that_falls_silent_before_its_launch_keeps_its_path_and_is_kept_clear_of(second_waits):
+    desk = second_waits
+    desk.fly(15, without(desk, "second"))
+    assert desk.alarms == {("SILENT", "second")}
+    assert ("second" in desk.paths[-1].paths, "second" in desk.paths[-1].airborne) == (False, True)
+    ((_, route),) = desk.mission.current.traffic
+    flown = desk.paths[0].paths["second"]
+    assert route.waypoints[0].x == pytest.approx(np.interp(desk.paths[-1].time_zero, flown[:, 0], flown[:, 1]))
+    assert desk.paths[-1].time_zero + route.waypoints[-1].eta == pytest.approx(flown[-1, 0])
+
+
+@pytest.mark.parametrize("launched", [False, True])
+def test_it_is_planned_again_from_wherever_it_is_then_heard(second_waits, launched):
+    desk = second_waits
+    desk.fly(30, without(desk, "second"))
+    parked = desk.scenario.fleet[1]
+    desk.fly(2, lambda uavs: desk.send(uavs[0], uavs[1] if launched else parked))
+    assert (desk.paths[-1].paths["second"][0, 1] > 400) == launched
+    assert ("SILENT", "second") not in desk.alarms
+
+
+def test_a_uav_that_was_silent_before_it_had_a_route_is_not_taken_to_be_flying(station, line):
+    desk = station(line)
+    desk.fly(3)
+    desk.fly(20, without(desk, "plane"))
+    assert desk.request().route("plane").visits
+    desk.fly(70, without(desk, "plane"))
+    assert desk.alarms == set()
+
+
+def test_a_station_that_sends_statuses_only_now_and_then_can_still_plan(station, line):
+    desk = station(line)
+    desk.request()
+    desk.fly(2, lambda _: desk.send(*line.fleet))
+    desk.wait(20)
+    assert desk.request().route("plane").visits
+
+
+def test_the_time_flown_before_the_first_report_from_the_air_is_charged(station, line):
+    desk = station(line, auto_replan=True)
+    desk.fly(1)
+    desk.fly(150, without(desk, "plane"))
+    desk.fly(2, lambda uavs: desk.send(replace(uavs[0], endurance_left=None), uavs[1]))  # it repeats its data sheet
+    assert desk.mission.flights["plane"].battery.left == pytest.approx(900 - 152, abs=1)
+
+
+def test_a_new_zone_on_the_route_of_a_lost_uav_rings(station, line):
+    desk = station(line, auto_replan=True)
+    desk.fly(40)
+    desk.fly(5, lambda uavs: desk.send(uavs[1]))
+    desk.zones(FIRE)
+    desk.fly(5, lambda uavs: desk.send(uavs[1]))
+    assert desk.alarms == {("LOST", "plane"), ("OUTDATED", "plane")}
