@@ -106,6 +106,9 @@ def test_the_simulated_fleet_flies_the_mountains_through_every_mishap(
     assert main(["publish", str(bare), "--namespace", namespace]) == 0
     said = capsys.readouterr().err
     assert all(re.search(f"lacks {part}.*: kept", said) for part in (".*'fire'", "the separation", "the terrain"))
+    # The restarted node may have had /clock before it met the fleet's publisher, and rightly called the UAVs silent.
+    wait_until(lambda: all(kind != Alarm.SILENT for kind, _ in alarms(statuses)))
+    all_heard_from = len(statuses)
     spare = fleet_message([replace(site.fleet[0], id="spare")], frame)
     spare.partial, spare.uavs[0].endurance = True, math.nan
     client.publish({"fleet_status": early})
@@ -126,7 +129,9 @@ def test_the_simulated_fleet_flies_the_mountains_through_every_mishap(
                 x, y, z = dense(path)
                 assert (z + site.terrain.elevation(uav.home.x, uav.home.y) - site.terrain.elevation(x, y)).min() > -0.5
                 assert seconds(path.header.stamp) < known_from or np.hypot(x - goal.x, y - goal.y).min() > 149
-    assert "is silent" not in planner.output.partition("Ready.")[2]
+    later = statuses[all_heard_from:]
+    assert later
+    assert Alarm.SILENT not in {alarm.kind for status in later for alarm in status.alarms}
     assert "Traceback" not in planner.output + simulator.output
 
 
