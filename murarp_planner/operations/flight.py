@@ -39,6 +39,15 @@ class Handover:
     time_zero: float  # of the new plan
     doubt_since: float | None = None  # its link was down, and both routes have fitted since; this one fits less well
 
+    def shifted(self, seconds: float) -> "Handover":
+        return replace(
+            self,
+            progress_at=self.progress_at + seconds,
+            last_heard=self.last_heard + seconds,
+            time_zero=self.time_zero + seconds,
+            doubt_since=None if self.doubt_since is None else self.doubt_since + seconds,
+        )
+
 
 @dataclass(slots=True)
 class Flight:
@@ -93,8 +102,9 @@ class Flight:
 
     def may_have_launched(self, now: float, gap: float) -> bool:
         """Whether steady reports from the ground ended when it had a route, which it can set off on by itself."""
-        has_route = (self.route is not None or self.unconfirmed) and self.heard > self.routed_at
-        return not self.airborne and has_route and self.interval > 0 and self.link_down(now, gap)
+        if self.airborne or not (self.route or self.unconfirmed) or not self.interval:
+            return False
+        return self.link_down(now, gap) and not self.link_down(self.routed_at, 0.0)
 
     def on_route_of(self, handover: Handover) -> "Flight":
         """A copy that flies the handover's route. In the air it is located on that by the newest report."""
@@ -118,13 +128,9 @@ class Flight:
         waiting = not (before.airborne or self.stamped)  # for how long, a report that holds does not say
         down_since = self.heard if self.link_down(time, gap) else math.inf
         took_off = uav.airborne is not None and before.airborne is None
-        flown = elapsed if before.airborne else 0.0
-        if took_off:
-            flown = self._since_launch(time)
         self.uav, self.heard, self.stamped = uav, time, stamp is not None
         if elapsed:  # one gap does not make the usual interval long
             self.interval = min(elapsed, 1.5 * self.interval or elapsed)
-        fresh = self.battery.update(uav, flown, took_off=took_off)
         self.ground_speed = None
         if took_off and self.progress_at <= self.launch_at <= time:  # as far as the reports show, it was on time
             self.progress_at = self.launch_at
@@ -133,7 +139,12 @@ class Flight:
             if before.airborne and 0 < elapsed <= _FRESH_FIX:
                 self.ground_speed = _distance(before.start, uav.start) / elapsed
             passes = self._follow(uav.airborne, launched=waiting)
-            return [] if self._fall_back(uav.airborne, down_since) else passes
+            if self._fall_back(uav.airborne, down_since):
+                passes = []
+            flown = self._time_aloft(0.0 if waiting else elapsed) if took_off else elapsed
+            self.battery.update(uav, flown, took_off=took_off)
+            return passes
+        fresh = self.battery.update(uav, elapsed if before.airborne else 0.0)
         if before.airborne:
             self._land(before.start)
         if fresh or _distance(before.home, uav.home) > ON_ROUTE:
@@ -141,12 +152,12 @@ class Flight:
         self.progress_at = time
         return []
 
-    def _since_launch(self, time: float) -> float:
-        """The longest that a UAV which was last heard on the ground can have flown by `time`."""
-        due = self.launch_at
-        if self.handover and self.unconfirmed:
-            due = min(due, self.handover.progress_at) if self.route else self.handover.progress_at
-        return min(self.age(time), max(0.0, time - due))
+    def _time_aloft(self, unheard: float) -> float:
+        """Seconds flown at the first report from the air, which comes `unheard` seconds after one from the ground."""
+        if self.route is None:
+            return 0.0
+        flown = self.progress - self.route.waypoints[0].eta if self.on_route else self.heard - self.launch_at
+        return min(unheard, max(0.0, flown))
 
     def _follow(self, state: Airborne, *, launched: bool = False) -> list[tuple[Waypoint, float]]:
         if self.route is None:
@@ -155,6 +166,9 @@ class Flight:
         expected = self.progress + (0.0 if launched else elapsed)
         latest = self.progress + _FASTEST * max(0.0, elapsed) + _CATCH_UP + self.uav.corner_time
         time, offset = course.locate(self.route, state, self.uav.speed, self.progress, latest, expected)
+        not_begun = self.route.waypoints[0].eta >= max(0.0, self.progress)
+        if not_begun and time >= self.route.segments[-1].time:  # after a late launch, its climb looks like its descent
+            time, offset = course.locate(self.route, state, self.uav.speed, self.progress, latest, self.progress)
         unbroken = self.on_route and offset <= ON_ROUTE
         if offset > ON_ROUTE:
             time, offset = course.locate(self.route, state, self.uav.speed, self.progress, math.inf, expected)
@@ -247,8 +261,9 @@ class Flight:
         self.heard += seconds
         self.progress_at += seconds
         self.routed_at += seconds
-        self.launch_at = self.joins_by = 0.0
-        self.handover = None
+        self.launch_at = self.launch_at + seconds if self.launch_at else 0.0
+        self.joins_by = 0.0
+        self.handover = self.handover.shifted(seconds) if self.handover else None
 
     def retime(self, measured: Wind | None) -> None:
         """Time the rest of the route again, in a wind that may differ a little from the planned one."""

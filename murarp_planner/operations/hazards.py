@@ -58,6 +58,8 @@ def _alarms_of_unheard(flight: Flight, absence: Absence, now: float) -> Iterator
         yield Alarm(AlarmKind.SILENT, name, f"is silent; it was last heard in the air, at {place}")
     if flight.near_new_zone and flight.route and flight.progress + flight.age(now) < end_time(flight.route):
         yield Alarm(AlarmKind.OUTDATED, name, "cannot be given a new route, and a new no-fly zone lies on its own")
+    elif flight.unconfirmed:
+        yield Alarm(AlarmKind.OUTDATED, name, "may not have received its newest route, and be on the one before")
 
 
 def _is_set_aside(flight: Flight, current: PlanInForce) -> bool:

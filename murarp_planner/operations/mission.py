@@ -189,13 +189,19 @@ class Mission:
     def _fleet(self) -> dict[str, Flight]:
         return {uav.id: self.flights[uav.id] for uav in self.scenario.fleet} if self.scenario else {}
 
-    def _last_report(self) -> float:
-        """When any UAV was last heard.
+    def _reports_due_until(self, now: float) -> float:
+        """The time up to which a parked UAV should have been heard.
 
-        A station may send statuses only before its requests. So a parked UAV's link counts as down only while others
-        are heard.
+        A station may send statuses only before its requests. So while nobody is in the air, it is the newest report's.
         """
-        return max((flight.heard for flight in self.flights.values() if flight.stamped), default=0.0)
+        stamped = [flight for flight in self.flights.values() if flight.stamped]
+        if any(flight.airborne and not flight.written_off for flight in stamped):
+            return now
+        return max((flight.heard for flight in stamped), default=0.0)
+
+    def launched_unheard(self, now: float) -> frozenset[str]:
+        """The UAVs that were last heard on the ground, and that must be taken to be flying their routes."""
+        return self._cut_off(self._reports_due_until(now), self._gap)
 
     def _cut_off(self, time: float, gap: float) -> frozenset[str]:
         """The UAVs whose reports from the ground had stopped for `gap` seconds by `time`, while they had a route."""
@@ -204,7 +210,8 @@ class Mission:
 
     def _absences(self, now: float) -> dict[str, Absence]:
         fleet, absences = self._fleet(), {}
-        cut_off = self._cut_off(self._last_report(), self.silence_timeout) | self._cut_off(now, self.ground_timeout)
+        cut_off = self._cut_off(self._reports_due_until(now), self.silence_timeout)
+        cut_off |= self._cut_off(now, self.ground_timeout)
         for name, flight in self.flights.items():
             if name not in fleet:
                 absences[name] = Absence.DROPPED
@@ -227,7 +234,7 @@ class Mission:
             for name, flight in self._fleet().items()
             if flight.airborne and flight.unconfirmed and flight.link_down(now, self._gap)
         }
-        return (self._cut_off(self._last_report(), self._gap) | on_either_route) - self.silent(now)
+        return (self.launched_unheard(now) | on_either_route) - self.silent(now)
 
     def _traffic(self, names: Iterable[str], now: float, lead: float = 0.0, seconds: float = math.inf) -> Traffic:
         """Those of these UAVs that may be in the air, each on every route that it may be flying."""

@@ -58,14 +58,24 @@ class Telemetry:
         self.whole_lists = MessageOrder()
         self.refusals: dict[str, Refusal] = {}  # by id, while its newest entry is a bad one
         self.written_off: set[str] = set()  # lost UAVs that a status with no stamp may bring back
+        self.launched_unheard: frozenset[str] = frozenset()  # last heard on the ground, but may be flying their routes
         self.urgent = False  # something has changed that is more than the next position; the reader clears it
 
     def fleet(self) -> list[Report]:
         return [report for report in self.reports.values() if report.listed]
 
     def aloft(self) -> list[Report]:
-        """Those that were in the air when last heard, silent and lost ones included."""
-        return [report for name, report in self.reports.items() if report.uav.airborne and name not in self.written_off]
+        """Those that are or may be in the air, silent and lost ones included."""
+        return [
+            report
+            for name, report in self.reports.items()
+            if (report.uav.airborne and name not in self.written_off) or name in self.launched_unheard
+        ]
+
+    def tracks(self, report: Report) -> bool:
+        """Whether telemetry has it in the air, or was cut off at its launch. A file then knows nothing of it."""
+        name = report.uav.id
+        return name in self.launched_unheard or (report.shows_flight and name not in self.written_off)
 
     def age(self, report: Report) -> float:
         return 0.0 if report.heard is None else self._clock.now() - report.heard
@@ -189,17 +199,20 @@ class Telemetry:
         if held.heard is None or held.assumed or held.uav.id in self.written_off:
             return False
         charges = not unstamped.uav.airborne and reported_endurance(unstamped.uav) > reported_endurance(held.uav)
-        return held.shows_flight or (charges and self.age(held) <= timeout)
+        return self.tracks(held) or (charges and self.age(held) <= timeout)
 
     def _list_only(self, names: list[str], envelope: Envelope) -> None:
-        """Drop the UAVs that a whole list leaves out. One with no stamp does not drop those seen in the air."""
+        """Drop the UAVs that a whole list leaves out. One with no stamp does not drop those seen in the air.
+
+        None drops a UAV that may have launched unheard, since its last report would pass it for a parked one.
+        """
         self.whole_lists.take(envelope, self._clock.now())
         reports = {name: self.reports[name] for name in names if name in self.reports}
         for name, report in self.reports.items():
             if name in reports:
                 continue
             superseded = self.senders[name].order.is_older(envelope, self._clock)
-            if superseded or (report.shows_flight and not envelope.stamp and name not in self.written_off):
+            if superseded or name in self.launched_unheard or (self.tracks(report) and not envelope.stamp):
                 reports[name] = report
                 continue
             self.urgent |= report.listed
@@ -221,6 +234,7 @@ class Telemetry:
     def write_off(self) -> None:
         """A new mission begins, so whatever was lost in the last one has been found or given up."""
         self.written_off = {name for name, report in self.reports.items() if report.uav.airborne}
+        self.launched_unheard = frozenset()
 
     def shift(self, seconds: float) -> None:
         """Follow a jump of the controller's clock."""

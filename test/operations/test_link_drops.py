@@ -153,6 +153,9 @@ def test_a_station_that_sends_statuses_only_now_and_then_can_still_plan(station,
     desk.fly(2, lambda _: desk.send(*line.fleet))
     desk.wait(20)
     assert desk.request().route("plane").visits
+    assert desk.alarms >= {("SILENT", "plane")}  # nothing shows that it has not launched
+    desk.fly(1, lambda _: desk.send(*line.fleet))
+    assert desk.alarms == set()
 
 
 def test_the_time_flown_before_the_first_report_from_the_air_is_charged(station, line):
@@ -170,3 +173,58 @@ def test_a_new_zone_on_the_route_of_a_lost_uav_rings(station, line):
     desk.zones(FIRE)
     desk.fly(5, lambda uavs: desk.send(uavs[1]))
     assert desk.alarms == {("LOST", "plane"), ("OUTDATED", "plane")}
+
+
+def test_a_uav_whose_link_dies_as_its_first_route_goes_out_may_have_launched(station, line):
+    desk = station(line)
+    desk.fly(3)
+    desk.request()
+    desk.fly(70, without(desk, "plane"))
+    desk.request()
+    assert desk.alarms == {("SILENT", "plane")}
+    assert "plane" in desk.paths[-1].airborne
+
+
+@pytest.mark.parametrize("message", ["a scenario", "a whole list"])
+def test_no_list_parks_or_drops_a_uav_that_may_have_launched_or_lifts_its_protections(station, line, message):
+    desk = station(replace(line, no_fly_zones=[FIRE], separation=Separation()), auto_replan=True)
+    desk.fly(1)
+    desk.fly(30, without(desk, "plane"))
+    if message == "a scenario":
+        desk.planner.publish_scenario(line, desk.wall)
+    desk.fly(15, lambda uavs: desk.send(uavs[1], partial=message == "a scenario"))
+    assert desk.alarms == {("SILENT", "plane")}
+    assert (desk.inputs.zones.items, desk.planner.settings.separation) == ((FIRE,), True)
+    assert [uav.id for uav, _ in desk.mission.prepare(desk.now, 4).traffic] == ["plane"]
+
+
+def test_it_gets_no_path_from_home_when_the_whole_fleet_in_the_air_falls_silent(second_waits):
+    desk = second_waits
+    desk.fly(1, lambda uavs: desk.send(uavs[0], desk.scenario.fleet[1]))
+    desk.wait(20)
+    assert desk.alarms == {("SILENT", "plane"), ("SILENT", "second")}
+    assert len(desk.paths) == 1
+
+
+def test_a_silent_uav_that_may_be_on_its_earlier_route_rings_also_after_the_clock_jumps_back(turned_unheard):
+    desk = turned_unheard
+    desk.fly(11, without(desk, "plane"))
+    before = desk.mission.prepare(desk.now, 4).traffic
+    desk.mission.shift(-500)
+    after = desk.mission.prepare(desk.now - 500, 4).traffic
+    assert desk.alarms == {("SILENT", "plane"), ("OUTDATED", "plane")}
+    assert [route.duration for _, route in after] == pytest.approx([route.duration for _, route in before])
+    assert len(after) == 2
+
+
+@pytest.mark.parametrize("late", [30, 500, 600])
+def test_a_multirotor_that_launches_late_is_not_taken_to_be_landing_or_charged_for_the_wait(station, line, late):
+    copter = Uav("copter", Point(0, 0), 10, 0, 900, 0.0, type="multirotor", climb_rate=3, sink_rate=2)
+    desk = station(replace(line, fleet=[copter], targets=line.targets[:2]))
+    desk.send(copter)
+    assert desk.request().routes[0].duration == pytest.approx(500, abs=10)
+    desk.now += late
+    desk.fly(0.5, lambda _: desk.send(replace(copter, airborne=Airborne(Point(0, 0), 0, 30))))
+    flight = desk.mission.flights["copter"]
+    assert (flight.progress, flight.battery.left) == pytest.approx((10, 890), abs=0.5)
+    assert not desk.mission.ledger.passes
