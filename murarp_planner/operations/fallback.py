@@ -1,15 +1,19 @@
 """What the UAVs in the air get when their routes are unsafe and the whole problem cannot be planned."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.changes import same_airframe
 from murarp_planner.operations.decision import PlanInForce, Replan, SetAside
 
 Result = TypeVar("Result")
+
+_SAME_PLACE = 1.0  # m; a list that is published again has been through degrees, and may be rounded
 
 
 def with_fallback(replan: Replan, solve: Callable[[Replan], Result]) -> Result:
@@ -51,8 +55,7 @@ def _smaller_problems(replan: Replan, error: Exception) -> Iterator[Replan]:
     # A zone that touches no route is no emergency. If it covers a parked UAV, it must still not end all replanning.
     if not replan.urgent and known.no_fly_zones == replan.scenario.no_fly_zones:
         return
-    places = {(target.id, target.position) for target in known.targets}
-    earlier = tuple(target for target in replan.scenario.targets if (target.id, target.position) in places)
+    earlier = _also_among(known.targets, replan.scenario.targets)
     scopes = ((replan.scenario.targets, ""), (earlier, ", to the earlier targets"), ((), ", straight back"))
     for fleet, who in _fleets(aloft, replan.current):
         names = {uav.id for uav in fleet}
@@ -66,6 +69,12 @@ def _smaller_problems(replan: Replan, error: Exception) -> Iterator[Replan]:
                 set_aside=replace(replan.set_aside, uavs=tuple(uav for uav in aloft if uav not in fleet)),
                 warnings=(*replan.warnings, f"{who}{scope}, because a whole plan failed: {error}"),
             )
+
+
+def _also_among(known: Sequence[Target], targets: Sequence[Target]) -> tuple[Target, ...]:
+    places = {target.id: (target.position.x, target.position.y) for target in known}
+    listed = (target for target in targets if target.id in places)
+    return tuple(t for t in listed if math.dist(places[t.id], (t.position.x, t.position.y)) <= _SAME_PLACE)
 
 
 def _fleets(aloft: tuple[Uav, ...], current: PlanInForce) -> Iterator[tuple[tuple[Uav, ...], str]]:

@@ -69,6 +69,7 @@ class Flight:
     missed_plan: bool = False  # it may not have received the current plan
     handover: Handover | None = field(default=None, compare=False)
     interval: float = field(default=0.0, compare=False)  # s that are usual between two reports
+    steady_for: float = field(default=0.0, compare=False)  # s of reports in all, with the gaps left out
     wind_delay: float = field(default=0.0, compare=False)  # s that the wind now adds to the rest of its route
 
     @classmethod
@@ -127,6 +128,8 @@ class Flight:
         before, elapsed = self.uav, max(0.0, time - self.heard)
         waiting = not (before.airborne or self.stamped)  # for how long, a report that holds does not say
         down_since = self.heard if self.link_down(time, gap) else math.inf
+        if self.stamped and down_since == math.inf:
+            self.steady_for += elapsed
         took_off = uav.airborne is not None and before.airborne is None
         self.uav, self.heard, self.stamped = uav, time, stamp is not None
         if elapsed:  # one gap does not make the usual interval long

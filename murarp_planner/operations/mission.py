@@ -24,6 +24,7 @@ from murarp_planner.operations.terrain import TerrainSource
 from murarp_planner.operations.traffic import conflicts_ahead
 
 _LOOK_AHEAD = 300.0  # s
+_STREAM = 3.0  # s of steady reports that show a stream. Loading and starting a mission takes a link that long
 _GAP = 0.25  # share of the silence timeout without a report, in which a plan may have failed to arrive too
 
 
@@ -189,29 +190,35 @@ class Mission:
     def _fleet(self) -> dict[str, Flight]:
         return {uav.id: self.flights[uav.id] for uav in self.scenario.fleet} if self.scenario else {}
 
-    def _reports_due_until(self, now: float) -> float:
-        """The time up to which a parked UAV should have been heard.
+    def _last_report(self) -> float:
+        return max((flight.heard for flight in self.flights.values() if flight.stamped), default=0.0)
 
-        A station may send statuses only before its requests. So while nobody is in the air, it is the newest report's.
+    def _cut_off(self, now: float, gap: float) -> frozenset[str]:
+        """The UAVs whose reports from the ground have stopped for `gap` seconds, while they had a route.
+
+        A station may send statuses only before its requests. So unless telemetry is known to stream, a pause counts
+        only for as long as other UAVs were heard.
         """
-        stamped = [flight for flight in self.flights.values() if flight.stamped]
-        if any(flight.airborne and not flight.written_off for flight in stamped):
-            return now
-        return max((flight.heard for flight in stamped), default=0.0)
-
-    def launched_unheard(self, now: float) -> frozenset[str]:
-        """The UAVs that were last heard on the ground, and that must be taken to be flying their routes."""
-        return self._cut_off(self._reports_due_until(now), self._gap)
-
-    def _cut_off(self, time: float, gap: float) -> frozenset[str]:
-        """The UAVs whose reports from the ground had stopped for `gap` seconds by `time`, while they had a route."""
+        stamped = (flight for flight in self.flights.values() if flight.stamped and not flight.written_off)
+        streams = any(flight.airborne or flight.steady_for >= _STREAM for flight in stamped)
+        time = now if streams else self._last_report()
         fit = ((name, flight) for name, flight in self._fleet().items() if name not in self.unfit)
         return frozenset(name for name, flight in fit if flight.may_have_launched(time, gap))
 
+    def launched_unheard(self, now: float) -> frozenset[str]:
+        """The UAVs that were last heard on the ground, and that must be taken to be flying their routes."""
+        return self._cut_off(now, self._gap)
+
+    def _paused_together(self, now: float) -> frozenset[str]:
+        """Those of them that a request still plans from home: the whole fleet is parked, unheard, and not yet stale."""
+        if self.airborne():
+            return frozenset()
+        paused = self.launched_unheard(now) - self.launched_unheard(self._last_report())
+        return frozenset(name for name in paused if self.flights[name].age(now) <= self.ground_timeout)
+
     def _absences(self, now: float) -> dict[str, Absence]:
         fleet, absences = self._fleet(), {}
-        cut_off = self._cut_off(self._reports_due_until(now), self.silence_timeout)
-        cut_off |= self._cut_off(now, self.ground_timeout)
+        cut_off = self._cut_off(now, self.silence_timeout)
         for name, flight in self.flights.items():
             if name not in fleet:
                 absences[name] = Absence.DROPPED
@@ -238,12 +245,12 @@ class Mission:
 
     def _traffic(self, names: Iterable[str], now: float, lead: float = 0.0, seconds: float = math.inf) -> Traffic:
         """Those of these UAVs that may be in the air, each on every route that it may be flying."""
-        cut_off = self._cut_off(now, self._gap)
+        cut_off = self.launched_unheard(now)
         flights = (self.flights[name] for name in names if name in cut_off or self.flights[name].airborne)
         return [each for flight in flights for each in possible_routes(flight, now, self._gap, lead, seconds)]
 
     def alarms(self, now: float) -> list[Alarm]:
-        absences = self._absences(now) | dict.fromkeys(self._cut_off(now, self.silence_timeout), Absence.CUT_OFF)
+        absences = self._absences(now)
         alarms = [
             alarm
             for name, flight in self.flights.items()
@@ -311,14 +318,15 @@ class Mission:
 
     def maybe_airborne(self, now: float) -> frozenset[str]:
         """Those, and the ones that may have taken off unheard."""
-        return self.airborne() | self._cut_off(now, self._gap)
+        return self.airborne() | self.launched_unheard(now)
 
     def in_the_air(self, now: float) -> bool:
         return bool(self.airborne() - self.silent(now))
 
-    def prepare(self, now: float, lead: float) -> Replan | None:
+    def prepare(self, now: float, lead: float, *, requested: bool = False) -> Replan | None:
         """Look `lead` seconds ahead, to when a new plan can be in force. None: no UAV could take one."""
-        silent, unconfirmed = self.silent(now), self._unconfirmed(now)
+        paused = self._paused_together(now) if requested else frozenset()
+        silent, unconfirmed = self.silent(now) - paused, self._unconfirmed(now) - paused
         heard = {name: flight for name, flight in self._fleet().items() if name not in silent | unconfirmed}
         if self.scenario is None or not heard:
             return None
@@ -345,6 +353,7 @@ class Mission:
         warnings += [
             f"{name} is left out: its link is down, and it is unknown where it is" for name in sorted(unconfirmed)
         ]
+        warnings += [f"{name} is planned from home, but may have launched unheard" for name in sorted(paused)]
         warnings += [f"{name} is landing, and keeps its route" for name, f in forecasts.items() if f.landing]
         warnings += [
             f"{name} landed away from home, and waits for a fresh battery" for name, f in heard.items() if f.stranded
@@ -399,7 +408,7 @@ class Mission:
         self.current = replan.in_force(plan, time_zero)
         self.doubt = ""
         routes = {route.uav: route for route in plan.routes}
-        cut_off = self._cut_off(replan.begun, self._gap)
+        cut_off = self.launched_unheard(replan.begun)
         for name, flight in self.flights.items():
             if name in routes:
                 forecast = replan.forecasts[name]

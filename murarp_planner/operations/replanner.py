@@ -236,10 +236,11 @@ class Replanner(Generic[Messages]):
         self._abandon = attempt.abandon if limit > settings.replan_time_limit else None
         started = self._clock.wall()
         now = self._clock.now()
-        replan = mission.prepare(now, (limit + self._overhead + settings.upload_time) * self._clock.rate)
+        lead = (limit + self._overhead + settings.upload_time) * self._clock.rate
+        replan = mission.prepare(now, lead, requested=not request.automatic)
         if replan is None:
             if mission.current and mission.in_the_air(now):
-                return _Outcome("every UAV that can be heard now is landing")
+                return _Outcome(f"every UAV that can be heard is landing, or will be after a search of {limit:g} s")
             for error in controller.inputs.errors():
                 raise PlannerError(error.code, f"no UAV can be planned: {error}")
             raise PlannerError(Code.STALE_FLEET, "the fleet's status is stale: every UAV is silent")

@@ -22,7 +22,7 @@ def answer(site, first_plan, search):
         scenario = site(terrain=FLAT)
         scenario = replace(scenario, fleet=[scenario.fleet[0], replace(scenario.fleet[1], endurance_left=0)])
         mission = Rehearsal(scenario, first_plan(scenario)).fly(until=60).mission
-        changed = replace(mission.scenario, targets=(*scenario.targets, *more_targets), **changes)
+        changed = replace(mission.scenario, **{"targets": (*scenario.targets, *more_targets), **changes})
         mission.update(changed, {"plane": 60.0, "copter": 60.0}, 60.0)
         replan = mission.prepare(60, 4)
 
@@ -46,6 +46,11 @@ def test_a_target_off_the_terrain_model_does_not_hold_up_a_change_of_wind(answer
     assert plan.routes[0].visits
     assert plan.routes[0].wind == pytest.approx((0, -3))
     assert "to the earlier targets" in plan.warnings[0]
+
+
+def test_a_target_whose_position_was_rounded_is_still_one_of_the_earlier_ones(answer, site):
+    rounded = [replace(t, position=Point(round(t.position.x, 2), round(t.position.y, 2))) for t in site().targets]
+    assert len(answer(targets=[*rounded, BEYOND], wind=Wind(3, 0)).targets) == len(rounded)
 
 
 def test_when_every_search_for_targets_fails_it_is_sent_back(answer, search):

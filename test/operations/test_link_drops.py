@@ -147,15 +147,26 @@ def test_a_uav_that_was_silent_before_it_had_a_route_is_not_taken_to_be_flying(s
     assert desk.alarms == set()
 
 
-def test_a_station_that_sends_statuses_only_now_and_then_can_still_plan(station, line):
+def test_a_station_that_sends_statuses_only_before_its_requests_raises_no_alarm(station, line):
     desk = station(line)
+    desk.fly(1)
     desk.request()
-    desk.fly(2, lambda _: desk.send(*line.fleet))
     desk.wait(20)
-    assert desk.request().route("plane").visits
-    assert desk.alarms >= {("SILENT", "plane")}  # nothing shows that it has not launched
-    desk.fly(1, lambda _: desk.send(*line.fleet))
-    assert desk.alarms == set()
+    plan = desk.request()
+    assert (len(plan.route("plane").visits), plan.warnings, desk.alarms) == (4, (), set())
+
+
+def test_when_all_links_go_down_at_the_launch_only_a_request_plans_from_home(station, line):
+    desk = station(replace(line, no_fly_zones=[FIRE]))
+    desk.fly(5)
+    desk.request()
+    desk.planner.settings = replace(desk.planner.settings, auto_replan=True)
+    desk.wait(20)
+    desk.planner.publish_scenario(line, desk.wall)
+    desk.wait(5)
+    assert (desk.alarms, desk.inputs.zones.items) == ({("SILENT", "plane")}, (FIRE,))
+    assert all("plane" not in later.paths and "plane" in later.airborne for later in desk.paths[1:])
+    assert "plane is planned from home, but may have launched unheard" in desk.request().warnings
 
 
 def test_the_time_flown_before_the_first_report_from_the_air_is_charged(station, line):
