@@ -12,6 +12,7 @@ from murarp_planner.model.sky import Wind
 from murarp_planner.model.uav import Airborne, Uav, UavType
 from murarp_planner.operations import course, wind
 from murarp_planner.operations.battery import Battery
+from murarp_planner.operations.earlier_routes import EarlierRoute, still_possible
 
 ON_ROUTE = 50.0  # m; farther from its route than this, a UAV is not flying it
 _AT_HOME = 200.0  # m; a landing this near leaves the UAV where it can be launched again
@@ -26,27 +27,6 @@ _SOON = np.arange(1.0, 11.0)  # s ahead, within which a plan that is begun now t
 _LONGEST_DOUBT = 10.0  # s of waiting for two routes to part; a UAV that hovers would never show its own
 _MISSED = 3  # usual intervals without a report, which show that the link is down
 _FRESH_FIX = 5.0  # s; two reports farther apart say nothing about speed
-
-
-@dataclass(frozen=True, slots=True)
-class Handover:
-    """A route that a new plan has replaced. A UAV that did not receive the plan is still flying it."""
-
-    route: Route
-    progress: float
-    progress_at: float
-    last_heard: float  # before the new plan was sent
-    time_zero: float  # of the new plan
-    doubt_since: float | None = None  # its link was down, and both routes have fitted since; this one fits less well
-
-    def shifted(self, seconds: float) -> "Handover":
-        return replace(
-            self,
-            progress_at=self.progress_at + seconds,
-            last_heard=self.last_heard + seconds,
-            time_zero=self.time_zero + seconds,
-            doubt_since=None if self.doubt_since is None else self.doubt_since + seconds,
-        )
 
 
 @dataclass(slots=True)
@@ -67,7 +47,8 @@ class Flight:
     near_new_zone: bool = False  # a zone that came after its route was made lies on it
     written_off: bool = False  # it was silent in the air when the mission was reset
     missed_plan: bool = False  # it may not have received the current plan
-    handover: Handover | None = field(default=None, compare=False)
+    earlier: tuple[EarlierRoute, ...] = field(default=(), compare=False)  # oldest first
+    doubt_since: float = field(default=0.0, compare=False)  # when it was first found to fit several routes
     interval: float = field(default=0.0, compare=False)  # s that are usual between two reports
     steady_for: float = field(default=0.0, compare=False)  # s of reports in all, with the gaps left out
     wind_delay: float = field(default=0.0, compare=False)  # s that the wind now adds to the rest of its route
@@ -86,8 +67,8 @@ class Flight:
 
     @property
     def in_doubt(self) -> bool:
-        """Whether it may be on either of two routes, which part within seconds."""
-        return self.handover is not None and self.handover.doubt_since is not None
+        """Whether it may be on any of several routes, which part within seconds."""
+        return not self.missed_plan and any(each.suspected for each in self.earlier)
 
     def age(self, now: float) -> float:
         return max(0.0, now - self.heard) if self.stamped else 0.0
@@ -99,7 +80,7 @@ class Flight:
     @property
     def unconfirmed(self) -> bool:
         """Whether it has not been heard since its newest route took the place of another."""
-        return self.handover is not None and self.heard < self.handover.time_zero
+        return any(self.heard < each.replaced_at for each in self.earlier)
 
     def may_have_launched(self, now: float, gap: float) -> bool:
         """Whether steady reports from the ground ended when it had a route, which it can set off on by itself."""
@@ -107,10 +88,10 @@ class Flight:
             return False
         return self.link_down(now, gap) and not self.link_down(self.routed_at, 0.0)
 
-    def on_route_of(self, handover: Handover) -> "Flight":
-        """A copy that flies the handover's route. In the air it is located on that by the newest report."""
-        flight = replace(self, route=handover.route, progress=handover.progress, on_route=True)
-        flight.progress_at = flight.launch_at = handover.progress_at
+    def on_route_of(self, earlier: EarlierRoute) -> "Flight":
+        """A copy that flies an earlier route. In the air it is located on that by the newest report."""
+        flight = replace(self, route=earlier.route, progress=earlier.progress, on_route=True)
+        flight.progress_at = flight.launch_at = earlier.progress_at
         if self.uav.airborne:
             flight._follow(self.uav.airborne)
         return flight
@@ -185,31 +166,31 @@ class Flight:
         return [(waypoint, self.heard - (time - waypoint.eta)) for waypoint in passed]
 
     def _fall_back(self, state: Airborne, down_since: float) -> bool:
-        """Follow the route from before the last plan again, if that is the one that the UAV may be flying."""
-        old = self.handover
-        if old is None or not (self.in_doubt or down_since < old.time_zero or not (self.route and self.on_route)):
+        """Compare the routes that the UAV may be flying with its report. Return whether it is put on another one."""
+        off_route = not (self.route and self.on_route)
+        suspects = [each for each in self.earlier if each.suspected or off_route or down_since < each.replaced_at]
+        if not suspects:
             return False
-        trial = self.on_route_of(old)
-        advantage = self._misfit(state) - trial._misfit(state)
-        if not trial.on_route or advantage < -_BETTER_FIT:
-            self.missed_plan |= self.in_doubt  # the route being followed may by now be the older one
-            self.handover = None
+        was_in_doubt = self.in_doubt
+        self.earlier = ()
+        trials = [*(self.on_route_of(each) for each in suspects), replace(self)]
+        misfits = [trial._misfit(state) for trial in trials]
+        fitting = [trial for trial, misfit in zip(trials, misfits, strict=True) if misfit < min(misfits) + _BETTER_FIT]
+        if all(trial is trials[-1] for trial in fitting):
+            self.missed_plan |= was_in_doubt  # the route being followed may by now be an earlier one
             return False
-        doubt_since = self.heard if old.doubt_since is None else old.doubt_since
-        may_wait = self.heard < doubt_since + _LONGEST_DOUBT
-        undecided = may_wait and advantage < _BETTER_FIT and self._parts_from(trial)  # it will soon show
-        likelier, other = (self, trial) if undecided and advantage < 0 else (trial, self)
-        self.handover = None
-        if undecided and other.route:
-            self.handover = Handover(
-                other.route, other.progress, other.progress_at, old.last_heard, old.time_zero, doubt_since
-            )
-        self.route = likelier.route
-        self.progress = likelier.progress
-        self.progress_at = likelier.progress_at
+        best = trials[misfits.index(min(misfits))]
+        others = [trial for trial in fitting if trial is not best]
+        self.earlier = tuple(EarlierRoute(t.route, t.progress, t.progress_at, 0.0, True) for t in others if t.route)
+        self.route = best.route
+        self.progress = best.progress
+        self.progress_at = best.progress_at
         self.on_route = True
-        self.missed_plan = not undecided
-        return likelier is trial
+        if not was_in_doubt:
+            self.doubt_since = self.heard
+        soon_known = self.heard < self.doubt_since + _LONGEST_DOUBT and any(map(self._parts_from, others))
+        self.missed_plan |= not soon_known
+        return best is not trials[-1]
 
     def _misfit(self, state: Airborne) -> float:
         return course.misfit(self.route, self.progress, state) if self.route and self.on_route else math.inf
@@ -221,7 +202,7 @@ class Flight:
         return bool(np.linalg.norm([here.x - there.x, here.y - there.y, here.z - there.z], axis=0).max() > _BETTER_FIT)
 
     def _land(self, last_seen: Point) -> None:
-        self.handover = None
+        self.earlier = ()
         at_home = _distance(last_seen, self.uav.home) <= _AT_HOME
         if self.route and self.on_route:
             first = self.route.waypoints[0]
@@ -237,13 +218,12 @@ class Flight:
 
     def assign(self, route: Route, lead_in: Route | None, time_zero: float, now: float) -> None:
         """Follow `route` from now on. An airborne UAV first flies `lead_in`, which ends at `time_zero`."""
-        if self.handover and self.handover.last_heard == self.heard:
-            self.handover = replace(self.handover, time_zero=time_zero, doubt_since=None)
-        elif self.route and self.on_route and self.stamped:
+        earlier = still_possible(self.earlier, self.heard, time_zero)
+        if self.route and self.on_route and self.stamped:
             progress_at = self.progress_at if self.airborne else max(self.heard, self.launch_at)
-            self.handover = Handover(self.route, self.progress, progress_at, self.heard, time_zero)
-        else:
-            self.handover = None
+            earlier.append(EarlierRoute(self.route, self.progress, progress_at, time_zero))
+        self.earlier = tuple(earlier)
+        if not earlier:
             self.routed_at = now
         self.on_route = True
         self.missed_plan = self.near_new_zone = False
@@ -266,7 +246,8 @@ class Flight:
         self.routed_at += seconds
         self.launch_at = self.launch_at + seconds if self.launch_at else 0.0
         self.joins_by = 0.0
-        self.handover = self.handover.shifted(seconds) if self.handover else None
+        self.doubt_since += seconds
+        self.earlier = tuple(each.shifted(seconds) for each in self.earlier)
 
     def retime(self, measured: Wind | None) -> None:
         """Time the rest of the route again, in a wind that may differ a little from the planned one."""

@@ -49,11 +49,11 @@ def possible_routes(flight: Flight, now: float, gap: float, lead: float = 0.0, s
     """The UAV on each route that it may be flying, for `seconds` from `lead` seconds ahead.
 
     One that cannot be heard is taken to fly on, or to launch when it is due. If its link went down before a plan took
-    effect, it may be on that plan's route or on the one before.
+    effect, it may be on that plan's route or on an earlier one.
     """
-    flights = [flight]
-    if flight.handover and (flight.in_doubt or (flight.unconfirmed and flight.link_down(now, gap))):
-        flights.append(flight.on_route_of(flight.handover))
+    down_since = flight.heard if flight.link_down(now, gap) else math.inf
+    earlier = (each for each in flight.earlier if each.suspected or down_since < each.replaced_at)
+    flights = [flight, *map(flight.on_route_of, earlier)]
     traffic = []
     for each in flights:
         if not (each.route and each.on_route):

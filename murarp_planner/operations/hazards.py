@@ -59,7 +59,7 @@ def _alarms_of_unheard(flight: Flight, absence: Absence, now: float) -> Iterator
     if flight.near_new_zone and flight.route and flight.progress + flight.age(now) < end_time(flight.route):
         yield Alarm(AlarmKind.OUTDATED, name, "cannot be given a new route, and a new no-fly zone lies on its own")
     elif flight.unconfirmed:
-        yield Alarm(AlarmKind.OUTDATED, name, "may not have received its newest route, and be on the one before")
+        yield Alarm(AlarmKind.OUTDATED, name, "may not have received its newest route, and be on an earlier one")
 
 
 def _is_set_aside(flight: Flight, current: PlanInForce) -> bool:

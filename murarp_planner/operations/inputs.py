@@ -1,6 +1,7 @@
 """The newest good message of each input, and the scenario that they make."""
 
 import math
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
@@ -75,7 +76,9 @@ class Inputs:
         return self._taken(TARGETS, envelope)
 
     def take_zones(self, zones: Listing[NoFlyZone], envelope: Envelope) -> bool:
-        envelope = replace(envelope, content=hash(zones))
+        envelope = replace(
+            envelope, content=zlib.crc32(repr(zones).encode())
+        )  # unlike `hash`, the same after a restart
         same = zones == self.zones
         if not self._admit(NO_FLY_ZONES, envelope, same=same):
             order = self.orders[NO_FLY_ZONES]

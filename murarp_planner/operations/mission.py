@@ -236,12 +236,12 @@ class Mission:
 
     def _unconfirmed(self, now: float) -> frozenset[str]:
         """The UAVs that are not silent yet, but of which it is unknown where a new route would have to start."""
-        on_either_route = {
+        on_unknown_route = {
             name
             for name, flight in self._fleet().items()
             if flight.airborne and flight.unconfirmed and flight.link_down(now, self._gap)
         }
-        return (self.launched_unheard(now) | on_either_route) - self.silent(now)
+        return (self.launched_unheard(now) | on_unknown_route) - self.silent(now)
 
     def _traffic(self, names: Iterable[str], now: float, lead: float = 0.0, seconds: float = math.inf) -> Traffic:
         """Those of these UAVs that may be in the air, each on every route that it may be flying."""

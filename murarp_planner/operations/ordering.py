@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from murarp_planner.operations.clock import MissionClock
 
 _OVERTAKING = 2.0  # s within which two messages may arrive in the wrong order
-_CORRECTIONS_KEPT = 8
+_SAVED = 8  # stamps, and contents, by which a repeat is still known after a restart
 _REMEMBERED = 3000  # messages; five minutes of telemetry at 10 Hz
 
 
@@ -19,6 +19,11 @@ class Envelope:
     live: bool = True  # False: it may be a latched message, from before the controller listened
     content: int = 0  # a hash. A clock that is set back can give a stamp twice, but hardly to the same content
 
+    @property
+    def digest(self) -> int:
+        """The content's hash, short enough for a number in a JSON file."""
+        return self.content % 2**32
+
 
 @dataclass(frozen=True, slots=True)
 class Newest:
@@ -28,6 +33,7 @@ class Newest:
     arrived: float = 0.0  # when that stamp first came, by the controller's clock
     sent: float = 0.0  # of the last message
     corrected: tuple[float, ...] = ()  # stamps that an earlier one has replaced, so that a restart knows them for old
+    contents: tuple[int, ...] = ()  # the digests of the messages that came under this stamp, the newest last
 
 
 class MessageOrder:
@@ -44,6 +50,8 @@ class MessageOrder:
                 return True
             if newest.stamp:
                 return stamp < newest.stamp and not self._corrects(stamp, clock)
+        elif stamp and envelope.digest in newest.contents[:-1]:
+            return True
         if not envelope.sent or (stamp and newest.stamp and envelope.live):
             return False
         behind = newest.sent - envelope.sent
@@ -66,10 +74,12 @@ class MessageOrder:
         if envelope.stamp and envelope.stamp != self.newest.stamp:
             corrected = self.newest.corrected
             if envelope.stamp < self.newest.stamp:
-                corrected = (*corrected, self.newest.stamp)[-_CORRECTIONS_KEPT:]
-            self.newest = Newest(envelope.stamp, now, envelope.sent, corrected)
+                corrected = (*corrected, self.newest.stamp)[-_SAVED:]
+            self.newest = Newest(envelope.stamp, now, envelope.sent, corrected, (envelope.digest,))
         else:
-            self.newest = replace(self.newest, sent=envelope.sent)
+            others = (digest for digest in self.newest.contents if digest != envelope.digest)
+            contents = (*others, envelope.digest)[-_SAVED:]
+            self.newest = replace(self.newest, sent=envelope.sent, contents=contents)
 
     def amend(self, envelope: Envelope) -> None:
         """Note that an older message was merged into the newest, which makes a repeat of either of them old."""

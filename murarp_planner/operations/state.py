@@ -163,16 +163,15 @@ class StateEncoder:
 
         mission = state.mission
         flights = list(mission.flights.values())
-        bare = tuple(replace(flight, route=None, handover=None) for flight in flights)
+        bare = tuple(replace(flight, route=None, earlier=()) for flight in flights)
         progress = to_data(_Progress(mission.observations, (), bare, mission.doubt, state.time))
         progress["ledger"] = _records(mission.ledger)
         for entry, flight in zip(progress["flights"], flights, strict=True):
             entry["route"] = once(flight.route)
-            if old := flight.handover:
-                entry["handover"] = {
-                    **{name: getattr(old, name) for name in old.__dataclass_fields__},
-                    "route": once(old.route),
-                }
+            entry["earlier"] = [
+                {**{name: getattr(old, name) for name in old.__dataclass_fields__}, "route": once(old.route)}
+                for old in flight.earlier
+            ]
         inputs = to_data(replace(state.inputs, targets=None, zones=()))
         inputs["zones"] = once(state.inputs.zones)
         if state.inputs.targets:

@@ -239,3 +239,21 @@ def test_a_multirotor_that_launches_late_is_not_taken_to_be_landing_or_charged_f
     flight = desk.mission.flights["copter"]
     assert (flight.progress, flight.battery.left) == pytest.approx((10, 890), abs=0.5)
     assert not desk.mission.ledger.passes
+
+
+def test_a_route_stays_possible_through_two_gaps_and_two_plans(station, line):
+    """It received the first new plan unheard. That parts from the old route only after the second has been missed."""
+    desk = station(replace(line, separation=Separation()), auto_replan=True)
+    desk.fly(40)
+    desk.zones(FIRE)
+    desk.wait(1)
+    received = desk.paths[-1]
+    desk.wait(4)
+    on_both = desk.where(line.fleet[0])
+    desk.fly(0.5, lambda uavs: desk.send(on_both, uavs[1], stamp=desk.now - 0.5))
+    desk.request()
+    del desk.paths[2:]
+    desk.fly(11, without(desk, "plane"))
+    ends = [desk.mission.current.time_zero + route.duration for _, route in desk.mission.current.traffic]
+    for flown in (desk.paths[0], received):
+        assert min(abs(end - flown.paths["plane"][-1, 0]) for end in ends) < 0.1

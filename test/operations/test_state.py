@@ -219,7 +219,9 @@ def test_a_home_off_the_terrain_model_denies_nobody_an_emergency_plan(over_hills
 
 
 @pytest.mark.parametrize("restart", [False, True])
-@pytest.mark.parametrize(("first", "second"), [(0, -15), (120, 0)], ids=["second is behind", "first is ahead"])
+@pytest.mark.parametrize(
+    ("first", "second"), [(0, -15), (120, 0), (0, -5)], ids=["second is behind", "first is ahead", "same stamp"]
+)
 def test_a_repeated_list_does_not_lift_the_zone_of_a_station_with_another_clock(
     station, line, state, restart, first, second
 ):
