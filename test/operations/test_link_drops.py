@@ -249,9 +249,9 @@ def test_a_route_stays_possible_through_two_gaps_and_two_plans(station, line):
     desk.wait(1)
     received = desk.paths[-1]
     desk.wait(4)
-    on_both = desk.where(line.fleet[0])
-    desk.fly(0.5, lambda uavs: desk.send(on_both, uavs[1], stamp=desk.now - 0.5))
-    desk.request()
+    desk.send(*map(desk.where, line.fleet))
+    only_targets(desk, Target("north", Point(800, 3000), 10))
+    assert desk.request().route("plane").visits == ("north",)
     del desk.paths[2:]
     desk.fly(11, without(desk, "plane"))
     ends = [desk.mission.current.time_zero + route.duration for _, route in desk.mission.current.traffic]
