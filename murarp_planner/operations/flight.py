@@ -86,7 +86,7 @@ class Flight:
         """Whether steady reports from the ground ended when it had a route, which it can set off on by itself."""
         if self.airborne or not (self.route or self.unconfirmed) or not self.interval:
             return False
-        return self.link_down(now, gap) and not self.link_down(self.routed_at, 0.0)
+        return self.link_down(now, gap) and not self.link_down(self.routed_at, gap)
 
     def on_route_of(self, earlier: EarlierRoute) -> "Flight":
         """A copy that flies an earlier route. In the air it is located on that by the newest report."""
@@ -109,7 +109,8 @@ class Flight:
         before, elapsed = self.uav, max(0.0, time - self.heard)
         waiting = not (before.airborne or self.stamped)  # for how long, a report that holds does not say
         down_since = self.heard if self.link_down(time, gap) else math.inf
-        if self.stamped and down_since == math.inf:
+        launch_due = None if waiting else self._first_launch_due()
+        if self.stamped and elapsed <= gap:
             self.steady_for += elapsed
         took_off = uav.airborne is not None and before.airborne is None
         self.uav, self.heard, self.stamped = uav, time, stamp is not None
@@ -125,7 +126,7 @@ class Flight:
             passes = self._follow(uav.airborne, launched=waiting)
             if self._fall_back(uav.airborne, down_since):
                 passes = []
-            flown = self._time_aloft(0.0 if waiting else elapsed) if took_off else elapsed
+            flown = self._time_aloft(launch_due) if took_off else elapsed
             self.battery.update(uav, flown, took_off=took_off)
             return passes
         fresh = self.battery.update(uav, elapsed if before.airborne else 0.0)
@@ -136,12 +137,23 @@ class Flight:
         self.progress_at = time
         return []
 
-    def _time_aloft(self, unheard: float) -> float:
-        """Seconds flown at the first report from the air, which comes `unheard` seconds after one from the ground."""
-        if self.route is None:
-            return 0.0
-        flown = self.progress - self.route.waypoints[0].eta if self.on_route else self.heard - self.launch_at
-        return min(unheard, max(0.0, flown))
+    def _first_launch_due(self) -> float:
+        """The earliest time, since it was last heard on the ground, at which it may have set off on a route."""
+        due = [each.progress_at for each in self.earlier if self.heard < each.replaced_at]
+        if self.route:
+            due.append(max(self.heard, self.launch_at))
+        return min(due, default=math.inf)
+
+    def _time_aloft(self, launch_due: float | None) -> float:
+        """Seconds flown at the first report from the air. `launch_due` is None if no report has dated the launch."""
+        since_due = 0.0 if launch_due is None else max(0.0, self.heard - launch_due)
+        if not (self.route and self.on_route):
+            return since_due
+        along_route = max(0.0, self.progress - self.route.waypoints[0].eta)
+        if launch_due is None:
+            return along_route
+        may_be_back = _distance(self.uav.start, self.uav.end) <= _AT_HOME  # a late climb looks like a descent on time
+        return since_due if may_be_back else min(since_due, along_route)
 
     def _follow(self, state: Airborne, *, launched: bool = False) -> list[tuple[Waypoint, float]]:
         if self.route is None:

@@ -76,18 +76,23 @@ class Inputs:
         return self._taken(TARGETS, envelope)
 
     def take_zones(self, zones: Listing[NoFlyZone], envelope: Envelope) -> bool:
-        envelope = replace(
-            envelope, content=zlib.crc32(repr(zones).encode())
-        )  # unlike `hash`, the same after a restart
+        digest = zlib.crc32(repr(zones).encode())  # unlike `hash`, it is the same after a restart
+        envelope = replace(envelope, content=digest)
+        order = self.orders[NO_FLY_ZONES]
         same = zones == self.zones
         if not self._admit(NO_FLY_ZONES, envelope, same=same):
-            order = self.orders[NO_FLY_ZONES]
             # Its stamp may come from a clock that is behind. A zone too many is the lesser harm.
             if envelope.sent > order.newest.sent and not order.is_repeat(envelope) and self._add_zones(zones):
                 order.amend(envelope)
                 self.ignored[NO_FLY_ZONES] = (
                     f"a list on {NO_FLY_ZONES} is stamped before the one in use: its zones are added, and none lifted"
                 )
+            return False
+        if not same and order.came_before(envelope):  # an old message, or a publisher whose stamp stands still
+            self._add_zones(zones)
+            self.ignored[NO_FLY_ZONES] = (
+                f"a list on {NO_FLY_ZONES} repeats an earlier one under the same stamp: it lifts no zone"
+            )
             return False
         self._require_frame_of_flight(zones.in_degrees if zones.items else self.fleet_in_degrees)
         if not same:

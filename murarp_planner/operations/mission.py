@@ -193,21 +193,21 @@ class Mission:
     def _last_report(self) -> float:
         return max((flight.heard for flight in self.flights.values() if flight.stamped), default=0.0)
 
-    def _cut_off(self, now: float, gap: float) -> frozenset[str]:
-        """The UAVs whose reports from the ground have stopped for `gap` seconds, while they had a route.
+    def _reports_due(self, now: float) -> float:
+        """The time up to which a parked UAV should have been heard.
 
         A station may send statuses only before its requests. So unless telemetry is known to stream, a pause counts
         only for as long as other UAVs were heard.
         """
         stamped = (flight for flight in self.flights.values() if flight.stamped and not flight.written_off)
         streams = any(flight.airborne or flight.steady_for >= _STREAM for flight in stamped)
-        time = now if streams else self._last_report()
-        fit = ((name, flight) for name, flight in self._fleet().items() if name not in self.unfit)
-        return frozenset(name for name, flight in fit if flight.may_have_launched(time, gap))
+        return now if streams else self._last_report()
 
     def launched_unheard(self, now: float) -> frozenset[str]:
-        """The UAVs that were last heard on the ground, and that must be taken to be flying their routes."""
-        return self._cut_off(now, self._gap)
+        """The UAVs whose reports from the ground stopped while they had a route, which they may now be flying."""
+        due = self._reports_due(now)
+        fit = ((name, flight) for name, flight in self._fleet().items() if name not in self.unfit)
+        return frozenset(name for name, flight in fit if flight.may_have_launched(due, self._gap))
 
     def _paused_together(self, now: float) -> frozenset[str]:
         """Those of them that a request still plans from home: the whole fleet is parked, unheard, and not yet stale."""
@@ -218,11 +218,11 @@ class Mission:
 
     def _absences(self, now: float) -> dict[str, Absence]:
         fleet, absences = self._fleet(), {}
-        cut_off = self._cut_off(now, self.silence_timeout)
+        launched, due = self.launched_unheard(now), self._reports_due(now)
         for name, flight in self.flights.items():
             if name not in fleet:
                 absences[name] = Absence.DROPPED
-            elif name in cut_off:
+            elif name in launched and flight.age(due) > self.silence_timeout:
                 absences[name] = Absence.CUT_OFF
             elif flight.age(now) > (self.silence_timeout if flight.airborne else self.ground_timeout):
                 absences[name] = Absence.SILENT

@@ -50,8 +50,6 @@ class MessageOrder:
                 return True
             if newest.stamp:
                 return stamp < newest.stamp and not self._corrects(stamp, clock)
-        elif stamp and envelope.digest in newest.contents[:-1]:
-            return True
         if not envelope.sent or (stamp and newest.stamp and envelope.live):
             return False
         behind = newest.sent - envelope.sent
@@ -66,6 +64,14 @@ class MessageOrder:
 
     def is_repeat(self, envelope: Envelope) -> bool:
         return (envelope.stamp, envelope.content) in self._seen
+
+    def came_before(self, envelope: Envelope) -> bool:
+        """Whether this message came earlier under the newest stamp, and another has followed it under the same."""
+        return (
+            bool(envelope.stamp)
+            and envelope.stamp == self.newest.stamp
+            and envelope.digest in self.newest.contents[:-1]
+        )
 
     def take(self, envelope: Envelope, now: float) -> None:
         self._seen[envelope.stamp, envelope.content] = None

@@ -149,9 +149,11 @@ def test_a_uav_that_was_silent_before_it_had_a_route_is_not_taken_to_be_flying(s
 
 def test_a_station_that_sends_statuses_only_before_its_requests_raises_no_alarm(station, line):
     desk = station(line)
-    desk.fly(1)
-    desk.request()
-    desk.wait(20)
+    for _ in range(4):
+        desk.fly(0.5, lambda _: desk.send(*line.fleet))
+        desk.request()
+        desk.wait(10)
+    desk.wait(40)
     plan = desk.request()
     assert (len(plan.route("plane").visits), plan.warnings, desk.alarms) == (4, (), set())
 
@@ -169,12 +171,30 @@ def test_when_all_links_go_down_at_the_launch_only_a_request_plans_from_home(sta
     assert "plane is planned from home, but may have launched unheard" in desk.request().warnings
 
 
-def test_the_time_flown_before_the_first_report_from_the_air_is_charged(station, line):
-    desk = station(line, auto_replan=True)
-    desk.fly(1)
-    desk.fly(150, without(desk, "plane"))
-    desk.fly(2, lambda uavs: desk.send(replace(uavs[0], endurance_left=None), uavs[1]))  # it repeats its data sheet
-    assert desk.mission.flights["plane"].battery.left == pytest.approx(900 - 152, abs=1)
+@pytest.mark.parametrize("heard_before", [True, False])
+@pytest.mark.parametrize("late", [0, 100])
+def test_the_time_flown_before_the_first_report_from_the_air_is_charged(station, line, heard_before, late):
+    desk = station(line)
+    if heard_before:
+        desk.fly(1)
+    desk.request()
+    desk.wait(150)
+    plane = replace(desk.where(line.fleet[0]), endurance_left=None)  # its source repeats the data sheet
+    desk.wait(late)
+    desk.fly(0.5, lambda uavs: desk.send(plane, uavs[1]))
+    assert desk.mission.flights["plane"].battery.left == pytest.approx(900 - 150, abs=1)
+
+
+def test_a_uav_that_fits_no_route_is_charged_from_the_first_launch_that_it_may_have_made(station, line):
+    desk = station(line)
+    desk.fly(4)
+    desk.request()
+    only_targets(desk)
+    desk.wait(1)
+    assert not desk.request().route("plane").waypoints
+    desk.wait(598.5)
+    desk.fly(0.5, lambda uavs: desk.send(replace(uavs[0], airborne=Airborne(Point(0, 3000), 0)), uavs[1]))
+    assert desk.mission.flights["plane"].battery.left == pytest.approx(300, abs=1)
 
 
 def test_a_new_zone_on_the_route_of_a_lost_uav_rings(station, line):
@@ -186,9 +206,11 @@ def test_a_new_zone_on_the_route_of_a_lost_uav_rings(station, line):
     assert desk.alarms == {("LOST", "plane"), ("OUTDATED", "plane")}
 
 
-def test_a_uav_whose_link_dies_as_its_first_route_goes_out_may_have_launched(station, line):
+@pytest.mark.parametrize("pause", [0, 2])
+def test_a_uav_whose_link_dies_as_its_first_route_goes_out_may_have_launched(station, line, pause):
     desk = station(line)
     desk.fly(3)
+    desk.wait(pause)
     desk.request()
     desk.fly(70, without(desk, "plane"))
     desk.request()
@@ -229,7 +251,7 @@ def test_a_silent_uav_that_may_be_on_its_earlier_route_rings_also_after_the_cloc
 
 
 @pytest.mark.parametrize("late", [30, 500, 600])
-def test_a_multirotor_that_launches_late_is_not_taken_to_be_landing_or_charged_for_the_wait(station, line, late):
+def test_a_multirotor_that_launches_late_is_not_taken_to_be_landing(station, line, late):
     copter = Uav("copter", Point(0, 0), 10, 0, 900, 0.0, type="multirotor", climb_rate=3, sink_rate=2)
     desk = station(replace(line, fleet=[copter], targets=line.targets[:2]))
     desk.send(copter)
@@ -237,7 +259,8 @@ def test_a_multirotor_that_launches_late_is_not_taken_to_be_landing_or_charged_f
     desk.now += late
     desk.fly(0.5, lambda _: desk.send(replace(copter, airborne=Airborne(Point(0, 0), 0, 30))))
     flight = desk.mission.flights["copter"]
-    assert (flight.progress, flight.battery.left) == pytest.approx((10, 890), abs=0.5)
+    assert flight.progress == pytest.approx(10, abs=0.5)
+    assert flight.battery.left == pytest.approx(900 - late, abs=1)  # it might be coming down after a launch on time
     assert not desk.mission.ledger.passes
 
 

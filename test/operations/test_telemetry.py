@@ -264,3 +264,11 @@ def test_a_source_without_stamps_is_heard_again_after_a_bad_entry_at_the_take_of
     desk.fly(40, lambda uavs: desk.send(*uavs, stamp=0.0))
     assert desk.alarms == set()
     assert desk.mission.flights["plane"].uav.start.x == pytest.approx(810)
+
+
+def test_a_zone_that_returns_under_a_stamp_that_stands_still_counts(flying):
+    stamp = flying.now
+    for zones in ([ON_THE_WAY], [], [ON_THE_WAY]):
+        flying.zones(*zones, stamp=stamp)
+        flying.fly(3)
+        assert flying.inputs.zones.items == tuple(zones)
