@@ -167,7 +167,7 @@ class Controller:
             stamps = {report.uav.id: report.heard for report in telemetry.fleet()}
             self.mission.unfit = frozenset(telemetry.refusals)
             self.mission.update(scenario, stamps, self.clock.now(), self.settings().terrain_source)
-            telemetry.launched_unheard = self.mission.launched_unheard(self.clock.now())
+            telemetry.launched_unheard = self.mission.contact(self.clock.now()).launched_unheard
 
     def _scenario(self) -> Scenario | None:
         """Targets or zones in another frame are no reason to lose sight of the fleet. The last ones stand in."""

@@ -1,25 +1,16 @@
 """What is wrong with a flight: the alarms for the operator, and the faults that call for a new plan."""
 
 from collections.abc import Iterator
-from enum import Enum
 
 from murarp_planner.model.plan import RouteStatus
 from murarp_planner.operations.alarms import Alarm, AlarmKind
 from murarp_planner.operations.changes import same_airframe
+from murarp_planner.operations.contact import Absence
 from murarp_planner.operations.course import end_time
 from murarp_planner.operations.decision import PlanInForce
 from murarp_planner.operations.flight import ON_ROUTE, Flight
 
 _WORSE = 10.0  # s more that a way back must lack before a shorter one is sought again
-
-
-class Absence(Enum):
-    """Why a UAV cannot be planned for."""
-
-    DROPPED = "is no longer in the fleet"
-    SILENT = "is silent"
-    CUT_OFF = "fell silent on the ground with a route to fly"
-    BAD_STATUS = "has a bad status"
 
 
 def alarms_of(flight: Flight, absence: Absence | None, current: PlanInForce | None, now: float) -> Iterator[Alarm]:

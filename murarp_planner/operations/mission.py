@@ -1,7 +1,7 @@
 """A mission under way. Every time is in seconds on one clock, which the caller reads."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from murarp_planner.geometry.frame import LocalFrame
@@ -14,18 +14,17 @@ from murarp_planner.model.traffic import Traffic
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations import changes
 from murarp_planner.operations.alarms import Alarm, AlarmKind
+from murarp_planner.operations.contact import GAP, Contact
 from murarp_planner.operations.decision import PlanInForce, Replan, SetAside
 from murarp_planner.operations.flight import Flight
-from murarp_planner.operations.forecasting import after_lead_ins, forecasts_of, landing_traffic, possible_routes
-from murarp_planner.operations.hazards import Absence, alarms_of, fault_of
+from murarp_planner.operations.forecasting import Forecast, after_lead_ins, forecasts_of, landing_traffic
+from murarp_planner.operations.hazards import alarms_of, fault_of
 from murarp_planner.operations.ledger import Ledger, Observation, Verdict
 from murarp_planner.operations.profit import is_over
 from murarp_planner.operations.terrain import TerrainSource
 from murarp_planner.operations.traffic import conflicts_ahead
 
 _LOOK_AHEAD = 300.0  # s
-_STREAM = 3.0  # s of steady reports that show a stream. Loading and starting a mission takes a link that long
-_GAP = 0.25  # share of the silence timeout without a report, in which a plan may have failed to arrive too
 
 
 @dataclass
@@ -43,7 +42,7 @@ class Mission:
     revision: int = 0  # counts what may call for a new plan
     _revised_for: Scenario | None = None  # the inputs when they last raised the revision, from which noise is measured
     _considered: int = 0  # the revision that the last search knew
-    _absent: frozenset[str] = frozenset()  # the UAVs that it left out as silent or unconfirmed
+    _absent: frozenset[str] = frozenset()  # the UAVs that it left out as silent or unlocated
     _targets: dict[str, Target] = field(default_factory=dict)
     _conflicts: dict[tuple[str, str], Alarm] = field(default_factory=dict)
     _near_new_zones: frozenset[str] = frozenset()
@@ -72,10 +71,6 @@ class Mission:
             self.flights[uav.id].retime(scenario.wind)
         self._compare(zones_too=before is None or before.no_fly_zones != scenario.no_fly_zones)
 
-    @property
-    def _gap(self) -> float:
-        return _GAP * self.silence_timeout
-
     def _report(self, uav: Uav, stamp: float | None, now: float) -> None:
         if uav.id not in self.flights or (self.flights[uav.id].written_off and not uav.airborne):
             self.flights[uav.id] = Flight.of(uav, stamp, now)
@@ -83,7 +78,7 @@ class Mission:
         flight = self.flights[uav.id]
         flight.written_off &= stamp == flight.heard
         was_airborne, left = flight.airborne, flight.battery.left
-        for waypoint, time in flight.report(uav, stamp, now, gap=self._gap):
+        for waypoint, time in flight.report(uav, stamp, now, gap=GAP * self.silence_timeout):
             if waypoint.target is not None and is_over(waypoint, self._targets.get(waypoint.target)):
                 self.ledger.track(waypoint.target, uav.id, time, uav.sensor_error)
         if not flight.airborne and (was_airborne or flight.battery.left > 1.05 * left):
@@ -190,67 +185,21 @@ class Mission:
     def _fleet(self) -> dict[str, Flight]:
         return {uav.id: self.flights[uav.id] for uav in self.scenario.fleet} if self.scenario else {}
 
-    def _last_report(self) -> float:
-        return max((flight.heard for flight in self.flights.values() if flight.stamped), default=0.0)
-
-    def _reports_due(self, now: float) -> float:
-        """The time up to which a parked UAV should have been heard.
-
-        A station may send statuses only before its requests. So unless telemetry is known to stream, a pause counts
-        only for as long as other UAVs were heard.
-        """
-        stamped = (flight for flight in self.flights.values() if flight.stamped and not flight.written_off)
-        streams = any(flight.airborne or flight.steady_for >= _STREAM for flight in stamped)
-        return now if streams else self._last_report()
-
-    def launched_unheard(self, now: float) -> frozenset[str]:
-        """The UAVs whose reports from the ground stopped while they had a route, which they may now be flying."""
-        due = self._reports_due(now)
-        fit = ((name, flight) for name, flight in self._fleet().items() if name not in self.unfit)
-        return frozenset(name for name, flight in fit if flight.may_have_launched(due, self._gap))
-
-    def _paused_together(self, now: float) -> frozenset[str]:
-        """Those of them that a request still plans from home: the whole fleet is parked, unheard, and not yet stale."""
-        if self.airborne():
-            return frozenset()
-        paused = self.launched_unheard(now) - self.launched_unheard(self._last_report())
-        return frozenset(name for name in paused if self.flights[name].age(now) <= self.ground_timeout)
-
-    def _absences(self, now: float) -> dict[str, Absence]:
-        fleet, absences = self._fleet(), {}
-        launched, due = self.launched_unheard(now), self._reports_due(now)
-        for name, flight in self.flights.items():
-            if name not in fleet:
-                absences[name] = Absence.DROPPED
-            elif name in launched and flight.age(due) > self.silence_timeout:
-                absences[name] = Absence.CUT_OFF
-            elif flight.age(now) > (self.silence_timeout if flight.airborne else self.ground_timeout):
-                absences[name] = Absence.SILENT
-            elif name in self.unfit and not flight.airborne:
-                absences[name] = Absence.BAD_STATUS
-        return absences
+    def contact(self, now: float) -> Contact:
+        return Contact(
+            now=now,
+            flights=self.flights,
+            fleet=self._fleet(),
+            unfit=self.unfit,
+            silence_timeout=self.silence_timeout,
+            ground_timeout=self.ground_timeout,
+        )
 
     def silent(self, now: float) -> frozenset[str]:
-        """The UAVs of the fleet that have no good and recent status."""
-        return frozenset(name for name, absence in self._absences(now).items() if absence != Absence.DROPPED)
-
-    def _unconfirmed(self, now: float) -> frozenset[str]:
-        """The UAVs that are not silent yet, but of which it is unknown where a new route would have to start."""
-        on_unknown_route = {
-            name
-            for name, flight in self._fleet().items()
-            if flight.airborne and flight.unconfirmed and flight.link_down(now, self._gap)
-        }
-        return (self.launched_unheard(now) | on_unknown_route) - self.silent(now)
-
-    def _traffic(self, names: Iterable[str], now: float, lead: float = 0.0, seconds: float = math.inf) -> Traffic:
-        """Those of these UAVs that may be in the air, each on every route that it may be flying."""
-        cut_off = self.launched_unheard(now)
-        flights = (self.flights[name] for name in names if name in cut_off or self.flights[name].airborne)
-        return [each for flight in flights for each in possible_routes(flight, now, self._gap, lead, seconds)]
+        return self.contact(now).silent
 
     def alarms(self, now: float) -> list[Alarm]:
-        absences = self._absences(now)
+        absences = self.contact(now).absences
         alarms = [
             alarm
             for name, flight in self.flights.items()
@@ -259,23 +208,22 @@ class Mission:
         ahead = any(
             flight.route and not flight.landing() for name, flight in self.flights.items() if name not in absences
         )
-        changed = list(self.changes())
-        if (
-            self.current
-            and self.current.set_aside.terrain
-            and changes.terrain_changed(self.current.terrain, self.terrain)
-        ):
-            changed.append("no plan can be made over the terrain that is set, so they do not heed it")
-        if ahead and changed:
+        if ahead and (changed := [*self.changes(), *self._unheeded_terrain()]):
             alarms.append(Alarm(AlarmKind.OUTDATED, "", f"the routes may be unsafe: {'; '.join(changed)}"))
         return alarms + list(self._conflicts.values())
+
+    def _unheeded_terrain(self) -> list[str]:
+        current = self.current
+        if current and current.set_aside.terrain and changes.terrain_changed(current.terrain, self.terrain):
+            return ["no plan can be made over the terrain that is set, so they do not heed it"]
+        return []
 
     def look_ahead(self, now: float) -> None:
         """Check separation over the next minutes: UAVs that are early or late can meet where the plan parted them."""
         if self.current is None or self.current.scenario.separation is None:
             self._conflicts = {}
             return
-        traffic = self._traffic(self.flights, now, seconds=_LOOK_AHEAD)
+        traffic = self.contact(now).traffic(self.flights, seconds=_LOOK_AHEAD)
         known, self._conflicts = self._conflicts, {}
         for c in conflicts_ahead(self.current.scenario, traffic):
             text = f"is going to lose separation from {c.other} in {c.time:.0f} s, at ({c.x:.0f}, {c.y:.0f})"
@@ -287,23 +235,23 @@ class Mission:
         """Why the current plan cannot be flown on."""
         if self.current is None:
             return []
-        absences, unconfirmed = self._absences(now), self._unconfirmed(now)
+        contact = self.contact(now)
         faults = {
-            name: fault_of(flight, absences.get(name), self.current, now)
+            name: fault_of(flight, contact.absences.get(name), self.current, now)
             for name, flight in self.flights.items()
-            if name not in unconfirmed
+            if name not in contact.unlocated
         }
         return [f"{name} {fault}" for name, fault in faults.items() if fault]
 
     def needs_search(self, now: float) -> bool:
         """Whether something has happened that the last search did not know."""
-        unconfirmed = self._unconfirmed(now)
-        absent = self.silent(now) | unconfirmed
+        contact = self.contact(now)
+        absent = contact.silent | contact.unlocated
         heard = [flight for name, flight in self._fleet().items() if name not in absent]
         if all(flight.landing() for flight in heard):
             return False
         # Another plan would guess again, and one guess after another can lead a UAV away until its battery is empty.
-        unsettled = unconfirmed or any(flight.joining(now) or flight.in_doubt for flight in heard)
+        unsettled = contact.unlocated or any(flight.joining(now) or flight.in_doubt for flight in heard)
         if unsettled and not self.urgent(now):
             return False
         return self.revision != self._considered or absent != self._absent or bool(self._faults(now) or self.changes())
@@ -318,16 +266,18 @@ class Mission:
 
     def maybe_airborne(self, now: float) -> frozenset[str]:
         """Those, and the ones that may have taken off unheard."""
-        return self.airborne() | self.launched_unheard(now)
+        return self.airborne() | self.contact(now).launched_unheard
 
     def in_the_air(self, now: float) -> bool:
         return bool(self.airborne() - self.silent(now))
 
     def prepare(self, now: float, lead: float, *, requested: bool = False) -> Replan | None:
         """Look `lead` seconds ahead, to when a new plan can be in force. None: no UAV could take one."""
-        paused = self._paused_together(now) if requested else frozenset()
-        silent, unconfirmed = self.silent(now) - paused, self._unconfirmed(now) - paused
-        heard = {name: flight for name, flight in self._fleet().items() if name not in silent | unconfirmed}
+        contact = self.contact(now)
+        left_out = contact.silent | contact.unlocated
+        if requested:
+            left_out -= contact.paused_together
+        heard = {name: flight for name, flight in self._fleet().items() if name not in left_out}
         if self.scenario is None or not heard:
             return None
         forecasts, lead = forecasts_of(heard, now, lead, self.scenario.wind, urgent=self.urgent(now))
@@ -344,20 +294,8 @@ class Mission:
         traffic: Traffic = ()
         if self.scenario.separation:
             unheard = [name for name in self.flights if name not in heard]
-            traffic = (*landing_traffic(forecasts.values()), *self._traffic(unheard, now, lead))
+            traffic = (*landing_traffic(forecasts.values()), *contact.traffic(unheard, lead))
         targets = after_lead_ins(replace(self.scenario, targets=self.targets()), forecasts.values())
-        warnings = [
-            f"{name} is left out: its status {'was refused' if name in self.unfit else 'is stale'}"
-            for name in sorted(silent)
-        ]
-        warnings += [
-            f"{name} is left out: its link is down, and it is unknown where it is" for name in sorted(unconfirmed)
-        ]
-        warnings += [f"{name} is planned from home, but may have launched unheard" for name in sorted(paused)]
-        warnings += [f"{name} is landing, and keeps its route" for name, f in forecasts.items() if f.landing]
-        warnings += [
-            f"{name} landed away from home, and waits for a fresh battery" for name, f in heard.items() if f.stranded
-        ]
         return Replan(
             scenario=replace(self.scenario, fleet=fleet, targets=targets),
             time_zero=now + lead if traffic or any(uav.airborne for uav in fleet) else None,
@@ -368,7 +306,7 @@ class Mission:
             faults=tuple(self._faults(now)),
             changes=self.changes(),
             urgent=self.urgent(now),
-            warnings=tuple(warnings),
+            warnings=tuple(_warnings(contact, forecasts)),
             revision=self.revision,
             terrain=self.terrain,
         )
@@ -408,7 +346,7 @@ class Mission:
         self.current = replan.in_force(plan, time_zero)
         self.doubt = ""
         routes = {route.uav: route for route in plan.routes}
-        cut_off = self.launched_unheard(replan.begun)
+        cut_off = self.contact(replan.begun).launched_unheard
         for name, flight in self.flights.items():
             if name in routes:
                 forecast = replan.forecasts[name]
@@ -420,6 +358,22 @@ class Mission:
             elif not flight.airborne:
                 flight.assign(Route(uav=name, status=RouteStatus.IDLE), None, time_zero, replan.begun)
         self._compare(zones_too=True)
+
+
+def _warnings(contact: Contact, forecasts: Mapping[str, Forecast]) -> Iterator[str]:
+    """About the UAVs that a plan leaves out, or cannot use as they are."""
+    for name in sorted(contact.silent | contact.unlocated):
+        if name in forecasts:
+            yield f"{name} is planned from home, but may have launched unheard"
+        elif name in contact.unlocated:
+            yield f"{name} is left out: its link is down, and it is unknown where it is"
+        else:
+            yield f"{name} is left out: its status {'was refused' if name in contact.unfit else 'is stale'}"
+    for name, forecast in forecasts.items():
+        if forecast.landing:
+            yield f"{name} is landing, and keeps its route"
+        if contact.flights[name].stranded:
+            yield f"{name} landed away from home, and waits for a fresh battery"
 
 
 def _as_asked(planned: Scenario, set_aside: SetAside) -> Scenario:
