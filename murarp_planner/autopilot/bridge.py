@@ -15,7 +15,7 @@ from murarp_planner.autopilot.items import MOST_ITEMS, Firmware, Mission, Missio
 from murarp_planner.autopilot.link import Link, LinkError
 from murarp_planner.autopilot.upload import RefusedError, UnverifiedError, holds, launch, upload
 
-_OLDEST_PLAN = 20.0  # s; a flying vehicle has left an older plan behind
+OLDEST_PLAN = 20.0  # s; a flying vehicle has left an older plan behind
 _RETRY_PERIOD = 2.0
 _POLL = 0.02
 _USUAL_ITEM_TIME = 0.02  # s to send one item, until an upload has shown this link's own
@@ -172,7 +172,7 @@ class VehicleBridge:
         if mission is None:
             raise MissionError(order.problem or f"the plan has no mission for {state.firmware}")
         check_mission(mission, MOST_ITEMS)  # the planner has kept to the autopilots' own limit
-        old = order.plan_time < self._born or self._clock() - order.plan_time > _OLDEST_PLAN
+        old = order.plan_time < self._born or self._clock() - order.plan_time > OLDEST_PLAN
         if state.airborne and old:
             if not holds(self._link, mission):
                 raise RefusedError("the plan is too old for a vehicle in the air; plan again")

@@ -242,13 +242,17 @@ class Controller:
         if self.second_planner:
             yield Alarm(AlarmKind.SECOND_PLANNER, "", "a second planner in this namespace publishes on the same topics")
 
+    def save(self) -> None:
+        """Write the state file, if there is one and something has changed."""
+        if self._autosave:
+            essentials = (_Progress.of(self.mission), self._lists_and_settings())
+            self._autosave.update(essentials=essentials, details=self.inputs.revision)
+
     def record(self) -> None:
         """Save what has changed, and only then tell the world of it."""
-        progress = _Progress.of(self.mission)
-        if self._autosave:
-            self._autosave.update(essentials=(progress, self._lists_and_settings()), details=self.inputs.revision)
+        self.save()
         self._sound_alarms()
-        shown = (progress, [alarm.identity for alarm in self.alarms], self.decision)
+        shown = (_Progress.of(self.mission), [alarm.identity for alarm in self.alarms], self.decision)
         if shown != self._announced:
             self._announced = shown
             self._announce(Status(self.mission, self.alarms, self.last_search, self.decision, self.clock.now()))

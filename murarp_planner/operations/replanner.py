@@ -291,8 +291,9 @@ class Replanner(Generic[Messages]):
             in_force = publication.in_force
             controller.mission.adopt(outcome.replan, in_force.plan, in_force.time_zero)
             controller.follow()
-            controller.record()  # saved before it goes out
+            controller.save()  # before it goes out
             self._publish(publication)
+            controller.record()  # the status tells of no plan that has not gone out
             controller.log.info(f"Published, since {outcome.reason}: {describe(in_force.plan)}")
         elif outcome.replan:
             controller.mission.keep(outcome.replan)

@@ -11,6 +11,7 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock as ClockMessage
 from transforms3d.euler import quat2euler
 
+from murarp_planner.autopilot.bridge import OLDEST_PLAN
 from murarp_planner.formats.scenario_file import load_scenario
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.place import GeoPoint
@@ -72,6 +73,10 @@ class SimulatorNode(Node):
         if plan is None or plan.header.stamp != path.header.stamp or self._flying.get(uav) == zero:
             return
         self._flying[uav] = zero
+        now = self._fleet.time
+        if self._fleet.uavs[uav].airborne(now) and now - zero > OLDEST_PLAN:  # a bridge would not load it either
+            self.get_logger().warning(f"{uav} keeps its route: its Path came {now - zero:.0f} s after its stamp.")
+            return
         waypoints = [waypoint for route in plan.routes if route.uav == uav for waypoint in route.waypoints]
         self._fleet.order(uav, self._track(path, plan), [(zero + w.eta, w.target) for w in waypoints if w.target], zero)
 

@@ -297,3 +297,19 @@ def test_terrain_that_cannot_be_read_rings_until_a_plan_heeds_it(hills_unknown, 
     desk.request()
     assert ("OUTDATED", "") not in desk.alarms
     assert least_height(site, desk.paths[-1]) > -0.5
+
+
+def test_a_plan_is_saved_then_published_and_only_then_shown_in_the_status(station, line, state):
+    desk = station(line, state)
+    desk.controller.tick()
+    seen = []
+    publish = desk.planner.publish
+
+    def watched_publish(messages, airborne):
+        seen.append(("published", json.loads(state.read_text())["current"]["time_zero"]))
+        publish(messages, airborne)
+
+    desk.planner.publish = watched_publish
+    desk.controller._announce = lambda status: seen.append(("shown", status.mission.current.time_zero))
+    desk.request()
+    assert seen == [("published", desk.now), ("shown", desk.now)]

@@ -97,8 +97,16 @@ def test_the_simulated_fleet_flies_the_mountains_through_every_mishap(
     known_from = seconds(statuses[-1].header.stamp)
     planner.kill()
     planner.wait()
+
+    def last_heard():
+        return min(flight["heard"] for flight in json.loads(options["state_file"].read_text())["progress"]["flights"])
+
+    heard_before = last_heard()
     planner = start_node("node", **options)
     wait_until(lambda: "Ready." in planner.output and "older than the one in use" in planner.output)
+    # Until the new node has met the fleet's publisher, it is right to call the UAVs silent.
+    wait_until(lambda: last_heard() > heard_before + 20)
+    in_touch_from = seconds(fleets[-1].header.stamp) + 20
 
     bare = tmp_path / "bare.yaml"
     text = file.read_text()
@@ -106,9 +114,6 @@ def test_the_simulated_fleet_flies_the_mountains_through_every_mishap(
     assert main(["publish", str(bare), "--namespace", namespace]) == 0
     said = capsys.readouterr().err
     assert all(re.search(f"lacks {part}.*: kept", said) for part in (".*'fire'", "the separation", "the terrain"))
-    # The restarted node may have had /clock before it met the fleet's publisher, and rightly called the UAVs silent.
-    wait_until(lambda: all(kind != Alarm.SILENT for kind, _ in alarms(statuses)))
-    all_heard_from = len(statuses)
     spare = fleet_message([replace(site.fleet[0], id="spare")], frame)
     spare.partial, spare.uavs[0].endurance = True, math.nan
     client.publish({"fleet_status": early})
@@ -129,10 +134,26 @@ def test_the_simulated_fleet_flies_the_mountains_through_every_mishap(
                 x, y, z = dense(path)
                 assert (z + site.terrain.elevation(uav.home.x, uav.home.y) - site.terrain.elevation(x, y)).min() > -0.5
                 assert seconds(path.header.stamp) < known_from or np.hypot(x - goal.x, y - goal.y).min() > 149
-    later = statuses[all_heard_from:]
+    later = [status for status in statuses if seconds(status.header.stamp) > in_touch_from]
     assert later
     assert Alarm.SILENT not in {alarm.kind for status in later for alarm in status.alarms}
     assert "Traceback" not in planner.output + simulator.output
+
+
+def test_a_simulated_uav_in_the_air_does_not_take_a_path_that_is_long_past(
+    start_node, client, ros_node, listen, wait_until, pytestconfig
+):
+    file = pytestconfig.rootpath / "config" / "jiuzhaigou.yaml"
+    fleets = listen(FleetStatus, "fleet_status", LATCHED)
+    start_node("node", scenario=file, **QUICK)
+    plan = client.plan()
+    name, path = next((name, path) for name, path in client.paths(plan).items() if path.poses)
+    simulator = start_node("simulate", file)
+    wait_until(lambda: fleets and any(status.airborne for status in fleets[-1].uavs if status.id == name))
+    plan.header.stamp = path.header.stamp = stamp_at(seconds(fleets[-1].header.stamp) - 30)
+    ros_node.create_publisher(MissionPlan, "mission_plan", LATCHED).publish(plan)
+    ros_node.create_publisher(Path, f"{name}/path", LATCHED).publish(path)
+    wait_until(lambda: f"{name} keeps its route" in simulator.output)
 
 
 def test_a_version_1_state_file_resumes_whole(start_node, client, listen, statuses, wait_until, tmp_path, pytestconfig):
