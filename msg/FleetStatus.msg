@@ -6,3 +6,6 @@ UavStatus[] uavs
 
 # false: these are all the UAVs, and any other has dropped out. true: the others stay as they were last reported.
 bool partial
+
+# true: a scenario says so, and not telemetry. The next scenario may then replace it, even where it has moved a UAV.
+bool from_scenario

@@ -17,6 +17,7 @@ class Envelope:
     stamp: float = 0.0  # when its content was true, by the sender's mission clock
     sent: float = 0.0  # when it was published, by the sender's wall clock
     live: bool = True  # False: it may be a latched message, from before the controller listened
+    from_scenario: bool = False  # it restates a scenario, so a UAV that has moved in it is no sign of telemetry
     content: int = 0  # a hash. A clock that is set back can give a stamp twice, but hardly to the same content
 
     @property

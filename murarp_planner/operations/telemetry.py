@@ -115,7 +115,7 @@ class Telemetry:
             self._refuse_if_stale(list(news.values()), len(entries), timeout)
         for name, report in news.items():
             if whole or name in self.reports or len(self.reports) < MAX_UAVS:
-                self._store(name, report, timeout, partial=partial)
+                self._store(name, report, timeout, partial=partial, from_scenario=envelope.from_scenario)
                 if name in self.refusals and name not in refused and self.reports[name].uav is report.uav:
                     del self.refusals[name]
                     self.urgent = True
@@ -182,13 +182,13 @@ class Telemetry:
         if len(reports) == count and youngest > timeout and not tells_of_flight:
             raise stale_fleet(youngest, timeout)
 
-    def _store(self, name: str, report: Report, timeout: float, *, partial: bool) -> None:
+    def _store(self, name: str, report: Report, timeout: float, *, partial: bool, from_scenario: bool) -> None:
         held = self.reports.get(name)
         if held and report.heard is None and self._outranks_a_file(held, report, timeout):
             return
         if report.heard is None and report.uav.airborne:
             before = held.uav.airborne if held else None
-            moved = before is not None and before != report.uav.airborne
+            moved = not from_scenario and before is not None and before != report.uav.airborne
             report = replace(report, moving=partial or moved or bool(held and held.moving))
         self.reports[name] = report
         self.written_off.discard(name)

@@ -239,7 +239,9 @@ def test_a_scenario_lands_a_uav_that_a_scenario_put_up_and_none_that_telemetry_d
         client.publish_scenario(LINE, lift_protections=True, warn=lambda text: None)
         return client.plan().routes[0].waypoints[0].y
 
-    client.publish_scenario(replace(LINE, fleet=[at(-100)]))
+    for north in (-2000, -1000, -100):
+        client.publish_scenario(replace(LINE, fleet=[at(north)]))
+        assert north - 200 < client.plan().routes[0].waypoints[0].y < north
     assert start_after_publishing() == 0
     for north in (-3000, -3020):
         client.publish({"fleet_status": fleet_message([at(north)], None)})

@@ -21,11 +21,13 @@ Entry = TypeVar("Entry")
 def scenario_messages(scenario: Scenario) -> dict[str, Any]:
     """The message for each input topic. With no stamp, the fleet's never goes stale."""
     frame = LocalFrame(scenario.origin) if scenario.origin else None
+    fleet = fleet_message(scenario.fleet, frame)
+    fleet.from_scenario = True
     return {
         names.NO_FLY_ZONES: zones_message(scenario.no_fly_zones, frame),
         names.WIND: wind_message(scenario.wind),
         names.TARGETS: targets_message(scenario.targets, frame),
-        names.FLEET_STATUS: fleet_message(scenario.fleet, frame),
+        names.FLEET_STATUS: fleet,
     }
 
 

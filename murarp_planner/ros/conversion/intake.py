@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+from dataclasses import replace
 from typing import Any
 
 from murarp_planner import msg
@@ -47,6 +48,7 @@ def _take_fleet(inputs: Inputs, message: msg.FleetStatus, envelope: Envelope, *,
         raise LimitError(f"uavs has {len(message.uavs):,} entries; the limit is {MAX_UAVS:,}")
     frame = inputs.frame_for(_homes(message), partial=message.partial) if in_degrees else None
     entries = [_entry(index, status, frame, envelope.stamp) for index, status in enumerate(message.uavs)]
+    envelope = replace(envelope, from_scenario=message.from_scenario)
     return inputs.take_fleet(entries, frame, envelope, partial=message.partial)
 
 
