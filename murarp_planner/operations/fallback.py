@@ -13,7 +13,7 @@ from murarp_planner.operations.decision import PlanInForce, Replan, SetAside
 
 Result = TypeVar("Result")
 
-_SAME_PLACE = 1.0  # m; a list that is published again has been through degrees, and may be rounded
+_ROUNDING = 1.0  # m by which a target may move when its list is published again, in degrees
 
 
 def with_fallback(replan: Replan, solve: Callable[[Replan], Result]) -> Result:
@@ -74,7 +74,7 @@ def _smaller_problems(replan: Replan, error: Exception) -> Iterator[Replan]:
 def _also_among(known: Sequence[Target], targets: Sequence[Target]) -> tuple[Target, ...]:
     places = {target.id: (target.position.x, target.position.y) for target in known}
     listed = (target for target in targets if target.id in places)
-    return tuple(t for t in listed if math.dist(places[t.id], (t.position.x, t.position.y)) <= _SAME_PLACE)
+    return tuple(t for t in listed if math.dist(places[t.id], (t.position.x, t.position.y)) <= _ROUNDING)
 
 
 def _fleets(aloft: tuple[Uav, ...], current: PlanInForce) -> Iterator[tuple[tuple[Uav, ...], str]]:

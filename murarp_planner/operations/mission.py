@@ -195,9 +195,6 @@ class Mission:
             ground_timeout=self.ground_timeout,
         )
 
-    def silent(self, now: float) -> frozenset[str]:
-        return self.contact(now).silent
-
     def alarms(self, now: float) -> list[Alarm]:
         absences = self.contact(now).absences
         alarms = [
@@ -269,7 +266,7 @@ class Mission:
         return self.airborne() | self.contact(now).launched_unheard
 
     def in_the_air(self, now: float) -> bool:
-        return bool(self.airborne() - self.silent(now))
+        return bool(self.airborne() - self.contact(now).silent)
 
     def prepare(self, now: float, lead: float, *, requested: bool = False) -> Replan | None:
         """Look `lead` seconds ahead, to when a new plan can be in force. None: no UAV could take one."""
@@ -280,7 +277,8 @@ class Mission:
         heard = {name: flight for name, flight in self._fleet().items() if name not in left_out}
         if self.scenario is None or not heard:
             return None
-        forecasts, lead = forecasts_of(heard, now, lead, self.scenario.wind, urgent=self.urgent(now))
+        urgent = self.urgent(now)
+        forecasts, lead = forecasts_of(heard, now, lead, self.scenario.wind, urgent=urgent)
         planned = self.current.fleet if self.current else {}
         fleet = tuple(
             changes.as_planned(planned[name], forecast.uav)
@@ -305,7 +303,7 @@ class Mission:
             current=self.current,
             faults=tuple(self._faults(now)),
             changes=self.changes(),
-            urgent=self.urgent(now),
+            urgent=urgent,
             warnings=tuple(_warnings(contact, forecasts)),
             revision=self.revision,
             terrain=self.terrain,
@@ -346,14 +344,14 @@ class Mission:
         self.current = replan.in_force(plan, time_zero)
         self.doubt = ""
         routes = {route.uav: route for route in plan.routes}
-        cut_off = self.contact(replan.begun).launched_unheard
+        launched_unheard = self.contact(replan.begun).launched_unheard
         for name, flight in self.flights.items():
             if name in routes:
                 forecast = replan.forecasts[name]
                 if flight.route and forecast.lead_in and forecast.rest is None:
                     flight.allow_to_join(forecast.lead_in.duration, time_zero)
                 flight.assign(routes[name], forecast.lead_in, time_zero, replan.begun)
-            elif name in cut_off:  # it keeps its route, which this plan was not made with
+            elif name in launched_unheard:  # it keeps its route, which this plan was not made with
                 flight.missed_plan = True
             elif not flight.airborne:
                 flight.assign(Route(uav=name, status=RouteStatus.IDLE), None, time_zero, replan.begun)

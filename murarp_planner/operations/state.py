@@ -168,10 +168,7 @@ class StateEncoder:
         progress["ledger"] = _records(mission.ledger)
         for entry, flight in zip(progress["flights"], flights, strict=True):
             entry["route"] = once(flight.route)
-            entry["earlier"] = [
-                {**{name: getattr(old, name) for name in old.__dataclass_fields__}, "route": once(old.route)}
-                for old in flight.earlier
-            ]
+            entry["earlier"] = [{**_fields(old), "route": once(old.route)} for old in flight.earlier]
         inputs = to_data(replace(state.inputs, targets=None, zones=()))
         inputs["zones"] = once(state.inputs.zones)
         if state.inputs.targets:
@@ -227,6 +224,11 @@ def _dumps(data: object) -> bytes:
     return orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
+def _fields(record: Any) -> dict[str, Any]:
+    """A dataclass's own fields, with their values left for orjson to convert."""
+    return {name: getattr(record, name) for name in record.__dataclass_fields__}
+
+
 def _records(ledger: Ledger) -> list[_TargetRecord]:
     return [
         _TargetRecord(name, tuple(ledger.passes.get(name, ())), ledger.places.get(name), ledger.moved_at.get(name))
@@ -245,12 +247,11 @@ def _targets_to_data(targets: Iterable[Target]) -> list[dict[str, Any]]:
 def _current_to_data(current: PlanInForce) -> dict[str, Any]:
     context = _PlanContext(current.time_zero, current.landing, (), current.terrain, current.window, current.set_aside)
     scenario = scenario_to_data(replace(current.scenario, targets=(), terrain=None))
-    plan = {name: getattr(current.plan, name) for name in current.plan.__dataclass_fields__}
     return {
         **to_data(context),
         "traffic": [{"uav": to_data(uav), "route": route} for uav, route in current.traffic],
         "scenario": {**scenario, "targets": _targets_to_data(current.scenario.targets)},
-        "plan": {"version": plan_json.VERSION, **plan},
+        "plan": {"version": plan_json.VERSION, **_fields(current.plan)},
     }
 
 

@@ -28,6 +28,19 @@ def least_distance(one, other):
     return np.hypot(east, north).min(initial=np.inf)
 
 
+def test_a_launch_waits_for_a_silent_uav_that_is_flying_on(station, line):
+    plane = line.fleet[0]
+    scenario = replace(line, fleet=[plane], separation=Separation(layers=1))
+    desk = station(scenario, auto_replan=True)
+    desk.fly(40)
+    relief = replace(RELIEF, home=Point(1500, 0))
+    desk.fly(13, lambda uavs: desk.send(relief, partial=True) if desk.now > 1051 else None)
+
+    old, new = desk.paths[0].paths["plane"], desk.paths[-1].paths["relief"]
+    assert desk.paths[-1].plan.route("relief").launch_delay > 0
+    assert least_distance(old, new) > 60
+
+
 @pytest.fixture
 def turned_unheard(station, line):
     """The plane is told to turn north, just after its link has gone down. It may well be flying on to the east."""

@@ -1,13 +1,12 @@
 """When the controller searches, and when a search replaces the plan."""
 
-import math
 import random
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from murarp_planner import NoFlyZone, Point, Separation, Target, Uav, Wind
+from murarp_planner import NoFlyZone, Point, Target, Uav, Wind
 from murarp_planner.operations.errors import Code, PlannerError
 from murarp_planner.operations.inputs import Listing
 from murarp_planner.operations.ledger import Observation, Verdict
@@ -158,21 +157,6 @@ def test_a_uav_that_missed_a_plan_while_its_link_was_down_gets_another(flying):
     flying.fly(1.5)
     assert flying.controller.decision == "new plan: plane may not have received the plan"
     assert nearest(flying.paths[-1], ON_THE_WAY) > 199
-
-
-def test_a_launch_waits_for_a_silent_uav_that_is_flying_on(station, line):
-    plane = line.fleet[0]
-    scenario = replace(line, fleet=[plane], separation=Separation(layers=1))
-    desk = station(scenario, auto_replan=True)
-    desk.fly(40)
-    relief = Uav("relief", Point(1500, 0), 20, 50, 900, 0.0)
-    desk.fly(13, lambda uavs: desk.send(relief, partial=True) if desk.now > 1051 else None)
-
-    old, new = desk.paths[0].paths["plane"], desk.paths[-1].paths["relief"]
-    time = np.arange(new[0, 0], min(old[-1, 0], new[-1, 0]), 0.2)
-    east, north = (np.interp(time, old[:, 0], old[:, i]) - np.interp(time, new[:, 0], new[:, i]) for i in (1, 2))
-    assert desk.paths[-1].plan.route("relief").launch_delay > 0
-    assert np.hypot(east, north).min(initial=math.inf) > 60
 
 
 @pytest.mark.parametrize("way", ["off the list", "in small steps"])
