@@ -14,3 +14,7 @@ string problem     # why a list of items is empty although the UAV has a route
 string[] warnings
 
 float64 flight_time  # s of endurance that the mission needs as flown, the wind's margin included; 0 if unknown
+
+float64 launch_delay     # s from the start request to arming. Only px4_items also have it as an item
+MissionItem[] fence      # the no-fly zones as a geofence, less any that the route is excused from
+MissionNeeds[<=1] needs  # empty if unknown

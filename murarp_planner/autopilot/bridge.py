@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 
 from murarp_planner.autopilot.checks import check_mission
 from murarp_planner.autopilot.endurance import EnduranceGauge, require_endurance
-from murarp_planner.autopilot.items import MOST_ITEMS, Firmware, Mission, MissionError, offset
-from murarp_planner.autopilot.link import Link, LinkError
-from murarp_planner.autopilot.upload import RefusedError, UnverifiedError, holds, launch, upload
+from murarp_planner.autopilot.geofence import Geofence
+from murarp_planner.autopilot.items import MOST_ITEMS, MissionError
+from murarp_planner.autopilot.link import Link, LinkError, RefusedError, Telemetry, UnverifiedError
+from murarp_planner.autopilot.orders import Order, Orders
+from murarp_planner.autopilot.preflight.vehicle import OLDEST_PLAN
+from murarp_planner.autopilot.start import Start
+from murarp_planner.autopilot.upload import Handover, Loaded, Upload, being_flown
 
-OLDEST_PLAN = 20.0  # s; a flying vehicle has left an older plan behind
 _RETRY_PERIOD = 2.0
 _POLL = 0.02
-_USUAL_ITEM_TIME = 0.02  # s to send one item, until an upload has shown this link's own
-_HEAD_START = 0.5  # s by which a mission should be on a flying vehicle before it takes effect
+_TOO_OLD = "the plan is too old for a vehicle in the air; plan again"
 
 
 class Outcome(IntEnum):
@@ -33,36 +36,46 @@ class Outcome(IntEnum):
     NOT_STARTED = 5
 
 
-@dataclass(frozen=True, eq=False)
-class Order:
-    """What one plan asks of one vehicle."""
+@dataclass(frozen=True)
+class Result:
+    order: Order
+    outcome: Outcome
+    message: str
+    warnings: Sequence[str] = ()  # about the vehicle that holds the mission
 
-    plan_time: float  # s, on the bridge's clock
-    missions: Mapping[Firmware, Mission] = field(default_factory=dict)
-    problem: str = ""  # why a mission is missing, if the plan has a route for the vehicle
 
+@dataclass
+class _Delivery:
+    """An order that is due, and not yet settled."""
 
-Report = Callable[[Order, Outcome, str], None]
+    order: Order
+    upload: Upload | None = None  # remembers between attempts what the vehicle may hold
+    next_attempt: float = 0.0
 
 
 class VehicleBridge:
     """Talks to its vehicle on a thread of its own, so that a dead link delays no other vehicle."""
 
-    def __init__(self, link: Link, report: Report, clock: Callable[[], float], gauge: EnduranceGauge) -> None:
+    def __init__(
+        self,
+        link: Link,
+        report: Callable[[Result], None],
+        clock: Callable[[], float],
+        gauge: EnduranceGauge,
+        *,
+        send_geofence: bool = False,
+    ) -> None:
         self._link = link
         self._gauge = gauge
         self._report = report
         self._clock = clock
+        self._fence = Geofence(link, keep_inclusions=True) if send_geofence else None
+        self._orders = Orders(link, clock)
         self._born = self._grounded_since = clock()
-        self._order: Order | None = None  # the newest
-        self._offered: deque[Order] = deque()  # not yet due, oldest first
-        self._unsettled: Order | None = None  # due, and needs another attempt
-        self._unverified: Order | None = None  # the vehicle may hold its mission
-        self._item_time = _USUAL_ITEM_TIME
-        self._loaded: tuple[Order, Mission] | None = None
-        self._launch: tuple[Order, Mission, float] | None = None  # the last is a time on the vehicle's clock
-        self._last_report: tuple[Order, Outcome, str] | None = None
-        self._attempted: tuple[Order | None, float] = (None, 0.0)
+        self._delivery: _Delivery | None = None
+        self._loaded: tuple[Order, Loaded] | None = None
+        self._launch: Callable[[], None] | None = None  # asked for, and not yet over
+        self._last_result: Result | None = None
         self._closed = threading.Event()
         threading.Thread(target=self._run, name="vehicle bridge", daemon=True).start()
 
@@ -70,42 +83,49 @@ class VehicleBridge:
         self._closed.set()
 
     def offer(self, order: Order) -> None:
-        """Have it sent when it is due. A plan that is merely published again changes nothing."""
-        if self._order is None or order.plan_time != self._order.plan_time:
-            self._order = order
-            self._offered.append(order)
+        """Have it sent when it is due."""
+        self._orders.offer(order)
 
     @property
     def has_route(self) -> bool:
-        return self._order is not None and bool(self._order.missions or self._order.problem)
+        order = self._orders.newest
+        return order is not None and bool(order.missions or order.problem)
 
     @property
     def launch_delay(self) -> float:
         """That of the mission on board, s."""
         loaded = self._loaded
-        return loaded[1].launch_delay if loaded else 0.0
+        return loaded[1].mission.launch_delay if loaded else 0.0
 
-    def prepare_start(self) -> Callable[[], None]:
+    def prepare_start(self) -> Callable[[threading.Barrier], None]:
         """Return the function that takes off after the launch delay. Only an operator's request may call it.
 
+        Vehicles that are given the same barrier count their delays from the same moment.
         Raises RefusedError unless the newest plan's mission is on a vehicle that waits on the ground, with the
         battery to fly it.
         """
         loaded, state = self._loaded, self._link.telemetry()
         if state is None:
-            raise RefusedError("the vehicle is silent or has no position")
+            raise RefusedError(self._link.why_silent())
         if state.airborne or self._launch:
             raise RefusedError("the vehicle has been started already")
-        if loaded is None or loaded[0] is not self._order:
+        if loaded is None or loaded[0] is not self._orders.newest:
             raise RefusedError("the newest plan has no mission that is verified on the vehicle")
-        order, mission = loaded
+        order, mission = loaded[0], loaded[1].mission
         if order.plan_time < self._grounded_since:
             raise RefusedError("the vehicle may have flown since this plan counted on its battery; plan again")
-        require_endurance(mission, self._gauge.left(state))
 
-        def start() -> None:
-            self._launch = (order, mission, state.time + mission.launch_delay)
+        def check(state: Telemetry) -> None:
+            if order is not self._orders.newest:
+                raise RefusedError("a new plan came before the launch; start again to fly it")
+            if self._closed.is_set():
+                raise RefusedError("the bridge was stopped before the launch")
+            require_endurance(mission, self._gauge.left(state))  # the battery drains during the wait
 
+        def start(together: threading.Barrier) -> None:
+            self._launch = partial(self._start, Start(self._link, mission, check), *loaded, together)
+
+        check(state)
         return start
 
     def _run(self) -> None:
@@ -113,101 +133,101 @@ class VehicleBridge:
             if (state := self._link.telemetry()) and state.airborne:
                 self._grounded_since = self._clock()
             if self._launch:
-                self._count_down(*self._launch)
+                self._launch()
                 continue
-            # Each plan counts on the one before being flown until it takes effect, so none is dropped sooner.
-            for _ in range(self._count_due()):
-                self._unsettled = self._offered.popleft()
-            order, (attempted, when) = self._unsettled, self._attempted
-            if order is not None and (order is not attempted or time.monotonic() - when >= _RETRY_PERIOD):
-                self._deliver(order)
-                self._attempted = (order, time.monotonic())
+            if order := self._orders.take():
+                self._delivery = _Delivery(order) if order.missions or order.problem else None
+            if (delivery := self._delivery) and time.monotonic() >= delivery.next_attempt:
+                self._deliver(delivery)
+                delivery.next_attempt = time.monotonic() + _RETRY_PERIOD
 
-    def _count_due(self) -> int:
-        return max((count for count, order in enumerate(self._offered.copy(), 1) if self._due(order)), default=0)
-
-    def _due(self, order: Order) -> bool:
-        """A vehicle that gets its mission early makes straight for the start, past photos and across zones."""
-        state = self._link.telemetry()
-        if state is None or not state.airborne:
-            return True
-        mission = order.missions.get(state.firmware)
-        if mission is None or mission.entry is None:
-            return self._clock() >= order.plan_time
-        ahead = _HEAD_START + self._sending_time(mission)
-        return self._clock() >= order.plan_time - ahead or offset(state, mission.entry)[0] <= ahead * mission.top_speed
-
-    def _sending_time(self, mission: Mission) -> float:
-        return self._item_time * len(mission.items)
-
-    def _deliver(self, order: Order) -> None:
-        if not order.missions and not order.problem:
-            self._unsettled = None
-            return
+    def _deliver(self, delivery: _Delivery) -> None:
+        order = delivery.order
         try:
-            message = self._load(order)
+            loaded, message = self._load(delivery)
         except (MissionError, RefusedError) as error:
             state = self._link.telemetry()
             if state and state.airborne:  # on the ground the operator can mend the cause, so it is tried again
-                self._unsettled = None
-            self._tell(order, Outcome.REFUSED, f"{error}. The vehicle keeps its old mission.")
+                self._delivery = None
+            result = Result(order, Outcome.REFUSED, f"{error}. The vehicle keeps its old mission.")
         except LinkError as error:
-            if isinstance(error, UnverifiedError) or order is self._unverified:
-                self._unverified = order
-                self._tell(order, Outcome.UNVERIFIED, f"{error}. Check which mission the vehicle holds.")
+            if delivery.upload and delivery.upload.in_doubt:
+                result = Result(order, Outcome.UNVERIFIED, f"{error}. Check which mission the vehicle holds.")
             else:
-                self._tell(order, Outcome.FAILED, f"{error}. The vehicle keeps its old mission.")
+                result = Result(order, Outcome.FAILED, f"{error}. The vehicle keeps its old mission.")
         except Exception as error:  # this thread must live to deliver the next plan, which may be the way home
-            self._unsettled = None
-            self._tell(order, Outcome.UNVERIFIED, f"internal error: {error!r}. Check which mission the vehicle holds.")
+            self._delivery = None
+            message = f"internal error: {error!r}. Check which mission the vehicle holds."
+            result = Result(order, Outcome.UNVERIFIED, message)
         else:
-            self._unsettled = None
-            self._tell(order, Outcome.LOADED, message)
+            self._delivery = None
+            self._loaded = (order, loaded)
+            self._orders.flown = loaded.mission
+            result = Result(order, Outcome.LOADED, f"{message}, at item {loaded.index}", loaded.warnings)
+        if result != self._last_result:  # an attempt that only repeats the one before is no news
+            self._tell(result)
 
-    def _load(self, order: Order) -> str:
-        state = self._link.telemetry()
+    def _load(self, delivery: _Delivery) -> tuple[Loaded, str]:
+        order, state = delivery.order, self._link.telemetry()
         if state is None:
-            raise LinkError("the vehicle is silent or has no position")
-        mission = order.missions.get(state.firmware)
-        if mission is None:
-            raise MissionError(order.problem or f"the plan has no mission for {state.firmware}")
-        check_mission(mission, MOST_ITEMS)  # the planner has kept to the autopilots' own limit
-        old = order.plan_time < self._born or self._clock() - order.plan_time > OLDEST_PLAN
-        if state.airborne and old:
-            if not holds(self._link, mission):
-                raise RefusedError("the plan is too old for a vehicle in the air; plan again")
-            message = "the vehicle is flying this mission already"
-        else:
-            began = self._clock()
-            upload(self._link, mission, self._sending_time(mission), sent_before=order is self._unverified)
-            self._item_time = (self._clock() - began) / 2 / len(mission.items)  # half of it was the read-back
-            message = f"{len(mission.as_stored())} items sent and read back"
-        self._loaded = (order, mission)
-        return message
+            raise LinkError(self._link.why_silent())
+        if delivery.upload is None:
+            mission = order.missions.get(state.identity.firmware)
+            if mission is None:
+                raise MissionError(order.problem or f"the plan has no mission for {state.identity.firmware}")
+            check_mission(mission, MOST_ITEMS)  # the planner has kept to the autopilots' own limit
+            if state.airborne and self._is_old(order):
+                if loaded := being_flown(self._link, mission):
+                    return loaded, "the vehicle is flying this mission already"
+                raise RefusedError(_TOO_OLD)
+            handover = Handover(self._orders.sending_time(order), partial(self._await_handover, order))
+            delivery.upload = Upload(self._link, mission, self._fence, handover)
+        loaded = delivery.upload.run()
+        return loaded, f"{len(loaded.mission.as_stored())} items sent and read back"
 
-    def _count_down(self, order: Order, mission: Mission, when: float) -> None:
-        def require_newest() -> None:
-            if order is not self._order:
-                raise RefusedError("a new plan came before the launch; start again to fly it")
+    def _is_old(self, order: Order) -> bool:
+        return order.plan_time < self._born or self._clock() - order.plan_time > OLDEST_PLAN
 
-        state = self._link.telemetry()
-        try:
-            require_newest()
-            if state is None:
-                raise RefusedError("the vehicle fell silent before the launch")
-            if state.time < when:
+    def _await_handover(self, order: Order, patience: float) -> None:
+        deadline = time.monotonic() + patience
+        while True:
+            if self._is_old(order):
+                raise RefusedError(_TOO_OLD)
+            if self._orders.overtaken:
+                raise RefusedError("a newer plan has taken effect")
+            if self._orders.in_effect(order) or time.monotonic() >= deadline:
                 return
-            require_endurance(mission, self._gauge.left(state))  # the battery has drained during the wait
-            launch(self._link, mission, before_arming=require_newest)
-        except (RefusedError, LinkError) as error:
-            self._report(order, Outcome.NOT_STARTED, str(error))
-        else:
-            self._loaded = None  # the battery that this plan counted on is now in use
-            self._report(order, Outcome.STARTED, "armed in mission mode")
-        self._launch = None
+            if self._closed.wait(_POLL):
+                raise RefusedError("the bridge was stopped")
 
-    def _tell(self, order: Order, outcome: Outcome, message: str) -> None:
-        """Report an attempt, unless it only repeats the one before."""
-        if self._last_report != (order, outcome, message):
-            self._last_report = (order, outcome, message)
-            self._report(order, outcome, message)
+    def _start(self, start: Start, order: Order, loaded: Loaded, together: threading.Barrier) -> None:
+        def run() -> str:
+            try:
+                start.prepare()
+            finally:
+                with suppress(threading.BrokenBarrierError):
+                    together.wait()
+            return start.launch()
+
+        self._conclude_start(run, start, order, loaded)
+
+    def _conclude_start(self, step: Callable[[], str], start: Start, order: Order, loaded: Loaded) -> None:
+        """Run a step of the start, and report how it ends. While the vehicle is silent, there is another step."""
+        following = None
+        try:
+            result = Result(order, Outcome.STARTED, step(), loaded.warnings)
+            self._loaded = None  # the battery that this plan counted on is now in use
+        except UnverifiedError as error:
+            result = Result(order, Outcome.UNVERIFIED, f"{error}. It may be taking off.")
+            following = partial(self._conclude_start, start.confirm, start, order, loaded)
+        except (RefusedError, LinkError) as error:
+            result = Result(order, Outcome.NOT_STARTED, str(error))
+        except Exception as error:  # this thread must live to deliver the next plan
+            result = Result(order, Outcome.UNVERIFIED, f"internal error: {error!r}. It may be taking off.")
+        self._launch = following  # before the report, on which the operator may ask again
+        if following is None or result != self._last_result:
+            self._tell(result)
+
+    def _tell(self, result: Result) -> None:
+        self._last_result = result
+        self._report(result)

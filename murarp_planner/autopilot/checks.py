@@ -11,6 +11,7 @@ from itertools import pairwise
 
 from murarp_planner.autopilot.items import (
     DEFAULT_MAX_ITEMS,
+    EXCLUSIONS,
     FLOWN_TO,
     POSITIONED,
     Command,
@@ -28,8 +29,10 @@ GLIDE_TOLERANCE = 0.1  # degrees that PX4 grants on top of it
 _GATE_SPACING = 0.05  # m that PX4 wants between a gate and its neighbours
 _HIGHEST = 10_000.0  # m above or below home
 _LARGEST_PARAMETER = 2.0**31  # MAVLink sends some as 32-bit integers
-_FENCE = frozenset({Command.EXCLUSION_VERTEX, Command.EXCLUSION_CIRCLE})
-_FLIGHT = frozenset(Command) - _FENCE
+_COMMANDS = {
+    Firmware.PX4: frozenset(Command) - EXCLUSIONS - {Command.WITHIN_DISTANCE},
+    Firmware.ARDUPILOT: frozenset(Command) - EXCLUSIONS - {Command.GATE},
+}
 _YAW = 3
 
 
@@ -45,6 +48,8 @@ def _problems(mission: Mission, max_items: int) -> Iterator[str]:
         yield f"the mission has {count} items, and the autopilot holds {max_items}"
     if not _on_earth(mission.home_item):
         yield f"home {mission.home} is no place on Earth"
+    if not 0 <= mission.start_delay < _LARGEST_PARAMETER:
+        yield f"the launch delay is {mission.start_delay:g} s"
     for index, item in enumerate(mission.items, mission.first_index):
         yield from (f"item {index}: {problem}" for problem in _item_problems(item, mission))
     yield from _order_problems(mission)
@@ -59,7 +64,7 @@ def _on_earth(item: Item) -> bool:
 
 def _item_problems(item: Item, mission: Mission) -> Iterator[str]:
     px4 = mission.firmware is Firmware.PX4
-    if item.command not in _FLIGHT or (item.command == Command.GATE and not px4):
+    if item.command not in _COMMANDS[mission.firmware]:
         yield f"command {item.command} is not one that this planner uses on {mission.firmware}"
     for index, value in enumerate(item.values):
         free_yaw = px4 and index == _YAW and item.command in FLOWN_TO and math.isnan(value)
@@ -76,6 +81,10 @@ def _item_problems(item: Item, mission: Mission) -> Iterator[str]:
         may_be_low = item.command == Command.LAND or (mission.over_terrain and item.command != Command.TAKEOFF)
         if item.height <= 0 and not may_be_low:
             yield f"its height of {item.height:g} m is not above home"
+        if item.height == 0 and item.command == Command.WAYPOINT and not (px4 or mission.fixed_wing):
+            yield "ArduCopter takes a height of exactly 0 to mean the height that it has"
+    if item.command == Command.WITHIN_DISTANCE and item.params[0] <= 0:
+        yield f"the distance is {item.params[0]:g} m"
     if item.command == Command.SPEED and item.params[1] <= 0:
         yield f"the speed is {item.params[1]:g} m/s"
     if item.command == Command.DELAY and item.params[0] < 0:
@@ -114,5 +123,5 @@ def _approach_problems(mission: Mission) -> Iterator[str]:
 def _fence_problems(fence: tuple[Item, ...]) -> Iterator[str]:
     for index, item in enumerate(fence):
         smallest = 3 if item.command == Command.EXCLUSION_VERTEX else math.ulp(0)
-        if item.command not in _FENCE or not _on_earth(item) or not smallest <= item.params[0] < _LARGEST_PARAMETER:
+        if item.command not in EXCLUSIONS or not _on_earth(item) or not smallest <= item.params[0] < _LARGEST_PARAMETER:
             yield f"geofence item {index} is no part of a polygon or circle on Earth"

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from murarp_planner.autopilot.acceptance import TARGET_RADIUS, Corners
 from murarp_planner.autopilot.fence import KeepOut
 from murarp_planner.autopilot.items import Command, Firmware, Frame, Item
 from murarp_planner.autopilot.polyline import Node, Tolerance, simplify
@@ -19,8 +20,9 @@ _OFF_THE_GROUND = 1.0  # m
 _SHORTEST_FINAL = 10.0  # m; a way back without a final approach may end in an arc too short to give a glide slope
 _TAKEOFF_PITCH = 15.0  # degrees; ArduPilot's least pitch in the climb-out
 _GATE_MARGIN = 1.0  # m between a gate and its neighbours; PX4 takes its direction from the next waypoint
-_TARGET_RADIUS = 5.0  # m within which a waypoint on a target counts as reached
-_WIDEST_RADIUS = 25.0  # m; the wider a multirotor may round a corner, the less it slows
+_DISTANCE_MARGIN = 3.0  # m before a waypoint is reached by which a photo must be due, or ArduPlane drops it
+_JOINING_TIME = 25.0  # s from the start within which a vehicle that is late may join a mission
+_LEAST_HEIGHT = 0.01  # m; ArduCopter takes a height of exactly 0 to mean the height that it has
 _AIRSPEED, _GROUND_SPEED = 0.0, 1.0
 _UNCHANGED = -1.0
 _NO_CLOCK = -1.0  # a delay is not until a time of day
@@ -45,6 +47,7 @@ class Composer:
     frame: LocalFrame
     keep_out: KeepOut
     wind: Wind | None
+    over_terrain: bool  # without it, a waypoint at the height of home is a fault, and is left for the checks
 
     @property
     def _plane(self) -> bool:
@@ -52,8 +55,10 @@ class Composer:
 
     @property
     def _gated(self) -> bool:
-        """ArduPilot has no gates, and a multirotor that flies straight lines has a corner at each target anyway."""
-        return self.detail.gates and self.firmware is Firmware.PX4 and (self._plane or self.uav.turn_radius > 0)
+        """Whether photos wait for their place on an edge. Without arcs, each target is a corner anyway."""
+        if self.firmware is Firmware.ARDUPILOT:
+            return self.detail.gates and self._plane
+        return self.detail.gates and (self._plane or self.uav.turn_radius > 0)
 
     def compose(self, nodes: Sequence[Node], launch_delay: float) -> tuple[list[Item], list[Node]]:
         """Return the items, and the polyline that they describe."""
@@ -65,28 +70,34 @@ class Composer:
         kept = simplify(nodes, self.detail.tolerance, self.keep_out.blocked)
         line = [nodes[index] for index in kept]
         passed = [[node for node in nodes[start + 1 : end + 1] if node.photos] for start, end in pairwise(kept)]
+        radii = Corners(self.uav, self.firmware, self.detail.tolerance, self.keep_out, self.wind).radii(line)
+        if self._gated and self.firmware is Firmware.ARDUPILOT:
+            _defer_photos(line, radii, passed)
 
-        items = (
-            [Item(Command.DELAY, params=(launch_delay, _NO_CLOCK, _NO_CLOCK, _NO_CLOCK))] if launch_delay > 0 else []
-        )
-        items += self._start(line)
+        waits = launch_delay > 0 and self.firmware is Firmware.PX4
+        items = [Item(Command.DELAY, params=(launch_delay, _NO_CLOCK, _NO_CLOCK, _NO_CLOCK))] if waits else []
+        items += self._start(line, radii[0])
         speed = math.nan
+        joinable = self.uav.airborne and not line[0].photos
         for index, (start, end) in enumerate(pairwise(line[:-1]), 1):
             wanted = self._speed(start, end)
-            if not (1 - self.detail.speed_step) * wanted <= speed <= wanted + 0.1 and start.distance(end):
+            lags = not (1 - self.detail.speed_step) * wanted <= speed <= wanted + 0.1
+            # A vehicle that joins at this edge has jumped past the speeds before it.
+            if (lags or joinable) and start.distance(end):
                 speed = round(wanted, 1) if self.wind and not self._plane else wanted
                 items.append(self._speed_item(speed))
-            items += self._edge(line, index, passed[index - 1])
+            items += self._edge(line, index, passed[index - 1], radii[index], items[-1])
+            joinable = joinable and not passed[index - 1] and end.time - line[0].time < _JOINING_TIME
         if math.isnan(speed):
             items.insert(0 if self.uav.airborne else len(items), self._speed_item(self.uav.speed))
         items += self._landing(line, passed[-1])
         return self._in_degrees(items), line
 
-    def _start(self, line: list[Node]) -> Iterator[Item]:
+    def _start(self, line: list[Node], radius: float) -> Iterator[Item]:
         """Begin the mission. A vertical climb is taken out of `line`, since the take-off item flies it."""
         start = line[0]
         if self.uav.airborne:
-            yield self._waypoint(start, _WIDEST_RADIUS if not start.photos else _TARGET_RADIUS)
+            yield self._waypoint(start, radius)
         elif self._plane:
             aloft = next(node for node in line if node.z > _OFF_THE_GROUND)
             share = min(0.8, _CLEARANCE_HEIGHT / aloft.z)
@@ -96,16 +107,31 @@ class Composer:
             yield self._placed(Command.TAKEOFF, line[1])
         yield from [_PHOTO] * (start.photos if self.uav.airborne else 0)
 
-    def _edge(self, line: Sequence[Node], index: int, targets: Sequence[Node]) -> Iterator[Item]:
-        start, end, following = line[index - 1 : index + 2]
-        if self._gated and start.distance(end) > 2 * _GATE_MARGIN:
+    def _edge(
+        self, line: Sequence[Node], index: int, targets: Sequence[Node], radius: float, previous: Item
+    ) -> Iterator[Item]:
+        start, end = line[index - 1 : index + 1]
+        if self._gated and self.firmware is Firmware.ARDUPILOT:
+            yield from self._countdowns(end, targets, radius, previous)
+            targets = ()
+        elif self._gated and start.distance(end) > 2 * _GATE_MARGIN:
             yield from self._gates(start, end, targets)
             targets = ()
-        if self._plane and index == len(line) - 2:
+        if self._plane and index == len(line) - 2 and self.firmware is Firmware.PX4:
             yield Item(Command.LAND_START)
         if index > 1 or self._plane or self.uav.airborne:  # else the take-off has flown it
-            yield self._waypoint(end, _TARGET_RADIUS if targets else self._corner_radius(start, end, following))
+            yield self._waypoint(end, min(radius, TARGET_RADIUS) if targets else radius)
         yield from [_PHOTO] * sum(target.photos for target in targets)
+
+    def _countdowns(self, end: Node, targets: Sequence[Node], radius: float, previous: Item) -> Iterator[Item]:
+        """ArduPlane has no gates, but can hold a photo back until the next waypoint is at a given distance."""
+        if targets and previous.command != Command.SPEED:
+            # The first command after a waypoint is judged by the distance to that waypoint, so it must be another.
+            yield self._speed_item(self.uav.speed)
+        for target in targets:
+            distance = max(target.distance(end), radius + _DISTANCE_MARGIN)
+            yield Item(Command.WITHIN_DISTANCE, params=(float(round(distance)), 0.0, 0.0, 0.0))
+            yield from [_PHOTO] * target.photos
 
     def _gates(self, start: Node, end: Node, targets: Sequence[Node]) -> Iterator[Item]:
         length, last = start.distance(end), 0.0
@@ -119,19 +145,6 @@ class Composer:
     def _landing(self, line: Sequence[Node], targets: Sequence[Node]) -> Iterator[Item]:
         yield from [_PHOTO] * sum(target.photos for target in targets)
         yield self._placed(Command.LAND, line[-1])
-
-    def _corner_radius(self, start: Node, corner: Node, end: Node) -> float:
-        """How early a multirotor may turn, so that it cuts the corner no deeper than a tangent polygon bulges."""
-        before, after = start.distance(corner), corner.distance(end)
-        if self._plane or not before or not after:
-            return 0.0
-        cosine = (
-            ((corner.x - start.x) * (end.x - corner.x) + (corner.y - start.y) * (end.y - corner.y)) / before / after
-        )
-        turn = math.acos(min(1.0, max(-1.0, cosine)))
-        radius = min(_WIDEST_RADIUS, before / 2, after / 2, self.detail.tolerance.bulge / max(math.tan(turn / 4), 1e-9))
-        cut = [corner.towards(start, radius / before), corner.towards(end, radius / after)]
-        return 1.0 if self.keep_out.blocked(cut) else round(max(radius, 1.0), 1)
 
     def _speed(self, start: Node, end: Node) -> float:
         """A plane holds its airspeed. A multirotor holds a ground speed, so it gets the one of that airspeed."""
@@ -152,7 +165,10 @@ class Composer:
         """Its position is still in metres, since converting all of them at once is far quicker."""
         free_yaw = self.firmware is Firmware.PX4 and command is not Command.GATE
         params = (first, second, 0.0, math.nan if free_yaw else 0.0)
-        return Item(command, Frame.ABOVE_HOME, params, node.y, node.x, math.ceil(node.z * 100 - 1e-6) / 100)
+        height = math.ceil(node.z * 100 - 1e-6) / 100
+        if height == 0 and command is Command.WAYPOINT and self.over_terrain:
+            height = _LEAST_HEIGHT
+        return Item(command, Frame.ABOVE_HOME, params, node.y, node.x, height)
 
     def _in_degrees(self, items: Sequence[Item]) -> list[Item]:
         lats, lons = self.frame.unproject([item.lon for item in items], [item.lat for item in items])
@@ -162,3 +178,12 @@ class Composer:
             else item
             for item, lat, lon in zip(items, lats.tolist(), lons.tolist(), strict=True)
         ]
+
+
+def _defer_photos(line: Sequence[Node], radii: Sequence[float], passed: list[list[Node]]) -> None:
+    """Move each target that is passed only after its edge's end has been reached on to the next edge."""
+    for edge in range(len(line) - 3):  # the last edge is the landing, which takes none
+        end = edge + 1
+        late = [target for target in passed[edge] if target.distance(line[end]) < radii[end]]
+        passed[edge] = [target for target in passed[edge] if target not in late]
+        passed[end] = late + passed[end]

@@ -5,8 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from murarp_planner.autopilot.items import FLOWN_TO, Mission, offset
-from murarp_planner.autopilot.link import Telemetry
-from murarp_planner.autopilot.upload import RefusedError
+from murarp_planner.autopilot.link import RefusedError, Telemetry
 
 _FRESH_BATTERY = 0.15  # rise in charge on the ground that resting alone does not explain
 _ROUNDING = 1e-6  # share by which a route that fills the battery may exceed it

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from murarp_planner.autopilot.items import Command, Item, fence_item
 from murarp_planner.autopilot.polyline import Intrusion, Node
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.geometry.trajectory import sample_route
+from murarp_planner.geometry.zones import zone_core
 from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.sky import NoFlyZone
@@ -20,16 +21,25 @@ _ROUNDING = 0.02  # m; an item's position is rounded to 1e-7 degrees
 _GRAZING = 0.5  # m of a zone's clearance that a polygon around an arc may use
 
 
-def fence_items(zones: Sequence[NoFlyZone], frame: LocalFrame) -> Iterator[Item]:
-    """The zones without their clearance, so that a route which keeps it does not trip the fence."""
-    for zone in zones:
-        if zone.center is not None and zone.radius is not None:
-            centre = frame.to_geo(zone.center)
-            yield fence_item(Command.EXCLUSION_CIRCLE, zone.radius, centre.lat, centre.lon)
-        else:
-            ring = zone.polygon[:-1] if zone.polygon[0] == zone.polygon[-1] else zone.polygon
-            for corner in map(frame.to_geo, ring):
-                yield fence_item(Command.EXCLUSION_VERTEX, len(ring), corner.lat, corner.lon)
+def fence_of(zone: NoFlyZone, frame: LocalFrame) -> list[Item]:
+    """The zone without its clearance, so that a route which keeps it does not trip the fence."""
+    if zone.center is not None and zone.radius is not None:
+        centre = frame.to_geo(zone.center)
+        return [fence_item(Command.EXCLUSION_CIRCLE, zone.radius, centre.lat, centre.lon)]
+    ring = zone.polygon[:-1] if zone.polygon[0] == zone.polygon[-1] else zone.polygon
+    return [
+        fence_item(Command.EXCLUSION_VERTEX, len(ring), corner.lat, corner.lon) for corner in map(frame.to_geo, ring)
+    ]
+
+
+def excused_zones(scenario: Scenario, route: Route) -> frozenset[str]:
+    """The ids of the zones that the route may enter, or must leave."""
+    if not route.relaxations:
+        return frozenset()
+    from murarp_planner.airspace.relaxations import with_zones_named
+
+    route = with_zones_named(scenario, route)
+    return route.waived_zones | route.exit_zones
 
 
 class KeepOut:
@@ -37,14 +47,7 @@ class KeepOut:
         self._scenario = scenario
         self._zones = zones = scenario.no_fly_zones
         if zones:
-            import shapely
-
-            self._shapes = [
-                shapely.Point(zone.center.x, zone.center.y)
-                if zone.center
-                else shapely.make_valid(shapely.Polygon([(corner.x, corner.y) for corner in zone.polygon]))
-                for zone in zones
-            ]
+            self._shapes = [zone_core(zone) for zone in zones]
             self._radii = [zone.radius or 0.0 for zone in zones]
             self._reaches = [(zone.radius or 0.0) + max(_ROUNDING, zone.clearance - _GRAZING) for zone in zones]
 

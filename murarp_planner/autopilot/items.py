@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Protocol
@@ -33,6 +33,7 @@ class Command(IntEnum):
     LAND = 21
     TAKEOFF = 22
     DELAY = 93
+    WITHIN_DISTANCE = 114  # ArduPilot holds back the commands after it until the next waypoint is this near
     SPEED = 178
     LAND_START = 189
     PHOTO = 203
@@ -49,11 +50,13 @@ class Frame(IntEnum):
 
 FLOWN_TO = frozenset({Command.TAKEOFF, Command.WAYPOINT, Command.LAND})
 POSITIONED = FLOWN_TO | {Command.GATE}
+EXCLUSIONS = frozenset({Command.EXCLUSION_VERTEX, Command.EXCLUSION_CIRCLE})
 
 # Autopilots store only what they use, so only these parameters come back as they were sent.
 _STORED_PARAMS: dict[int, tuple[int, ...]] = {
     Command.WAYPOINT: (0,),
     Command.DELAY: (0,),
+    Command.WITHIN_DISTANCE: (0,),
     Command.SPEED: (0, 1),
     Command.EXCLUSION_VERTEX: (0,),
     Command.EXCLUSION_CIRCLE: (0,),
@@ -123,6 +126,30 @@ def _close(sent: float, stored: float) -> bool:
     return math.isclose(sent, stored, rel_tol=1e-6, abs_tol=1e-3)
 
 
+def fence_shapes(fence: Sequence[Item]) -> Iterator[tuple[Item, ...]]:
+    """A geofence's exclusion zones: each a circle's one item, or a polygon's vertices."""
+    shape: list[Item] = []
+    for item in fence:
+        if item.command in EXCLUSIONS:
+            shape.append(item)
+            if item.command == Command.EXCLUSION_CIRCLE or len(shape) >= item.params[0]:
+                yield tuple(shape)
+                shape = []
+
+
+@dataclass(frozen=True, slots=True)
+class Needs:
+    """What the plan counts on from the aircraft and its failsafes. The items do not tell."""
+
+    climb_rate: float = 0.0  # m/s; 0 if the plan sets none
+    sink_rate: float = 0.0  # m/s
+    turn_radius: float = 0.0  # m
+    reserve: float = 0.0  # share of a full battery that is left on landing, at the least
+    return_zones: tuple[str, ...] = ()  # the no-fly zones that a straight return from the route may cross
+    return_height: float = 0.0  # m above home at which every straight return clears the ground; 0 without terrain
+    return_must_climb: bool = False  # a level return from somewhere on the route would not clear it
+
+
 @dataclass(frozen=True, slots=True)
 class Mission:
     """What one vehicle is to fly. Heights are metres above `home`, the place where it is armed."""
@@ -136,6 +163,8 @@ class Mission:
     flight_time: float | None = None  # s of endurance that it needs as flown, the wind's margin included
     endurance: float | None = None  # s on a full battery of the aircraft that it was planned for
     endurance_left: float | None = None  # s, where it was planned for a battery that is not full
+    needs: Needs | None = None  # None where a file does not say
+    start_delay: float = 0.0  # s of launch delay that no item holds, since ArduPilot would not wait for one
 
     @property
     def starts_on_ground(self) -> bool:
@@ -149,7 +178,7 @@ class Mission:
 
     @property
     def launch_delay(self) -> float:
-        return sum(item.params[0] for item in self.items[:1] if item.command == Command.DELAY)
+        return self.start_delay + sum(item.params[0] for item in self.items[:1] if item.command == Command.DELAY)
 
     @property
     def top_speed(self) -> float:

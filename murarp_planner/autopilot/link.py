@@ -1,25 +1,69 @@
-"""What the bridge needs from a way of talking to one vehicle."""
+"""What uploads and starts need from a way of talking to one vehicle, and how they can fail."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import Protocol
 
 from murarp_planner.autopilot.items import Firmware, Item
 from murarp_planner.model.errors import MurarpError
 
-TELEMETRY_TIMEOUT = 5.0  # s of silence after which a vehicle's state is unknown
 _SLOWEST_TRACK = 2.0  # m/s; below it the direction of travel is noise
 
 
+class RefusedError(MurarpError):
+    """The vehicle is in no state for this, so nothing on it was changed."""
+
+
 class LinkError(MurarpError):
-    """The vehicle did not answer, or refused."""
+    """The vehicle did not answer, or declined."""
+
+
+class DeclinedError(LinkError):
+    """The vehicle said no, and asking again at once would not help."""
 
 
 class UnconfirmedError(LinkError):
     """Every item may have arrived, but the vehicle did not say so."""
+
+
+class UnverifiedError(LinkError):
+    """The vehicle may have done what it was asked, but has not shown it."""
+
+
+class Mode(Enum):
+    MISSION = "mission"
+    GUIDED = "guided"  # ArduCopter's, in which it may be armed from the ground
+    OTHER = "another"
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    """How long a link waits, in seconds."""
+
+    answer: float = 0.5  # before a question is repeated
+    # A vehicle asks again for a missing item within a second. Repeating one sooner can hold off that timer for ever.
+    item: float = 1.2
+    tries: int = 10  # of one question
+    fresh: float = 1.0  # the age up to which a position is good enough to steer by
+    settling: float = 1.5  # for an accepted command to show in the vehicle's state
+    hold: float = 3.0  # of a transfer's last item; PX4 gives up after 5 s
+    busy: float = 6.0  # of quiet, after which PX4 has given up another sender's transfer
+    silence: float = 5.0  # after which a vehicle's state is unknown
+    fade: float = 10.0  # for a silent vehicle to be heard again
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    """What a vehicle says that it is."""
+
+    firmware: Firmware
+    fixed_wing: bool | None  # None if it does not say
+    firmware_assumed: bool = False  # it names no autopilot
+    unsupported: str = ""  # why no mission of ours suits it
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,8 +76,8 @@ class Telemetry:
     armed: bool
     airborne: bool
     battery: float | None  # share left, 0 to 1
-    firmware: Firmware
-    fixed_wing: bool | None  # None when the link cannot tell
+    identity: Identity
+    mode: Mode = Mode.OTHER
     age: float = field(default=0.0, compare=False)  # s since the position was heard
 
 
@@ -45,22 +89,59 @@ def heading_of(east: float, north: float, compass_deg: float) -> float:
 
 
 class Link(Protocol):
-    """Every method but `telemetry` may block for a bounded time and raise LinkError."""
+    """The methods from `await_position` on may block for a bounded time and raise LinkError."""
+
+    timing: Timing
+
+    @property
+    def item_time(self) -> float:
+        """The seconds that one mission item usually takes to cross this link."""
 
     def telemetry(self) -> Telemetry | None:
         """The vehicle's present state, or None while it is silent or has no position."""
 
-    def push(self, items: Sequence[Item], current: int) -> None:
-        """Replace the vehicle's mission, to be flown from index `current`."""
+    def why_silent(self) -> str:
+        """The likeliest reason why there is no telemetry."""
+
+    def complaints(self, since: float) -> list[str]:
+        """The warnings that the vehicle has sent as text since that reading of `time.monotonic`."""
+
+    def close(self) -> None: ...
+
+    def await_position(self) -> Telemetry:
+        """The vehicle's state, once its position is fresh."""
+
+    def await_heartbeat(self) -> Telemetry:
+        """The vehicle's state, once it has next told its mode and whether it is armed."""
+
+    def push(self, items: Sequence[Item], current: int, before_last: Callable[[], None] | None = None) -> None:
+        """Replace the vehicle's mission, to be flown from index `current`.
+
+        `before_last` may hold back the last item for a moment, or raise to cancel the transfer.
+        """
 
     def pull(self) -> list[Item]:
         """Read the mission from the vehicle."""
 
-    def set_current(self, index: int) -> None: ...
+    def push_fence(self, items: Sequence[Item]) -> None: ...
 
-    def enter_mission_mode(self) -> None: ...
+    def pull_fence(self) -> list[Item]: ...
 
-    def arm(self) -> None: ...
+    def current_index(self) -> int | None:
+        """The index of the item being flown, or None if the vehicle is heard but does not tell."""
 
-    def parameter(self, name: str) -> float | None:
-        """A floating-point autopilot parameter, or None if it cannot be read."""
+    def jump(self, index: int, slack: int = 0) -> int | None:
+        """Ask once for the mission to go on at `index`, and return the index shown, or None if it was not.
+
+        It may be up to `slack` items further on, since a flying vehicle steps past commands that take no time.
+        """
+
+    def set_mode(self, mode: Mode) -> None: ...
+
+    def set_armed(self, armed: bool) -> None: ...
+
+    def start_mission(self) -> None:
+        """Make an armed ArduCopter take off, which it otherwise leaves to a pilot's throttle."""
+
+    def parameters(self, names: Collection[str], *, cached: bool = False) -> dict[str, float]:
+        """Those of the autopilot's parameters that it gives. With `cached`, none is asked for a second time."""

@@ -6,14 +6,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
-from murarp_planner.autopilot.allowance import flight_time, overrun_warning
+from murarp_planner.autopilot.allowance import flight_time, flyable, overrun_warning
 from murarp_planner.autopilot.checks import check_mission
 from murarp_planner.autopilot.compose import Composer, Detail
-from murarp_planner.autopilot.fence import KeepOut, fence_items
+from murarp_planner.autopilot.fence import KeepOut, excused_zones, fence_of
 from murarp_planner.autopilot.flown import Flown, as_flown, changes, ways_home
-from murarp_planner.autopilot.items import DEFAULT_MAX_ITEMS, Firmware, Mission, MissionError
+from murarp_planner.autopilot.items import DEFAULT_MAX_ITEMS, Firmware, Item, Mission, MissionError, Needs
 from murarp_planner.autopilot.polyline import Node, Tolerance, trace
 from murarp_planner.geometry.frame import LocalFrame
+from murarp_planner.geometry.straight_return import straight_return
 from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.plan import Conflict, Plan, Route
 from murarp_planner.model.scenario import Scenario
@@ -113,7 +114,7 @@ class _Builder:
         self._max_items = max_items
         self._frame = frame
         self._keep_out = KeepOut(scenario)
-        self._fence = tuple(fence_items(scenario.no_fly_zones, self._frame))
+        self._fences = {zone.id: fence_of(zone, frame) for zone in scenario.no_fly_zones}
         self._details = [d for d in DETAILS if not scenario.terrain or d.tolerance.sideways <= _WIDEST_OVER_TERRAIN]
 
     def draft(self, uav: Uav, planned: Route) -> _Draft:
@@ -152,11 +153,13 @@ class _Builder:
 
     def _compose(self, uav: Uav, route: Route, result: RouteMissions) -> None:
         traced = cache(lambda tolerance: trace(route, tolerance, self._keep_out.blocked))
+        needs = self._needs(uav, route)
         details = {}
         problems = []
         for firmware in Firmware:
             try:
-                result.missions[firmware], details[firmware] = self._fit(uav, route, firmware, traced)
+                mission, details[firmware] = self._fit(uav, route, firmware, traced)
+                result.missions[firmware] = replace(mission, fence=self._fence(route), needs=needs)
             except MissionError as error:
                 problems.append(f"for {firmware}, {error}")
         result.problem = "; ".join(problems)
@@ -168,21 +171,23 @@ class _Builder:
         self, uav: Uav, route: Route, firmware: Firmware, traced: Callable[[Tolerance], Sequence[Node]]
     ) -> tuple[Mission, Detail]:
         home = self._frame.to_geo(uav.home)
+        over_terrain = route.home_elevation is not None
         for detail in self._details:
-            composer = Composer(uav, firmware, detail, self._frame, self._keep_out, self._scenario.wind)
+            composer = Composer(uav, firmware, detail, self._frame, self._keep_out, self._scenario.wind, over_terrain)
             items, line = composer.compose(traced(detail.tolerance), route.launch_delay)
             mission = Mission(
                 items=tuple(items),
                 firmware=firmware,
                 fixed_wing=uav.type is UavType.FIXED_WING,
                 home=(round(home.lat, 7), round(home.lon, 7), route.home_elevation or 0.0),
-                fence=self._fence,
-                over_terrain=route.home_elevation is not None,
+                over_terrain=over_terrain,
                 flight_time=flight_time(route, uav),
                 endurance=uav.endurance,
                 endurance_left=uav.endurance_left,
+                start_delay=route.launch_delay if firmware is Firmware.ARDUPILOT else 0.0,
             )
-            if (count := len(mission.as_stored())) <= self._max_items:
+            spare = 1 if mission.fixed_wing and firmware is Firmware.ARDUPILOT else 0  # for a start of landing
+            if (count := len(mission.as_stored()) + spare) <= self._max_items:
                 check_mission(mission, self._max_items)
                 if zone := self._keep_out.entered(line, route):
                     raise MissionError(f"its polyline would enter the no-fly zone {zone!r}")
@@ -190,6 +195,24 @@ class _Builder:
         raise MissionError(
             f"it needs {count} items even when coarsened, and the limit is {self._max_items}. Raise the limit if the "
             "autopilot holds more, or plan a shorter flight"
+        )
+
+    def _fence(self, route: Route) -> tuple[Item, ...]:
+        """A zone that the route is excused from is left out, or the autopilot would stop the vehicle in it."""
+        excused = excused_zones(self._scenario, route)
+        return tuple(item for zone, items in self._fences.items() if zone not in excused for item in items)
+
+    def _needs(self, uav: Uav, route: Route) -> Needs:
+        flown = flyable(uav)
+        way_back = straight_return(self._scenario, route, uav.home)
+        return Needs(
+            climb_rate=float(flown.climb_rate or 0),
+            sink_rate=float(flown.sink_rate or 0),
+            turn_radius=float(flown.turn_radius),
+            reserve=float(uav.reserve),
+            return_zones=way_back.zones,
+            return_height=way_back.safe_height,
+            return_must_climb=way_back.hits_ground,
         )
 
     def _coarsening_warning(self, uav: Uav, firmwares: Sequence[Firmware], detail: Detail) -> str:

@@ -1,180 +1,270 @@
-"""Putting a mission on a vehicle and starting it, over any link."""
+"""Putting a mission on a vehicle, and knowing afterwards which mission it flies. Nothing here arms or changes mode."""
 
 from __future__ import annotations
 
 import math
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import Enum, auto
 
-from murarp_planner.autopilot.checks import GLIDE_TOLERANCE
-from murarp_planner.autopilot.items import Command, Firmware, Mission, first_difference, offset
-from murarp_planner.autopilot.link import Link, LinkError, Telemetry, UnconfirmedError
-from murarp_planner.model.errors import MurarpError
+from murarp_planner.autopilot.ardupilot_list import adapted, staged, starts_of
+from murarp_planner.autopilot.geofence import Geofence
+from murarp_planner.autopilot.items import Firmware, Mission, first_difference
+from murarp_planner.autopilot.joining import entry_index, next_place, on_course, require_clear_join
+from murarp_planner.autopilot.link import (
+    DeclinedError,
+    Link,
+    LinkError,
+    Mode,
+    RefusedError,
+    Telemetry,
+    UnconfirmedError,
+    UnverifiedError,
+)
+from murarp_planner.autopilot.preflight.vehicle import findings, require_set_up, require_suited
 
-_FARTHEST_FROM_HOME = 300.0  # m; a vehicle further away is another one, or was planned for another site
-_FARTHEST_FROM_START = 100.0  # m, plus what the vehicle flies in the time below
-_LATEST_START = 20.0  # s
 _ATTEMPTS = 3
-_SETTLING = 0.5  # s in which the autopilot checks a new mission or changes mode
 
 
-class RefusedError(MurarpError):
-    """The vehicle is in no state for this, so nothing was sent."""
+@dataclass(frozen=True)
+class Loaded:
+    """What the vehicle has shown."""
+
+    mission: Mission  # as adapted to it
+    index: int  # of its current item, as it numbers them
+    warnings: tuple[str, ...] = ()
 
 
-class UnverifiedError(LinkError):
-    """The vehicle may hold the new mission, but that could not be shown."""
+@dataclass(frozen=True)
+class Handover:
+    """When a flying vehicle is to change missions. By default, at once."""
+
+    ahead: float = 0.0  # s by which it may be short of the mission's start when the upload begins
+    # Blocks until the moment has come, for at most so many seconds. Raises RefusedError if it is long past.
+    wait: Callable[[float], None] = lambda _: None
 
 
-def upload(link: Link, mission: Mission, ahead: float = 0.0, *, sent_before: bool = False) -> None:
-    """Send a checked `mission`, read it back and compare. Nothing is armed and no mode is changed.
+_AT_ONCE = Handover()
 
-    A flying vehicle is `ahead` seconds short of the mission's start. `sent_before` follows an UnverifiedError.
-    After RefusedError or a plain LinkError the vehicle keeps its old mission. After UnverifiedError nobody knows.
-    """
-    state = telemetry_of(link)
-    if sent_before and _is_flying(link, mission):
-        return
-    _check_vehicle(mission, state, ahead)
-    if not state.airborne:  # in the air the answers would cost time, and the limits were checked before take-off
-        _check_limits(link, mission)
-    failure = LinkError()
-    touched = False
-    for _ in range(_ATTEMPTS):
+
+class _Flies(Enum):
+    OLD = auto()
+    EITHER = auto()
+    NEW = auto()  # or what a broken transfer has left
+
+
+def upload(link: Link, mission: Mission, fence: Geofence | None = None) -> Loaded:
+    return Upload(link, mission, fence).run()
+
+
+class Upload:
+    """One checked mission on its way to one vehicle, with its zones if `fence` is given."""
+
+    def __init__(
+        self, link: Link, mission: Mission, fence: Geofence | None = None, handover: Handover = _AT_ONCE
+    ) -> None:
+        self._link = link
+        self._mission = mission
+        self._fence = fence
+        self._handover = handover
+        self._flies = _Flies.OLD
+
+    @property
+    def in_doubt(self) -> bool:
+        return self._flies is not _Flies.OLD
+
+    def run(self) -> Loaded:
+        """Send it, read it back, and see the vehicle at the right item.
+
+        After RefusedError or a plain LinkError the vehicle keeps its old mission. After UnverifiedError nobody knows.
+        It may be run again after any of them.
+        """
         try:
-            if not (touched and _is_flying(link, mission)):
-                _send(link, mission, ahead)
-        except UnverifiedError as error:
-            failure, touched = error, True
+            for _ in range(_ATTEMPTS - 1):
+                try:
+                    return self._attempt()
+                except DeclinedError:
+                    raise
+                except LinkError:
+                    continue
+            return self._attempt()
+        except (LinkError, RefusedError) as error:
+            if self.in_doubt:
+                raise UnverifiedError(str(error)) from error
+            raise
+
+    def _attempt(self) -> Loaded:
+        state = self._link.await_position()
+        if not (self.in_doubt and state.airborne):  # else it may be far along this very mission
+            require_suited(self._mission, state, self._handover.ahead)
+        self._mission = adapted(self._link, self._mission, cached=state.airborne)
+        return self._in_the_air() if state.airborne else self._on_the_ground()
+
+    def _on_the_ground(self) -> Loaded:
+        link, mission = self._link, self._mission
+        if self._fence:
+            self._fence.forget()
+        warnings = require_set_up(link, mission, self._fence_size())
+        if self._fence:
+            self._fence.replace_zones(mission.fence)
+        require_suited(mission, link.await_position())  # it may have been armed meanwhile
+        self._replace(mission.first_index)
+        self._read_back()
+        return Loaded(mission, set_index(link, mission.first_index), tuple(warnings))
+
+    def _in_the_air(self) -> Loaded:
+        if self._fence and not self.in_doubt:
+            self._handover.wait(0.0)
+            self._fence.drop_zones_other_than(self._mission.fence)
+        start = self._stage() if self._mission.firmware is Firmware.ARDUPILOT else self._swap()
+        index = self._enter(start)
+        return Loaded(self._mission, index, tuple(self._follow_up()))
+
+    def _swap(self) -> int:
+        """PX4 flies its old mission until the last item of the new one arrives. Return where the new one begins."""
+        link, mission = self._link, self._mission
+        if self.in_doubt:
+            with suppress(_DifferentError):
+                self._read_back()
+                return 0  # sending it again would turn the vehicle back to photos that it has taken since
+        entry = entry_index(mission, self._ready(0.0))
+        self._replace(entry, before_last=lambda: require_clear_join(mission, self._ready(link.timing.hold)))
+        state = link.telemetry()
+        passed = entry_index(mission, state) if state and state.age <= link.timing.fresh else entry
+        if self._flies is _Flies.NEW and passed > entry:  # the read-back would leave it time to turn round
+            self._jump(0, passed)
+        self._read_back()
+        return 0
+
+    def _stage(self) -> int:
+        """Put the mission beside the one that ArduPilot flies, unless it is there. Return where it begins."""
+        link, mission = self._link, self._mission
+        stored = link.pull()
+        current = link.current_index()
+        if current is None:
+            raise LinkError("the vehicle does not tell which item it is flying to")
+        starts = starts_of(mission, stored)
+        if flown := [start for start in starts if start <= current < start + len(mission.items)]:
+            self._flies = _Flies.NEW
+            return flown[0]
+        self._flies = _Flies.OLD
+        if starts:
+            return starts[0]
+        self._ready(0.0)
+        items, start = staged(stored, min(current, len(stored)), mission)
+        with suppress(UnconfirmedError):  # the read-back tells
+            link.push(items, current)
+        if start not in starts_of(mission, link.pull()):
+            raise LinkError("the mission did not come back as it was sent")
+        return start
+
+    def _enter(self, start: int) -> int:
+        """Bring the vehicle to the right item of the mission that begins at `start`, and return its index."""
+        link, mission = self._link, self._mission
+        for _ in range(link.timing.tries):
+            if self.in_doubt:
+                index = link.current_index()
+                if index is not None and on_course(mission, index - start, link.await_position()):
+                    return index
+                if self._flies is _Flies.EITHER and index is not None and not 0 <= index - start < len(mission.items):
+                    self._flies = _Flies.OLD  # the jump was lost
+            state = self._ready(0.0 if self.in_doubt else math.inf)
+            if not self.in_doubt:
+                require_clear_join(mission, state)
+                self._flies = _Flies.EITHER
+            if (index := self._jump(start, entry_index(mission, state))) is not None:
+                return index
+        raise LinkError("the vehicle holds the mission, but does not go to the right item of it")
+
+    def _jump(self, start: int, entry: int) -> int | None:
+        return self._link.jump(start + entry, slack=next_place(self._mission, entry) - entry)
+
+    def _ready(self, patience: float) -> Telemetry:
+        """The vehicle's state at the handover, or after `patience` seconds."""
+        self._handover.wait(patience)
+        state = self._link.await_position()
+        require_suited(self._mission, state, self._handover.ahead)
+        return state
+
+    def _replace(self, current: int, before_last: Callable[[], None] | None = None) -> None:
+        """Send the mission in place of the vehicle's."""
+        try:
+            self._link.push(self._mission.as_stored(), current, before_last)
+        except DeclinedError:
+            raise
         except LinkError as error:
-            failure = error
-        except RefusedError:
-            if not touched:
-                raise
+            overwritten = self._mission.firmware is Firmware.ARDUPILOT
+            if overwritten:
+                self._flies = _Flies.NEW
+            if not isinstance(error, UnconfirmedError):
+                raise LinkError(
+                    f"{error}{', and ArduPilot overwrites its mission item by item' * overwritten}"
+                ) from error
+            if self._flies is _Flies.OLD:
+                self._flies = _Flies.EITHER
         else:
-            return
-    raise UnverifiedError(str(failure)) if touched else failure
+            self._flies = _Flies.NEW
 
-
-def holds(link: Link, mission: Mission) -> bool:
-    return _difference(link, mission) is None
-
-
-def launch(link: Link, mission: Mission, before_arming: Callable[[], None] = lambda: None) -> None:
-    """Arm and take off now. The caller has waited out the launch delay, which an armed PX4 would not sit through."""
-    if mission.firmware is not Firmware.PX4:
-        raise RefusedError("only PX4 is started from here; start this vehicle from its ground station")
-    state = telemetry_of(link)
-    if state.airborne:
-        raise RefusedError("the vehicle is already in the air")
-    _check_vehicle(mission, state)
-    if difference := _difference(link, mission):
-        raise RefusedError(f"the vehicle's mission was changed after the upload: {difference}")
-    link.set_current(1 if mission.launch_delay else 0)
-    link.enter_mission_mode()
-    time.sleep(_SETTLING)
-    before_arming()
-    link.arm()
-
-
-def _is_flying(link: Link, mission: Mission) -> bool:
-    """Sending it again would turn the vehicle back to photos that it has taken since. ArduPilot needs its index set."""
-    return mission.firmware is Firmware.PX4 and telemetry_of(link).airborne and holds(link, mission)
-
-
-def telemetry_of(link: Link) -> Telemetry:
-    state = link.telemetry()
-    if state is None:
-        raise LinkError("the vehicle is silent or has no position")
-    return state
-
-
-def _send(link: Link, mission: Mission, ahead: float) -> None:
-    state = telemetry_of(link)
-    _check_vehicle(mission, state, ahead)
-    entry = _entry_index(mission, state)
-    try:
-        link.push(mission.as_stored(), entry)
-    except UnconfirmedError:
-        pass  # the read-back tells
-    except LinkError as error:
-        if mission.firmware is Firmware.ARDUPILOT:
-            raise UnverifiedError(f"{error}, and ArduPilot overwrites its mission item by item") from error
-        raise
-    else:
-        _enter(link, mission, entry)
-    try:
-        difference = _difference(link, mission)
-    except LinkError as error:
-        raise UnverifiedError(f"the mission was sent, but not read back: {error}") from error
-    if difference:
-        raise UnverifiedError(difference)
-
-
-def _enter(link: Link, mission: Mission, sent_entry: int) -> None:
-    """Point a flying vehicle at the right item: it moved during the upload, and ArduPilot keeps its old index."""
-    state = link.telemetry()
-    if state is None or not state.airborne:
-        return
-    entry = _entry_index(mission, state)
-    if entry != sent_entry or mission.firmware is Firmware.ARDUPILOT:
+    def _read_back(self) -> None:
         try:
-            link.set_current(entry)
+            difference = difference_on_board(self._link, self._mission)
         except LinkError as error:
-            raise UnverifiedError(f"the mission was sent, but not entered at item {entry}: {error}") from error
+            raise LinkError(f"the mission was sent, but not read back: {error}") from error
+        if difference is None:
+            self._flies = _Flies.NEW
+            return
+        if self._flies is _Flies.EITHER:
+            self._flies = _Flies.OLD
+            raise _DifferentError("the last item did not arrive")
+        raise _DifferentError(difference)
+
+    def _follow_up(self) -> Iterator[str]:
+        """What must not delay a change of missions in the air, nor undo it by failing."""
+        state = self._link.telemetry()
+        if state and state.mode is not Mode.MISSION and not state.identity.firmware_assumed:
+            yield "the vehicle is not in mission mode, and flies this only once it is put back"
+        try:
+            if self._fence:
+                self._fence.replace_zones(self._mission.fence)
+        except LinkError as error:
+            yield f"the vehicle may lack some of the zones: {error}"
+        try:
+            yield from (
+                finding.text for finding in findings(self._link, self._mission, self._fence_size(), cached=True)
+            )
+        except LinkError as error:
+            yield f"its parameters were not checked: {error}"
+
+    def _fence_size(self) -> int:
+        zones = self._mission.fence
+        return len(self._fence.with_zones(zones)) if self._fence and zones else 0
 
 
-def _entry_index(mission: Mission, state: Telemetry) -> int:
-    """The first item to fly. A vehicle would turn back for a waypoint that it passed while the plan was on its way."""
-    entry = 0
-    if state.airborne and (previous := mission.entry):
-        left = offset(previous, state)[0]
-        for index, item in enumerate(mission.items[:-2]):
-            if item.command == Command.SPEED:
-                continue
-            if item.command != Command.WAYPOINT or mission.items[index + 1].command == Command.PHOTO:
-                break
-            left -= offset(previous, item)[0]
-            if left < 0 or math.cos(offset(state, item)[1] - state.heading) > 0:
-                break
-            entry, previous = index + 1, item
-    return mission.first_index + entry
+class _DifferentError(LinkError):
+    """The vehicle's mission was read, and is another one."""
 
 
-def _difference(link: Link, mission: Mission) -> str | None:
+def set_index(link: Link, index: int) -> int:
+    """Point a vehicle on the ground at an item. Neither autopilot reliably does so when it gets a mission."""
+    for _ in range(link.timing.tries):
+        if link.jump(index) is not None:
+            return index
+    raise LinkError(f"the vehicle did not show item {index} as its current one")
+
+
+def difference_on_board(link: Link, mission: Mission) -> str | None:
     return first_difference(mission.as_stored(), link.pull(), skip=mission.first_index)
 
 
-def _check_vehicle(mission: Mission, state: Telemetry, ahead: float = 0.0) -> None:
-    if state.firmware is not mission.firmware:
-        raise RefusedError(f"the mission is for {mission.firmware}, and the vehicle runs {state.firmware}")
-    if state.fixed_wing not in (None, mission.fixed_wing):
-        raise RefusedError(
-            f"the mission is for a {'plane' if mission.fixed_wing else 'multirotor'}; the vehicle is none"
-        )
-    if state.airborne:
-        if mission.entry is None:
-            raise RefusedError("the mission begins with a take-off, and the vehicle is in the air; plan again")
-        farthest = _FARTHEST_FROM_START + (_LATEST_START + ahead) * mission.top_speed
-        if (distance := offset(state, mission.entry)[0]) > farthest:
-            raise RefusedError(f"the vehicle is {distance:.0f} m from where the mission begins; plan again")
-    elif not mission.starts_on_ground:
-        raise RefusedError("the mission begins in the air, and the vehicle is on the ground; plan again")
-    elif state.armed:
-        raise RefusedError("the vehicle is armed on the ground, where a new mission could launch it; disarm it first")
-    elif (distance := offset(state, mission.home_item)[0]) > _FARTHEST_FROM_HOME:
-        raise RefusedError(f"the vehicle is {distance:.0f} m from the mission's home; check its system id and its home")
-
-
-def _check_limits(link: Link, mission: Mission) -> None:
-    """PX4 takes such a mission without a word, and then flies it slower than planned, or not at all."""
-    if mission.firmware is not Firmware.PX4:
-        return
-    name = "FW_AIRSPD_MAX" if mission.fixed_wing else "MPC_XY_VEL_MAX"
-    if (fastest := link.parameter(name)) is not None and fastest < mission.top_speed - 0.01:
-        raise RefusedError(f"the mission needs {mission.top_speed:g} m/s, and the vehicle's {name} is {fastest:g}")
-    steepest = link.parameter("FW_LND_ANG") if mission.fixed_wing else None
-    if steepest is not None and steepest + GLIDE_TOLERANCE < mission.glide_slope:
-        raise RefusedError(
-            f"the glide slope is {mission.glide_slope:.1f} degrees, and the vehicle's FW_LND_ANG is {steepest:g}"
-        )
+def being_flown(link: Link, mission: Mission) -> Loaded | None:
+    """Find out, changing nothing, whether a vehicle in the air is flying this mission."""
+    mission = adapted(link, mission, cached=True)
+    starts = starts_of(mission, link.pull())
+    if not starts:
+        return None
+    index = link.current_index()
+    if index is None:
+        return Loaded(mission, starts[0], ("not checked: the vehicle does not tell which item it is flying to",))
+    state = link.await_position()
+    return Loaded(mission, index) if any(on_course(mission, index - start, state) for start in starts) else None

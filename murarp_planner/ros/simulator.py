@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock as ClockMessage
 from transforms3d.euler import quat2euler
 
-from murarp_planner.autopilot.bridge import OLDEST_PLAN
+from murarp_planner.autopilot.preflight.vehicle import OLDEST_PLAN
 from murarp_planner.formats.scenario_file import load_scenario
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.place import GeoPoint

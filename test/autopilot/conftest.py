@@ -7,10 +7,14 @@ import select
 import socket
 import threading
 import time
+from dataclasses import asdict
 
 import pytest
 
 from murarp_planner.autopilot.items import Command, Firmware, Frame, Item, Mission
+from murarp_planner.autopilot.link import Timing
+from murarp_planner.autopilot.mavlink.connection import Connection
+from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
 
 HOME = (33.26, 103.92)
 METRE = 1 / 110_900  # degrees of latitude
@@ -62,6 +66,67 @@ class Radio:
                 other = self._air if side is self._ground else self._ground
                 for peer in peers[other]:
                     other.sendto(data, peer)
+
+
+class FaultyPort:
+    """Any port, with one packet lost or a fade that begins at it. Only the packets of a dialogue are counted."""
+
+    TALK = ("MISSION_", "PARAM_", "COMMAND_")
+
+    def __init__(self, port):
+        from pymavlink.dialects.v20 import common
+
+        self.trouble = ""
+        self.seen = []  # the counted packets since `plan`, as messages
+        self._port, self._lock = port, threading.Lock()
+        self._codecs = {way: common.MAVLink(None) for way in ("up", "down")}
+        for codec in self._codecs.values():
+            codec.robust_parsing = True
+        self.plan(lambda count, message: False)
+
+    def plan(self, strikes, fade=0.0):
+        """Lose the first packet for which `strikes(number, message)` holds, and all others for `fade` seconds."""
+        with self._lock:
+            self.seen, self.struck, self._strikes, self._fade, self._until = [], None, strikes, fade, 0.0
+
+    def read(self):
+        return self._passing("down", self._port.read())
+
+    def write(self, packet):
+        if passing := self._passing("up", packet):
+            self._port.write(passing)
+
+    def close(self):
+        self._port.close()
+
+    def _passing(self, way, data):
+        with self._lock:
+            messages = self._codecs[way].parse_buffer(data) or []
+            return b"".join(bytes(message.get_msgbuf()) for message in messages if not self._loses(message))
+
+    def _loses(self, message):
+        if message.get_type().startswith(self.TALK) and not self.struck:
+            self.seen.append(message)
+            if self._strikes(len(self.seen) - 1, message):
+                self.struck, self._until = message, time.monotonic() + self._fade
+                return True
+        return time.monotonic() < self._until
+
+
+@pytest.fixture
+def faulty_link():
+    """`faulty_link(port, speed)` returns a link to system 1, which waits `speed` times less long, and its port."""
+    links = []
+
+    def connect(port, speed):
+        waits = {name: value / speed for name, value in asdict(Timing()).items() if name != "tries"}
+        port = FaultyPort(port)
+        links.append(MavlinkLink(Connection(port), 1, Timing(**waits)))
+        return links[-1], port
+
+    yield connect
+    for link in links:
+        link.close()
 
 
 class Vehicle:

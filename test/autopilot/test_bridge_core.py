@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import pytest
 
-from murarp_planner.autopilot.bridge import Order, Outcome, VehicleBridge
+from murarp_planner.autopilot.bridge import Outcome, VehicleBridge
 from murarp_planner.autopilot.endurance import EnduranceGauge
 from murarp_planner.autopilot.items import Firmware
-from murarp_planner.autopilot.link import LinkError
+from murarp_planner.autopilot.link import LinkError, RefusedError, Timing
 from murarp_planner.autopilot.mavlink.connection import Connection
 from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
-from murarp_planner.autopilot.upload import RefusedError
+from murarp_planner.autopilot.orders import Order
 
 
 class Flying:
@@ -20,15 +20,15 @@ class Flying:
 
     def __init__(self, connection, vehicle, mission):
         self.now, self.reports, self.vehicle, self._mission = 100.0, [], vehicle, mission
-        self.link = MavlinkLink(connection, 1)
+        self.link = MavlinkLink(connection, 1, Timing(answer=0.1))
         self.bridge = VehicleBridge(self.link, self._report, lambda: self.now, EnduranceGauge(1000))
         vehicle.fly(-400)
 
     def offer(self, plan_time):
         self.bridge.offer(Order(plan_time, {Firmware.PX4: replace(self._mission)}))
 
-    def _report(self, order, outcome, message):
-        self.reports.append((order.plan_time, outcome))
+    def _report(self, result):
+        self.reports.append((result.order.plan_time, result.outcome))
 
 
 @pytest.fixture

@@ -21,6 +21,7 @@ from murarp_planner.model.errors import InputError
 from murarp_planner.model.terrain import Terrain
 
 TAKEOFF, WAYPOINT, LAND, GATE, PHOTO, SPEED, DELAY = 22, 16, 21, 4501, 203, 178, 93
+WITHIN_DISTANCE, LAND_START = 114, 189
 CHARGED = {"climb_rate": 3, "sink_rate": 2, "takeoff_time": 10, "landing_time": 20, "corner_time": 6}
 SITES = [GeoPoint(33.26, 103.92), GeoPoint(-17.0, 179.995), GeoPoint(78.2, 15.6)]
 
@@ -56,11 +57,23 @@ class Flight:
         self.line = shapely.LineString(self.points[:, :2])
 
     def photo_places(self):
-        places, here = [], None
-        for item in self.items:
-            here = self.place(item) if item.frame == 3 else here
+        places, here, reached = [], None, []
+        for index, item in enumerate(self.items):
+            if item.frame == 3:
+                here = self.place(item)
+                reached.append(item)
+            elif item.command == WITHIN_DISTANCE:
+                here = self.first_within(item.param1, reached, next(i for i in self.items[index:] if i.frame == 3))
             places += [here] * (item.command == PHOTO)
         return places
+
+    def first_within(self, distance, reached, goal):
+        """Where ArduPlane, on the polyline, has both reached the last waypoint and come that near to `goal`."""
+        line = shapely.LineString([self.place(item) for item in [*reached, goal]])
+        along = line.length - math.dist(self.place(reached[-1]), self.place(goal))
+        along -= reached[-1].param2  # its acceptance radius
+        places = (line.interpolate(step).coords[0] for step in np.arange(max(0, along), line.length + 1))
+        return next(place for place in places if math.dist(place, self.place(goal)) <= distance)
 
 
 def flights(scenario, folder, name="a"):
@@ -232,9 +245,12 @@ def test_a_launch_delay_comes_before_the_take_off(tmp_path):
     scenario = scenario_of(*fleet, targets=20, separation=Separation())
     result, _ = export(scenario, tmp_path)
     late = max(result.routes, key=lambda route: route.launch_delay)
-    for flight in flights(scenario, tmp_path, late.uav):
-        assert flight.commands[:2] == [DELAY, TAKEOFF]
-        assert flight.items[0].param1 == pytest.approx(late.launch_delay)
+    px4, ardupilot = flights(scenario, tmp_path, late.uav)
+    assert px4.commands[:2] == [DELAY, TAKEOFF]
+    assert px4.items[0].param1 == pytest.approx(late.launch_delay)
+    assert not {DELAY, LAND_START} & set(ardupilot.commands)  # it would skip the one, and not arm with the other
+    for file in tmp_path.rglob(f"{late.uav}.*"):
+        assert read_mission(file).launch_delay == pytest.approx(late.launch_delay)
 
 
 @pytest.mark.parametrize("kind", ["fixed_wing", "multirotor"])

@@ -11,11 +11,11 @@ from murarp_planner.autopilot.export import save_missions
 from murarp_planner.autopilot.files.qgc_plan import plan_text
 from murarp_planner.autopilot.files.waypoints import waypoints_text
 from murarp_planner.autopilot.items import Firmware
-from murarp_planner.autopilot.link import LinkError
+from murarp_planner.autopilot.link import LinkError, RefusedError, Timing, UnverifiedError
 from murarp_planner.autopilot.mavlink.connection import Connection
 from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
 from murarp_planner.autopilot.missions import build_missions
-from murarp_planner.autopilot.upload import RefusedError, UnverifiedError, holds, upload
+from murarp_planner.autopilot.upload import difference_on_board, upload
 from murarp_planner.cli.main import main
 
 ARM, SET_MODE = 400, 176
@@ -26,7 +26,7 @@ def connect(radio, wait_until):
     with closing(Connection(radio.url)) as connection:
 
         def connect(system=1, tries=30):
-            link = MavlinkLink(connection, system, timeout=0.05, tries=tries)
+            link = MavlinkLink(connection, system, Timing(answer=0.05, tries=tries, fade=1.0))
             wait_until(lambda: (state := link.telemetry()) and state.battery)
             return link
 
@@ -65,7 +65,7 @@ def test_a_link_cut_in_mid_upload_fails_and_delivers_no_mission(radio, add_vehic
         radio.cut |= message.get_type() == "MISSION_ITEM_INT" and message.seq == 10
 
     radio.drops = cut_at_the_tenth_item
-    with pytest.raises(LinkError, match="did not answer") as failure:
+    with pytest.raises(LinkError, match=r"did not answer|is silent") as failure:
         upload(link, make_mission(20))
     assert not isinstance(failure.value, UnverifiedError)
     assert [len(items) for items in vehicle.missions] == [len(make_mission(4).items)]
@@ -77,8 +77,8 @@ def test_a_lost_acknowledgement_is_settled_by_reading_back(radio, add_vehicle, c
     radio.drops = lambda message: message.get_type() == "MISSION_ACK" and message.get_srcSystem() == 1
     upload(link, make_mission())
     assert radio.lost
-    assert holds(link, make_mission())
-    assert not holds(link, make_mission(height=101.0))
+    assert not difference_on_board(link, make_mission())
+    assert "item 2 came back as" in difference_on_board(link, make_mission(height=101.0))
 
 
 def test_a_mission_that_cannot_be_read_back_is_unverified(radio, add_vehicle, connect, make_mission):

@@ -4,15 +4,32 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
-from murarp_planner.autopilot.items import Command, Firmware, Frame, Item, Mission, MissionError, fence_item
+from murarp_planner.autopilot.items import (
+    Command,
+    Firmware,
+    Frame,
+    Item,
+    Mission,
+    MissionError,
+    Needs,
+    fence_item,
+    fence_shapes,
+)
 
 _FIRMWARE_TYPES = {Firmware.PX4: 12, Firmware.ARDUPILOT: 3}  # MAV_AUTOPILOT
 _FIXED_WING, _QUADROTOR = 1, 2  # MAV_TYPE
 _RELATIVE_ALTITUDE = 1  # QGroundControl's own numbering
 _OURS = "murarp"  # the key of what only `murarp upload` reads; ground stations ignore it
+_AMOUNTS = {
+    "climbRate": "climb_rate",
+    "sinkRate": "sink_rate",
+    "turnRadius": "turn_radius",
+    "reserve": "reserve",
+    "returnHeight": "return_height",
+}
 
 
 def plan_text(mission: Mission) -> str:
@@ -37,13 +54,15 @@ def plan_text(mission: Mission) -> str:
                 for item in mission.fence
                 if item.command == Command.EXCLUSION_CIRCLE
             ],
-            "polygons": [{"version": 1, "inclusion": False, "polygon": ring} for ring in _rings(mission.fence)],
+            "polygons": [{"version": 1, "inclusion": False, "polygon": ring} for ring in _rings(mission)],
         },
         "rallyPoints": {"version": 2, "points": []},
         _OURS: {
             "flightTime": mission.flight_time,
             "endurance": mission.endurance,
             "enduranceLeft": mission.endurance_left,
+            "startDelay": mission.start_delay,
+            "needs": mission.needs and _needs_entry(mission.needs),
         },
     }
     return json.dumps(document, allow_nan=False) + "\n"
@@ -63,14 +82,15 @@ def _entry(item: Item, number: int) -> dict[str, Any]:
     return entry
 
 
-def _rings(fence: Sequence[Item]) -> Iterator[list[list[float]]]:
-    ring = []
-    for item in fence:
-        if item.command == Command.EXCLUSION_VERTEX:
-            ring.append([item.lat, item.lon])
-            if len(ring) == item.params[0]:
-                yield ring
-                ring = []
+def _rings(mission: Mission) -> Iterator[list[list[float]]]:
+    for shape in fence_shapes(mission.fence):
+        if shape[0].command == Command.EXCLUSION_VERTEX:
+            yield [[item.lat, item.lon] for item in shape]
+
+
+def _needs_entry(needs: Needs) -> dict[str, Any]:
+    amounts = {key: getattr(needs, name) for key, name in _AMOUNTS.items()}
+    return amounts | {"returnZones": list(needs.return_zones), "returnMustClimb": needs.return_must_climb}
 
 
 def parse_plan(text: str) -> Mission:
@@ -90,23 +110,34 @@ def _mission(document: dict[str, Any]) -> Mission:
     if firmware is None:
         raise MissionError(f"firmwareType {body['firmwareType']!r} is neither PX4 (12) nor ArduPilot (3)")
     lat, lon, elevation = map(float, body["plannedHomePosition"])
+    ours = document.get(_OURS, {})
     return Mission(
         items=tuple(_item(entry, index) for index, entry in enumerate(body["items"])),
         firmware=firmware,
         fixed_wing=body["vehicleType"] == _FIXED_WING,
         home=(lat, lon, elevation),
         fence=tuple(_fence(document.get("geoFence", {}))),
-        flight_time=_seconds(document, "flightTime"),
-        endurance=_seconds(document, "endurance"),
-        endurance_left=_seconds(document, "enduranceLeft"),
+        flight_time=_amount(ours, "flightTime"),
+        endurance=_amount(ours, "endurance"),
+        endurance_left=_amount(ours, "enduranceLeft"),
+        start_delay=_amount(ours, "startDelay") or 0.0,
+        needs=_needs(ours["needs"]) if ours.get("needs") else None,
     )
 
 
-def _seconds(document: dict[str, Any], key: str) -> float | None:
-    value = document.get(_OURS, {}).get(key)
+def _amount(entry: dict[str, Any], key: str) -> float | None:
+    value = entry.get(key)
     if value is not None and not 0 <= float(value) < math.inf:
-        raise MissionError(f"{key} is {value}, which is no number of seconds")
+        raise MissionError(f"{key} is {value}, and must be a number from 0 up")
     return None if value is None else float(value)
+
+
+def _needs(entry: dict[str, Any]) -> Needs:
+    return Needs(
+        **{name: _amount(entry, key) or 0.0 for key, name in _AMOUNTS.items()},
+        return_zones=tuple(map(str, entry.get("returnZones", ()))),
+        return_must_climb=bool(entry.get("returnMustClimb")),
+    )
 
 
 def _item(entry: dict[str, Any], index: int) -> Item:

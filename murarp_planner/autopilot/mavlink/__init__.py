@@ -1,1 +1,1 @@
-"""The direct link: MAVLink over UDP or a serial port."""
+"""Talking MAVLink to vehicles, over any port."""

@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import queue
-import re
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
-from pymavlink import mavutil
 from pymavlink.dialects.v20 import common as mav
 
-from murarp_planner.autopilot.link import LinkError
 from murarp_planner.autopilot.mavlink.framing import Deframer
-from murarp_planner.model.errors import InputError
+from murarp_planner.autopilot.mavlink.ports import Port, open_port
 
 OWN_SYSTEM = 245  # QGroundControl and Mission Planner use 255, and may share the radio
 OWN_COMPONENT = mav.MAV_COMP_ID_MISSIONPLANNER
 AUTOPILOT = mav.MAV_COMP_ID_AUTOPILOT1
 
-_URL = re.compile(r"(udpin|udpout|serial):(?://)?(.+):(\d+)")
 _STREAMS = {  # microseconds between messages, asked of a vehicle that does not send them unasked
     mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 250_000,
     mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 1_000_000,
@@ -42,46 +40,31 @@ _HEARD = {
     mav.MAVLINK_MSG_ID_STATUSTEXT,
 }
 _HEARTBEAT_PERIOD = 1.0
-_POLL = 0.1
-_LARGEST_READ = 4096
+_TEXTS_KEPT = 50
 
 Message = Any
-
-
-def _open(url: str) -> Any:
-    # mavutil's own parser is not used: given an unknown name, it opens it as a log or runs it.
-    match = _URL.fullmatch(url)
-    if not match:
-        raise InputError(f"{url!r} is no link address; use udpin:HOST:PORT, udpout:HOST:PORT or serial:DEVICE:BAUD")
-    kind, place, number = match.groups()
-    try:
-        if kind == "serial":
-            return mavutil.mavserial(place, baud=int(number), autoreconnect=True)
-        if not 0 < int(number) < 65536:
-            raise InputError(f"{url}: the port must be from 1 to 65535")
-        return mavutil.mavudp(f"{place}:{number}", input=kind == "udpin")
-    except OSError as error:
-        raise LinkError(f"cannot open {url}: {error}") from error
 
 
 class Connection:
     """Reads the port on its own thread and sorts autopilots' messages by system id."""
 
-    def __init__(self, url: str) -> None:
-        self._port = _open(url)
-        self._codec = mav.MAVLink(self._port, OWN_SYSTEM, OWN_COMPONENT)
+    def __init__(self, port: Port | str) -> None:
+        self.port = open_port(port) if isinstance(port, str) else port
+        self._codec = mav.MAVLink(self.port, OWN_SYSTEM, OWN_COMPONENT)
         self._lock = threading.RLock()
         self._latest: dict[tuple[int, int], tuple[float, Message]] = {}
+        self._texts: deque[tuple[float, Message]] = deque(maxlen=_TEXTS_KEPT)
         self._inboxes: list[tuple[int, frozenset[str], queue.SimpleQueue[Message]]] = []
         self._wanted: set[int] = set()
         self.closed = threading.Event()
-        self._reader = threading.Thread(target=self._run, name=f"mavlink {url}", daemon=True)
+        self._reader = threading.Thread(target=self._run, name="mavlink reader", daemon=True)
         self._reader.start()
 
     def close(self) -> None:
-        self.closed.set()
-        self._reader.join()
-        self._port.close()
+        if not self.closed.is_set():  # each vehicle on the port closes it
+            self.closed.set()
+            self._reader.join()
+            self.port.close()
 
     def systems(self) -> list[int]:
         """The ids of the autopilots heard so far."""
@@ -99,11 +82,19 @@ class Connection:
 
     def age(self, system: int, kind: int) -> float:
         with self._lock:
-            return time.monotonic() - self._latest[system, kind][0]
+            heard_at, _ = self._latest.get((system, kind), (-math.inf, None))
+        return time.monotonic() - heard_at
+
+    def heard_since(self, system: int, since: float) -> bool:
+        with self._lock:
+            return any(sender == system and at > since for (sender, _), (at, _) in self._latest.items())
+
+    def texts(self, system: int, since: float) -> list[Message]:
+        with self._lock:
+            return [text for at, text in self._texts if at >= since and text.get_srcSystem() == system]
 
     def send(self, message: Message) -> None:
-        # A failed write is one more lost packet: whoever waits for the answer retries and reports.
-        with self._lock, contextlib.suppress(OSError):
+        with self._lock:
             self._codec.send(message)
 
     @contextlib.contextmanager
@@ -124,23 +115,12 @@ class Connection:
             if time.monotonic() >= next_beat:
                 next_beat = time.monotonic() + _HEARTBEAT_PERIOD
                 self._beat()
-            try:
-                data = self._receive()
-            except OSError:  # an unplugged radio; the silence is reported as lost telemetry
-                self.closed.wait(_POLL)
-                continue
-            for message in deframer.feed(data):
+            for message in deframer.feed(self.port.read()):
                 self._deliver(message)
 
-    def _receive(self) -> bytes:
-        with self._lock:  # a UDP port's list of peers is changed by reading and walked by writing
-            data = self._port.recv(_LARGEST_READ)
-        if not data:
-            self._port.select(_POLL)
-        return data or b""
-
     def _beat(self) -> None:
-        self.send(mav.MAVLink_heartbeat_message(mav.MAV_TYPE_GCS, mav.MAV_AUTOPILOT_INVALID, 0, 0, 0, 3))
+        # As a ground station, we would hide the loss of the operator's, and set off PX4's failsafe by leaving.
+        self.send(mav.MAVLink_heartbeat_message(mav.MAV_TYPE_ONBOARD_CONTROLLER, mav.MAV_AUTOPILOT_INVALID, 0, 0, 0, 3))
         with self._lock:
             systems = self._wanted.intersection(self.systems())
         for system in systems:
@@ -158,6 +138,8 @@ class Connection:
         system = message.get_srcSystem()
         with self._lock:
             self._latest[system, message.get_msgId()] = (time.monotonic(), message)
+            if message.get_type() == "STATUSTEXT":
+                self._texts.append((time.monotonic(), message))
             for wanted_system, kinds, inbox in self._inboxes:
                 if wanted_system == system and message.get_type() in kinds:
                     inbox.put(message)

@@ -1,127 +1,146 @@
-"""MAVLink's mission protocol, and question and answer in general, on a link that loses packets."""
+"""MAVLink's mission protocol: sending and reading a mission or a geofence, item by item."""
 
 from __future__ import annotations
 
 import math
-import queue
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 
 from pymavlink.dialects.v20 import common as mav
 
 from murarp_planner.autopilot.items import Command, Frame, Item
-from murarp_planner.autopilot.link import LinkError, UnconfirmedError
+from murarp_planner.autopilot.link import DeclinedError, LinkError, UnconfirmedError
+from murarp_planner.autopilot.mavlink.channel import Channel, Inbox, name_of
 from murarp_planner.autopilot.mavlink.connection import AUTOPILOT, Connection, Message
+from murarp_planner.model.errors import MurarpError
 
 _DEGREES_E7 = 1e7
-# A vehicle asks again for a missing item within a second. Repeating one sooner can hold off that timer for ever.
-_ITEM_TIMEOUT = 1.2  # s
+_BUSY = (mav.MAV_MISSION_ERROR, mav.MAV_MISSION_DENIED)  # PX4's and ArduPilot's answers during another transfer
+_LAST_ITEM_TRIES = 2  # it makes PX4 change missions, which should happen on time or not at all
 
 
-class SilenceError(LinkError):
-    """A message was repeated to the limit with no answer."""
+class Sending:
+    """One transfer to the vehicle, which asks for each item in turn."""
 
+    def __init__(self, channel: Channel, items: Sequence[Item], current: int, kind: int) -> None:
+        self._channel = channel
+        self._items = items
+        self._current = current
+        self._kind = kind
+        self._last = len(items) - 1
+        self._sent = -1  # the index of the newest item sent
 
-@dataclass(frozen=True)
-class Channel:
-    """Talks with one vehicle on a connection."""
+    def run(self, before_last: Callable[[], None] | None = None) -> None:
+        """Raise DeclinedError only if no item was sent, and UnconfirmedError if all may have arrived."""
+        with self._channel.inbox("MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_ACK") as inbox:
+            try:
+                self._serve(inbox, self._announce(inbox), before_last)
+            except MurarpError as error:
+                cancel(self._channel, self._kind)
+                if self._sent == self._last and not isinstance(error, DeclinedError):
+                    raise UnconfirmedError(str(error)) from error
+                raise
 
-    connection: Connection
-    system: int
-    timeout: float  # s before a message is repeated
-    tries: int
+    def _announce(self, inbox: Inbox) -> Message:
+        """Send the count, and return the vehicle's first request."""
+        channel = self._channel
+        count = mav.MAVLink_mission_count_message(channel.system, AUTOPILOT, len(self._items), self._kind)
+        reply = channel.ask(inbox, count, self._answers, "the item count")
+        # Another reader, such as MAVROS, is soon done. But each count keeps a stalled transfer alive, so then we pause.
+        for pause in (channel.timing.answer, 2 * channel.timing.answer, channel.timing.busy):
+            if _result(reply) not in _BUSY:
+                break
+            cancel(channel, self._kind)  # it may be a transfer of ours that was cut off
+            channel.connection.closed.wait(pause)
+            reply = channel.ask(inbox, count, self._answers, "the item count")
+        if (result := _result(reply)) not in (None, mav.MAV_MISSION_ACCEPTED):
+            cause = "it is busy with another transfer" if result in _BUSY else name_of("MAV_MISSION_RESULT", reply.type)
+            raise DeclinedError(f"system {channel.system} refused {len(self._items)} items: {cause}")
+        return reply
 
-    def ask(
-        self, inbox: queue.SimpleQueue[Message], question: Message, answers: Callable[[Message], bool], about: str
-    ) -> Message:
-        for _ in range(self.tries):
-            if self.connection.closed.is_set():
-                raise LinkError("the link was closed")
-            self.connection.send(question)
-            deadline = time.monotonic() + self.timeout
-            while (left := deadline - time.monotonic()) > 0:
-                try:
-                    message = inbox.get(timeout=left)
-                except queue.Empty:
-                    break
-                if answers(message):
-                    return message
-        raise SilenceError(f"system {self.system} did not answer {about} in {self.tries} tries")
+    def _serve(self, inbox: Inbox, reply: Message, before_last: Callable[[], None] | None) -> None:
+        channel, timing = self._channel, self._channel.timing
+        # The bound ends a transfer with a vehicle that asks for one item for ever.
+        for _ in range(timing.tries * (len(self._items) + 1)):
+            if _result(reply) == mav.MAV_MISSION_ACCEPTED:
+                return
+            if _result(reply) is not None:
+                cause = name_of("MAV_MISSION_RESULT", reply.type)
+                raise LinkError(f"system {channel.system} refused item {self._sent}: {cause}")
+            tries = math.ceil(timing.tries * timing.answer / timing.item)
+            if reply.seq == self._last and before_last:
+                before_last()
+                tries = _LAST_ITEM_TRIES
+                while self._sent < self._last and not inbox.empty():  # the requests that came while it was held
+                    inbox.get()
+            self._sent = reply.seq
+            about = f"item {self._sent} of {len(self._items)}"
+            reply = channel.ask(inbox, self._encode(self._sent), self._answers, about, tries=tries, timeout=timing.item)
+        raise LinkError(f"system {channel.system} keeps asking for item {self._sent}")
 
-    def upload(self, items: Sequence[Item], current: int, kind: int) -> None:
-        with self.connection.inbox(self.system, "MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_ACK") as inbox:
-            sent = -1
-            patient = replace(self, timeout=_ITEM_TIMEOUT, tries=math.ceil(self.tries * self.timeout / _ITEM_TIMEOUT))
-            outgoing = mav.MAVLink_mission_count_message(self.system, AUTOPILOT, len(items), kind)
+    def _answers(self, message: Message) -> bool:
+        if message.mission_type != self._kind:
+            return False
+        if _result(message) is None:
+            return bool(self._sent <= message.seq <= min(self._sent + 1, self._last))
+        if message.type == mav.MAV_MISSION_ACCEPTED:
+            return self._sent == self._last
+        return bool(message.type != mav.MAV_MISSION_INVALID_SEQUENCE)  # ArduPilot's answer to a repeat
 
-            def answers(message: Message) -> bool:
-                if message.mission_type != kind:
-                    return False
-                if message.get_type() != "MISSION_ACK":
-                    return bool(sent <= message.seq <= min(sent + 1, len(items) - 1))
-                if message.type == mav.MAV_MISSION_ACCEPTED:
-                    return sent == len(items) - 1
-                return bool(message.type != mav.MAV_MISSION_INVALID_SEQUENCE)  # ArduPilot's answer to a repeat
-
-            # The bound ends a transfer with a vehicle that asks for one item for ever.
-            for _ in range(self.tries * (len(items) + 1)):
-                about = f"item {sent} of {len(items)}" if sent >= 0 else "the item count"
-                try:
-                    reply = (self if sent < 0 else patient).ask(inbox, outgoing, answers, about)
-                except SilenceError as error:
-                    self._acknowledge(mav.MAV_MISSION_OPERATION_CANCELLED, kind)
-                    if sent == len(items) - 1:
-                        raise UnconfirmedError(str(error)) from error
-                    raise
-                if reply.get_type() == "MISSION_ACK":
-                    if reply.type == mav.MAV_MISSION_ACCEPTED:
-                        return
-                    if sent < 0:  # PX4 may still be waiting in a transfer of ours that was cut off
-                        self._acknowledge(mav.MAV_MISSION_OPERATION_CANCELLED, kind)
-                    raise LinkError(
-                        f"system {self.system} refused {about}: {name_of('MAV_MISSION_RESULT', reply.type)}"
-                    )
-                sent = reply.seq
-                outgoing = self._encode(items[sent], sent, sent == current, kind)
-            self._acknowledge(mav.MAV_MISSION_OPERATION_CANCELLED, kind)
-            raise LinkError(f"system {self.system} keeps asking for item {sent}")
-
-    def download(self, kind: int) -> list[Item]:
-        with self.connection.inbox(self.system, "MISSION_COUNT", "MISSION_ITEM_INT") as inbox:
-            request = mav.MAVLink_mission_request_list_message(self.system, AUTOPILOT, kind)
-            count = self.ask(
-                inbox, request, lambda m: m.get_type() == "MISSION_COUNT" and m.mission_type == kind, "the read-back"
-            ).count
-            items = [self._download_item(inbox, index, kind) for index in range(count)]
-        self._acknowledge(mav.MAV_MISSION_ACCEPTED, kind)
-        return items
-
-    def _download_item(self, inbox: queue.SimpleQueue[Message], index: int, kind: int) -> Item:
-        message = self.ask(
-            inbox,
-            mav.MAVLink_mission_request_int_message(self.system, AUTOPILOT, index, kind),
-            lambda m: m.get_type() == "MISSION_ITEM_INT" and m.seq == index and m.mission_type == kind,
-            f"the read-back of item {index}",
-        )
-        # ArduPilot hands every item back in a global frame, but does not scale the camera's parameters.
-        scale = 1.0 if message.frame == Frame.NO_POSITION or message.command == Command.PHOTO else _DEGREES_E7
-        params = (message.param1, message.param2, message.param3, message.param4)
-        return Item.from_values(
-            message.command, message.frame, (*params, message.x / scale, message.y / scale, message.z)
-        )
-
-    def _encode(self, item: Item, index: int, current: bool, kind: int) -> Message:
-        scale = 1.0 if item.frame == Frame.NO_POSITION else _DEGREES_E7
+    def _encode(self, index: int) -> Message:
+        item = self._items[index]
+        scale = _scale(item.command, item.frame)
         place = (round(item.lat * scale), round(item.lon * scale), item.height)
+        address = (self._channel.system, AUTOPILOT, index)
+        current = int(index == self._current)
         return mav.MAVLink_mission_item_int_message(
-            self.system, AUTOPILOT, index, item.frame, item.command, int(current), 1, *item.params, *place, kind
+            *address, item.frame, item.command, current, 1, *item.params, *place, self._kind
         )
 
-    def _acknowledge(self, result: int, kind: int) -> None:
-        self.connection.send(mav.MAVLink_mission_ack_message(self.system, AUTOPILOT, result, kind))
+
+def download(channel: Channel, kind: int, timed: Callable[[float], None]) -> list[Item]:
+    """Read a list from the vehicle. `timed` is told the seconds that each item took."""
+    with channel.inbox("MISSION_COUNT", "MISSION_ITEM_INT") as inbox:
+        count = channel.ask(
+            inbox,
+            mav.MAVLink_mission_request_list_message(channel.system, AUTOPILOT, kind),
+            lambda message: message.get_type() == "MISSION_COUNT" and message.mission_type == kind,
+            "the read-back",
+        ).count
+        items = []
+        for index in range(count):
+            began = time.monotonic()
+            items.append(_download_item(channel, inbox, index, kind))
+            timed(time.monotonic() - began)
+    _acknowledge(channel.connection, channel.system, mav.MAV_MISSION_ACCEPTED, kind)
+    return items
 
 
-def name_of(enum: str, value: int) -> str:
-    entry = mav.enums[enum].get(value)
-    return str(entry.name if entry else value)
+def cancel(channel: Channel, kind: int) -> None:
+    """End a transfer of ours that the vehicle still waits in. Without one, it is ignored."""
+    _acknowledge(channel.connection, channel.system, mav.MAV_MISSION_OPERATION_CANCELLED, kind)
+
+
+def _download_item(channel: Channel, inbox: Inbox, index: int, kind: int) -> Item:
+    message = channel.ask(
+        inbox,
+        mav.MAVLink_mission_request_int_message(channel.system, AUTOPILOT, index, kind),
+        lambda reply: reply.get_type() == "MISSION_ITEM_INT" and reply.seq == index and reply.mission_type == kind,
+        f"the read-back of item {index}",
+    )
+    scale = _scale(message.command, message.frame)
+    params = (message.param1, message.param2, message.param3, message.param4)
+    return Item.from_values(message.command, message.frame, (*params, message.x / scale, message.y / scale, message.z))
+
+
+def _scale(command: int, frame: int) -> float:
+    """ArduPilot hands every item back in a global frame, but does not scale the camera's parameters."""
+    return 1.0 if frame == Frame.NO_POSITION or command == Command.PHOTO else _DEGREES_E7
+
+
+def _result(message: Message) -> int | None:
+    return int(message.type) if message.get_type() == "MISSION_ACK" else None
+
+
+def _acknowledge(connection: Connection, system: int, result: int, kind: int) -> None:
+    connection.send(mav.MAVLink_mission_ack_message(system, AUTOPILOT, result, kind))

@@ -3,38 +3,53 @@
 from __future__ import annotations
 
 import math
+import statistics
 import time
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import deque
+from collections.abc import Callable, Collection, Sequence
 
 from pymavlink.dialects.v20 import common as mav
 
-from murarp_planner.autopilot.items import Firmware, Item, first_difference
-from murarp_planner.autopilot.link import TELEMETRY_TIMEOUT, LinkError, Telemetry, heading_of
+from murarp_planner.autopilot.items import Firmware, Item
+from murarp_planner.autopilot.link import DeclinedError, LinkError, Mode, Telemetry, Timing, heading_of
+from murarp_planner.autopilot.mavlink.channel import Channel, arrivals, name_of
 from murarp_planner.autopilot.mavlink.connection import AUTOPILOT, Connection, Message, command
-from murarp_planner.autopilot.mavlink.transfer import Channel, name_of
+from murarp_planner.autopilot.mavlink.heartbeat import identity_of, mode_of, mode_parameters
+from murarp_planner.autopilot.mavlink.parameters import read_parameters
+from murarp_planner.autopilot.mavlink.transfer import Sending, cancel, download
 from murarp_planner.model.errors import InputError
 
-_MULTIROTORS = {
-    mav.MAV_TYPE_QUADROTOR,
-    mav.MAV_TYPE_HEXAROTOR,
-    mav.MAV_TYPE_OCTOROTOR,
-    mav.MAV_TYPE_TRICOPTER,
-    mav.MAV_TYPE_HELICOPTER,
-}
-_PX4_AUTO, _PX4_AUTO_MISSION = 4, 4
 _UNKNOWN_BEARING = 65535
 _LISTENING = 2.5  # s in which every vehicle on a link has sent a heartbeat
-_POLL = 0.05
-_INSTANT_ITEMS = 3  # a flying vehicle steps past speed and camera items before it reports its index
+_POLL = 0.01
+_USUAL_ITEM_TIME = 0.02  # s, until a read-back has shown this link's own
+_TIMED_ITEMS = 50
+_INDEX_ROUNDS = 8  # some vehicles tell their index only once a second
+_LAUNCH_TRIES = 4  # a launch that is seconds late is no longer separated from the others
+_USUAL_TIMING = Timing()
 
 
 class MavlinkLink:
-    def __init__(self, connection: Connection, system: int, *, timeout: float = 0.5, tries: int = 10) -> None:
+    def __init__(
+        self, connection: Connection, system: int, timing: Timing = _USUAL_TIMING, expected: Firmware | None = None
+    ) -> None:
+        """A vehicle that runs another firmware than the `expected` one gets no missions."""
+        self.timing = timing
         self._connection = connection
+        self._expected = expected
+        self._item_times: deque[float] = deque(maxlen=_TIMED_ITEMS)
+        self._parameters: dict[str, float | None] = {}
+        self.address(system)
+
+    def address(self, system: int) -> None:
+        """Talk to this system from now on."""
         self.system = system
-        self._channel = Channel(connection, system, timeout, tries)
-        connection.want_telemetry(system)
+        self._channel = Channel(self._connection, system, self.timing)
+        self._connection.want_telemetry(system)
+
+    @property
+    def item_time(self) -> float:
+        return statistics.median(self._item_times) if self._item_times else _USUAL_ITEM_TIME
 
     def telemetry(self) -> Telemetry | None:
         heartbeat = self._latest(mav.MAVLINK_MSG_ID_HEARTBEAT)
@@ -46,7 +61,7 @@ class MavlinkLink:
         landed_state = extended.landed_state if extended else mav.MAV_LANDED_STATE_UNDEFINED
         known = landed_state != mav.MAV_LANDED_STATE_UNDEFINED
         compass = math.nan if fix.hdg == _UNKNOWN_BEARING else fix.hdg / 100
-        fixed_wing = heartbeat.type == mav.MAV_TYPE_FIXED_WING
+        identity = identity_of(heartbeat, self._expected)
         return Telemetry(
             time=fix.time_boot_ms / 1000,
             lat=fix.lat / 1e7,
@@ -56,55 +71,106 @@ class MavlinkLink:
             armed=armed,
             airborne=landed_state != mav.MAV_LANDED_STATE_ON_GROUND if known else armed,
             battery=self._battery(),
-            firmware=Firmware.ARDUPILOT if heartbeat.autopilot == mav.MAV_AUTOPILOT_ARDUPILOTMEGA else Firmware.PX4,
-            fixed_wing=fixed_wing if fixed_wing or heartbeat.type in _MULTIROTORS else None,
+            identity=identity,
+            mode=mode_of(heartbeat, identity),
             age=self._connection.age(self.system, mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT),
         )
 
-    def push(self, items: Sequence[Item], current: int) -> None:
-        self._channel.upload(items, current, mav.MAV_MISSION_TYPE_MISSION)
+    def why_silent(self) -> str:
+        if trouble := self._connection.port.trouble:
+            return trouble
+        fix = self._latest(mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT)
+        if self._latest(mav.MAVLINK_MSG_ID_HEARTBEAT) and (fix is None or fix.lat == fix.lon == 0):
+            return "the vehicle has no position"
+        heard = self._connection.systems()
+        if heard and self.system not in heard:
+            return f"system {self.system} is silent (systems heard: {', '.join(map(str, heard))})"
+        return "the vehicle is silent"
+
+    def complaints(self, since: float) -> list[str]:
+        texts = self._connection.texts(self.system, since)
+        return list(dict.fromkeys(text.text.strip() for text in texts if text.severity <= mav.MAV_SEVERITY_WARNING))
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def await_position(self) -> Telemetry:
+        return self._await(lambda: True)
+
+    def await_heartbeat(self) -> Telemetry:
+        began = time.monotonic()
+        return self._await(
+            lambda: time.monotonic() - began > self._connection.age(self.system, mav.MAVLINK_MSG_ID_HEARTBEAT)
+        )
+
+    def push(self, items: Sequence[Item], current: int, before_last: Callable[[], None] | None = None) -> None:
+        Sending(self._channel, items, current, mav.MAV_MISSION_TYPE_MISSION).run(before_last)
 
     def pull(self) -> list[Item]:
-        return self._channel.download(mav.MAV_MISSION_TYPE_MISSION)
+        return download(self._channel, mav.MAV_MISSION_TYPE_MISSION, self._item_times.append)
 
-    def replace_fence(self, items: Sequence[Item]) -> None:
-        self._channel.upload(items, 0, mav.MAV_MISSION_TYPE_FENCE)
-        if difference := first_difference(items, self._channel.download(mav.MAV_MISSION_TYPE_FENCE)):
-            raise LinkError(f"the geofence differs: {difference}")
+    def push_fence(self, items: Sequence[Item]) -> None:
+        Sending(self._channel, items, 0, mav.MAV_MISSION_TYPE_FENCE).run()
 
-    def set_current(self, index: int) -> None:
-        state = self.telemetry()
-        last = index + (_INSTANT_ITEMS if state and state.airborne else 0)
-        request = mav.MAVLink_mission_set_current_message(self.system, AUTOPILOT, index)
-        with self._connection.inbox(self.system, "MISSION_CURRENT") as inbox:
-            self._channel.ask(inbox, request, lambda m: index <= m.seq <= last, f"the jump to item {index}")
+    def pull_fence(self) -> list[Item]:
+        return download(self._channel, mav.MAV_MISSION_TYPE_FENCE, self._item_times.append)
 
-    def enter_mission_mode(self) -> None:
-        mode = (mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, _PX4_AUTO, _PX4_AUTO_MISSION)
-        self._command("mission mode", mav.MAV_CMD_DO_SET_MODE, *mode)
+    def current_index(self) -> int | None:
+        request = command(self.system, mav.MAV_CMD_REQUEST_MESSAGE, mav.MAVLINK_MSG_ID_MISSION_CURRENT)
+        with self._channel.inbox("MISSION_CURRENT") as inbox:
+            for _ in self._channel.rounds(_INDEX_ROUNDS, "the request for its index"):
+                self._channel.send(request)
+                for message in arrivals(inbox, self.timing.answer):
+                    return int(message.seq)
+        return None
 
-    def arm(self) -> None:
-        self._command("arming", mav.MAV_CMD_COMPONENT_ARM_DISARM, 1)
+    def jump(self, index: int, slack: int = 0) -> int | None:
+        with self._channel.inbox("MISSION_CURRENT") as inbox:
+            self._channel.send(mav.MAVLink_mission_set_current_message(self.system, AUTOPILOT, index))
+            # PX4 does not answer a jump to the item that is current already.
+            self._channel.send(command(self.system, mav.MAV_CMD_REQUEST_MESSAGE, mav.MAVLINK_MSG_ID_MISSION_CURRENT))
+            for message in arrivals(inbox, self.timing.answer):
+                if index <= message.seq <= index + slack:
+                    return int(message.seq)
+        cancel(self._channel, mav.MAV_MISSION_TYPE_MISSION)  # PX4 ignores jumps if it missed the end of our read-back
+        return None
 
-    def parameter(self, name: str) -> float | None:
-        request = mav.MAVLink_param_request_read_message(self.system, AUTOPILOT, name.encode(), -1)
-        with self._connection.inbox(self.system, "PARAM_VALUE") as inbox:
-            try:
-                reply = replace(self._channel, tries=2).ask(inbox, request, lambda m: m.param_id == name, name)
-            except LinkError:
-                return None
-        return float(reply.param_value)
+    def set_mode(self, mode: Mode) -> None:
+        parameters = mode_parameters(mode, self.await_position().identity)
+        self._command(f"{mode.value} mode", self.timing.tries, mav.MAV_CMD_DO_SET_MODE, *parameters)
 
-    def _command(self, what: str, number: int, *params: float) -> None:
-        with self._connection.inbox(self.system, "COMMAND_ACK") as inbox:
+    def set_armed(self, armed: bool) -> None:
+        self._command("arming" if armed else "disarming", _LAUNCH_TRIES, mav.MAV_CMD_COMPONENT_ARM_DISARM, armed)
+
+    def start_mission(self) -> None:
+        self._command("the mission's start", _LAUNCH_TRIES, mav.MAV_CMD_MISSION_START)
+
+    def parameters(self, names: Collection[str], *, cached: bool = False) -> dict[str, float]:
+        if wanted := [name for name in names if not (cached and name in self._parameters)]:
+            values = read_parameters(self._channel, wanted, self.await_position().identity.firmware)
+            self._parameters |= {name: values.get(name) for name in wanted}
+        return {name: value for name in names if (value := self._parameters[name]) is not None}
+
+    def _await(self, ready: Callable[[], bool]) -> Telemetry:
+        deadline = time.monotonic() + self.timing.fade
+        while True:
+            state = self.telemetry() if ready() else None
+            if state and state.age <= self.timing.fresh:
+                return state
+            if self._connection.closed.wait(_POLL) or time.monotonic() > deadline:
+                raise LinkError(self.why_silent())
+
+    def _command(self, what: str, tries: int, number: int, *params: float) -> None:
+        with self._channel.inbox("COMMAND_ACK") as inbox:
             reply = self._channel.ask(
                 inbox,
                 command(self.system, number, *params),
-                lambda m: m.command == number and m.result != mav.MAV_RESULT_IN_PROGRESS,
+                lambda message: message.command == number and message.result != mav.MAV_RESULT_IN_PROGRESS,
                 what,
+                tries=tries,
             )
         if reply.result != mav.MAV_RESULT_ACCEPTED:
-            raise LinkError(f"system {self.system} refused {what}: {name_of('MAV_RESULT', reply.result)}")
+            raise DeclinedError(f"system {self.system} refused {what}: {name_of('MAV_RESULT', reply.result)}")
 
     def _battery(self) -> float | None:
         for kind in (mav.MAVLINK_MSG_ID_SYS_STATUS, mav.MAVLINK_MSG_ID_BATTERY_STATUS):
@@ -114,7 +180,7 @@ class MavlinkLink:
         return None
 
     def _latest(self, kind: int) -> Message | None:
-        return self._connection.latest(self.system, kind, TELEMETRY_TIMEOUT)
+        return self._connection.latest(self.system, kind, self.timing.silence)
 
 
 def find_vehicle(connection: Connection, system: int | None, patience: float) -> MavlinkLink:
@@ -124,7 +190,8 @@ def find_vehicle(connection: Connection, system: int | None, patience: float) ->
     def wait(missing: str) -> None:
         if time.monotonic() > deadline:
             heard = ", ".join(map(str, connection.systems())) or "none"
-            raise LinkError(f"{missing} within {patience:g} s (systems heard: {heard})")
+            detail = connection.port.trouble or f"systems heard: {heard}"
+            raise LinkError(f"{missing} within {patience:g} s ({detail})")
         time.sleep(_POLL)
 
     if system is None:

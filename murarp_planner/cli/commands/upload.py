@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-import time
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -13,23 +12,26 @@ from murarp_planner.model.errors import InputError, MurarpError
 
 if TYPE_CHECKING:
     from murarp_planner.autopilot.items import Mission
-    from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
+    from murarp_planner.autopilot.link import Link, Telemetry
+    from murarp_planner.autopilot.upload import Loaded
 
 
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "upload",
         help="send a mission file to a vehicle over MAVLink",
-        description="Check a mission, send it, read it back and compare. Nothing is armed without --start.",
+        description="Check a mission and the vehicle, send it and read it back. Nothing is armed without --start.",
     )
     parser.add_argument("mission", type=Path, help="a .plan or .waypoints file from `murarp plan`")
-    parser.add_argument("--link", required=True, help="udpin:HOST:PORT, udpout:HOST:PORT or serial:DEVICE:BAUD")
+    parser.add_argument(
+        "--link", required=True, help="udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or serial:DEVICE:BAUD"
+    )
     parser.add_argument("--system", type=int, metavar="ID", help="the system id; needed if several vehicles are heard")
     parser.add_argument("--wait", type=float, default=10.0, metavar="S", help="how long to wait for it (default 10)")
     parser.add_argument("--max-items", type=int, metavar="N", help="items that the autopilot holds (default 500)")
     parser.add_argument("--below-home", action="store_true", help="allow waypoints below home, as over terrain")
     parser.add_argument("--fence", action="store_true", help="replace the vehicle's geofence by that of the .plan")
-    parser.add_argument("--start", action="store_true", help="then ARM and TAKE OFF, after the launch delay (PX4)")
+    parser.add_argument("--start", action="store_true", help="then ARM and TAKE OFF, after the launch delay")
     parser.set_defaults(run=run)
 
 
@@ -42,15 +44,19 @@ def run(arguments: argparse.Namespace) -> int:
         number("--system", arguments.system, at_least=1, at_most=255)
     with closing(Connection(arguments.link)) as connection:
         link = find_vehicle(connection, arguments.system, number("--wait", arguments.wait, above=0))
-        _upload(link, mission)
-        print(f"System {link.system} holds the mission: {len(mission.as_stored())} items sent and read back.")
+        loaded = _upload(link, mission, with_fence=arguments.fence)
+        count = len(loaded.mission.as_stored())
+        print(f"System {link.system} holds the mission: {count} items sent and read back, at item {loaded.index}.")
         if arguments.fence:
-            link.replace_fence(mission.fence)
             print(f"Its geofence is replaced: {len(mission.fence)} items sent and read back.")
         elif mission.fence:
-            print("murarp: warning: the file's no-fly zones were not sent; --fence sends them", file=sys.stderr)
+            _warn("the file's no-fly zones were not sent; --fence sends them")
+        for warning in loaded.warnings:
+            _warn(warning)
         if arguments.start:
-            _start(link, mission)
+            _start(link, loaded.mission)
+        elif loaded.mission.start_delay:
+            _warn(f"the mission does not wait by itself: launch it {mission.launch_delay:.0f} s after the plan's start")
     return 0
 
 
@@ -69,38 +75,47 @@ def _checked_mission(arguments: argparse.Namespace) -> "Mission":
     return mission
 
 
-def _upload(link: "MavlinkLink", mission: "Mission") -> None:
-    from murarp_planner.autopilot.link import LinkError
-    from murarp_planner.autopilot.upload import RefusedError, UnverifiedError, upload
+def _upload(link: "Link", mission: "Mission", *, with_fence: bool) -> "Loaded":
+    from murarp_planner.autopilot.geofence import Geofence
+    from murarp_planner.autopilot.link import LinkError, RefusedError, UnverifiedError
+    from murarp_planner.autopilot.upload import upload
 
     try:
-        upload(link, mission)
+        return upload(link, mission, Geofence(link, keep_inclusions=False) if with_fence else None)
     except UnverifiedError as error:
         raise MurarpError(f"UPLOAD UNVERIFIED: {error}. Check which mission the vehicle holds.") from None
     except (LinkError, RefusedError) as error:
         raise MurarpError(f"UPLOAD FAILED: {error}. The vehicle keeps its old mission.") from None
 
 
-def _start(link: "MavlinkLink", mission: "Mission") -> None:
-    from murarp_planner.autopilot.upload import launch
+def _start(link: "Link", mission: "Mission") -> None:
+    from murarp_planner.autopilot.link import LinkError, RefusedError, UnverifiedError
+    from murarp_planner.autopilot.start import Start
 
     if mission.endurance is None:
-        print("murarp: warning: the file gives no endurance, so the battery is not checked", file=sys.stderr)
-    _check_battery(link, mission)
-    if mission.launch_delay:
-        print(f"Waiting out the launch delay of {mission.launch_delay:.0f} s. Ctrl-C cancels the start.", flush=True)
-        time.sleep(mission.launch_delay)
-    launch(link, mission, before_arming=lambda: _check_battery(link, mission))
-    print("Armed in mission mode.")
+        _warn("the file gives no endurance, so the battery is not checked")
+    start = Start(link, mission, lambda state: _check_battery(mission, state))
+    try:
+        start.prepare()
+        if delay := mission.launch_delay:
+            print(f"Waiting out the launch delay of {delay:.0f} s. Ctrl-C cancels the start.", flush=True)
+        print(f"{start.launch().capitalize()}.")
+    except UnverifiedError as error:
+        raise MurarpError(f"START UNVERIFIED: {error}. It may be taking off.") from None
+    except (LinkError, RefusedError) as error:
+        raise MurarpError(f"NOT STARTED: {error}") from None
 
 
-def _check_battery(link: "MavlinkLink", mission: "Mission") -> None:
+def _check_battery(mission: "Mission", state: "Telemetry") -> None:
     from murarp_planner.autopilot.endurance import EnduranceGauge, require_endurance
-    from murarp_planner.autopilot.upload import telemetry_of
 
     if mission.endurance is None:
         return
-    left = EnduranceGauge(mission.endurance).left(telemetry_of(link))
+    left = EnduranceGauge(mission.endurance).left(state)
     if mission.endurance_left is not None:  # this gauge has not seen the flights before
         left = min(left, mission.endurance_left)
     require_endurance(mission, left)
+
+
+def _warn(text: str) -> None:
+    print(f"murarp: warning: {text}", file=sys.stderr)

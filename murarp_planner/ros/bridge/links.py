@@ -15,6 +15,8 @@ from murarp_planner.model.errors import InputError, MurarpError
 if TYPE_CHECKING:
     from murarp_planner.autopilot.mavlink.connection import Connection
 
+_NOT_YET_KNOWN = 0  # no vehicle has this system id
+
 
 def _setting(node: Node, uav: str, name: str, default: Any, description: str) -> Any:
     full_name = f"vehicles.{uav}.{name}"
@@ -37,7 +39,7 @@ class MavlinkLinks:
         from murarp_planner.autopilot.mavlink.connection import Connection
         from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
 
-        url = _setting(node, uav, "link", "", "udpin:HOST:PORT, udpout:HOST:PORT or serial:DEVICE:BAUD")
+        url = _setting(node, uav, "link", "", "udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or serial:DEVICE:BAUD")
         system = _setting(node, uav, "system", 0, "The vehicle's MAVLink system id, 1 to 255")
         if not url and not system:
             return None
@@ -55,17 +57,23 @@ class MavrosLinks:
         self._owners: dict[str, str] = {}
 
     def __call__(self, node: Node, uav: str) -> Link | None:
+        from murarp_planner.autopilot.mavlink.connection import Connection
+        from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
+
         try:
-            from murarp_planner.ros.bridge.mavros import MavrosLink
+            from murarp_planner.ros.bridge.mavros import MavrosPort
         except ModuleNotFoundError as error:
             raise MurarpError(f"{error}. Install MAVROS, or use `murarp bridge mavlink`, which needs none.") from None
 
         namespace = _setting(node, uav, "namespace", "", "The namespace of the vehicle's MAVROS, such as /mavros")
-        firmware = _setting(node, uav, "firmware", Firmware.PX4.value, "px4 or ardupilot")
+        firmware = _setting(node, uav, "firmware", "", "If given, px4 or ardupilot: another is refused")
         if not namespace:
             return None
-        if firmware not in tuple(Firmware):
+        if firmware and firmware not in tuple(Firmware):
             raise InputError(f"vehicles.{uav}.firmware must be px4 or ardupilot, not {firmware!r}")
         if (owner := self._owners.setdefault(namespace.rstrip("/"), uav)) != uav:
             raise InputError(f"{owner} and {uav} both have the namespace {namespace}")
-        return MavrosLink(node, namespace.rstrip("/"), Firmware(firmware))
+        port = MavrosPort(node, namespace.rstrip("/"), f"_{node.get_name()}_link_{len(self._owners)}")
+        link = MavlinkLink(Connection(port), _NOT_YET_KNOWN, expected=Firmware(firmware) if firmware else None)
+        port.on_system = link.address
+        return link

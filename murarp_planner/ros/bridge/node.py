@@ -2,6 +2,7 @@
 
 import math
 import queue
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,12 +15,12 @@ from std_msgs.msg import Header
 
 import murarp_planner
 from murarp_planner import msg, srv
-from murarp_planner.autopilot.bridge import Order, Outcome, VehicleBridge
+from murarp_planner.autopilot.bridge import Outcome, Result, VehicleBridge
 from murarp_planner.autopilot.endurance import EnduranceGauge
-from murarp_planner.autopilot.link import Link, Telemetry
-from murarp_planner.autopilot.upload import RefusedError
+from murarp_planner.autopilot.link import Link, RefusedError, Telemetry
+from murarp_planner.autopilot.orders import Order
 from murarp_planner.geometry.frame import LocalFrame
-from murarp_planner.model.errors import InputError
+from murarp_planner.model.errors import InputError, MurarpError
 from murarp_planner.model.place import GeoPoint
 from murarp_planner.model.uav import Airborne, Uav
 from murarp_planner.ros import names
@@ -34,12 +35,14 @@ OpenLink = Callable[[Node, str], Link | None]  # for a UAV's id; None if this br
 _GOOD = (Outcome.LOADED, Outcome.STARTED)
 _EVERY_UAV = "*"
 _REPORT_PERIOD = 0.1  # s
+_SILENCE_PERIOD = 5.0  # s between looks at why a vehicle is not heard
 
 
 @dataclass(frozen=True)
 class BridgeSettings:
     scenario: str = parameter("", "Scenario file in WGS84 whose fleet describes the aircraft", read_only=True)
     status_rate: float = parameter(5.0, "Messages a second on fleet_status", (0.1, 100), read_only=True)
+    send_geofence: bool = parameter(False, "Send the no-fly zones with each mission, as a geofence", read_only=True)
 
 
 @dataclass
@@ -52,14 +55,16 @@ class _Vehicle:
     status: msg.UavStatus | None = None
     result: msg.UploadResult | None = None
     warnings: tuple[str, ...] = ()  # about its newest mission
+    silence: str = ""  # why it is not heard, as last logged
 
     def health(self) -> Health:
         text = f"{Outcome(self.result.outcome).name}: {self.result.message}" if self.result else "no mission yet"
         if self.link.telemetry() is None:
-            return Health(ERROR, f"no telemetry; {text}")
+            return Health(ERROR, f"no telemetry: {self.link.why_silent()}; {text}")
         if self.result and self.result.outcome not in _GOOD:
             return Health(ERROR, text)
-        return Health(WARN if self.warnings else OK, "; ".join([text, *self.warnings]))
+        warned = self.warnings or (self.result and self.result.warnings)
+        return Health(WARN if warned else OK, "; ".join([text, *self.warnings]))
 
 
 class BridgeNode(Node):
@@ -74,11 +79,17 @@ class BridgeNode(Node):
         if scenario.origin is None:
             raise InputError(f"{settings.scenario}: vehicles need a scenario in latitude and longitude")
         self._frame = LocalFrame(scenario.origin)
-        self._reports: queue.SimpleQueue[tuple[str, Order, Outcome, str]] = queue.SimpleQueue()
+        self._reports: queue.SimpleQueue[tuple[str, Result]] = queue.SimpleQueue()
         self._plan_stamps: dict[float, Time] = {}
-        self._vehicles = {
-            uav.id: self._attach(uav, link) for uav in scenario.fleet if (link := open_link(self, uav.id))
-        }
+        self._vehicles: dict[str, _Vehicle] = {}
+        try:
+            for uav in scenario.fleet:
+                if link := open_link(self, uav.id):
+                    self._vehicles[uav.id] = self._attach(uav, link, settings.send_geofence)
+                    names.path_topic(uav.id)  # the planner would refuse the whole fleet for this id
+        except MurarpError:
+            self._close_links()
+            raise
         if not self._vehicles:
             raise InputError(f"no UAV has a link; set the parameters under vehicles.{scenario.fleet[0].id}")
         self._partial = len(self._vehicles) < len(scenario.fleet)
@@ -91,26 +102,31 @@ class BridgeNode(Node):
         self.create_service(srv.StartMission, names.START_SERVICE, self._on_start)
         self.create_timer(1 / settings.status_rate, self._publish_fleet)
         self.create_timer(_REPORT_PERIOD, self._publish_results)
+        self.create_timer(_SILENCE_PERIOD, self._log_silence)
         Diagnostics(self, {name: vehicle.health for name, vehicle in self._vehicles.items()})
         self.get_logger().info(f"Bridging {', '.join(self._vehicles)}")
 
     def destroy_node(self) -> None:
         if hasattr(self, "_vehicles"):  # Kilted also destroys a node whose constructor failed
-            for vehicle in self._vehicles.values():
-                vehicle.bridge.close()
+            self._close_links()
         super().destroy_node()
 
-    def _attach(self, uav: Uav, link: Link) -> _Vehicle:
-        names.path_topic(uav.id)  # the planner would refuse the whole fleet for this id
+    def _close_links(self) -> None:
+        for vehicle in self._vehicles.values():
+            vehicle.bridge.close()
+            vehicle.link.close()
+
+    def _attach(self, uav: Uav, link: Link, send_geofence: bool) -> _Vehicle:
         gauge = EnduranceGauge(uav.endurance)
-        bridge = VehicleBridge(link, partial(self._report, uav.id), lambda: seconds(self._now()), gauge)
+        report = partial(self._report, uav.id)
+        bridge = VehicleBridge(link, report, lambda: seconds(self._now()), gauge, send_geofence=send_geofence)
         return _Vehicle(uav, link, bridge, gauge)
 
     def _now(self) -> Time:
         return self.get_clock().now().to_msg()
 
-    def _report(self, uav: str, order: Order, outcome: Outcome, message: str) -> None:
-        self._reports.put((uav, order, outcome, message))
+    def _report(self, uav: str, result: Result) -> None:
+        self._reports.put((uav, result))
 
     def _on_missions(self, message: msg.MissionArray) -> None:
         plan_time = seconds(message.header.stamp)
@@ -144,8 +160,9 @@ class BridgeNode(Node):
             return response
         response.accepted = True
         response.message = "starting " + ", ".join(self._describe_launch(name) for name in chosen)
+        together = threading.Barrier(len(starts))
         for start in starts:
-            start()
+            start(together)
         return response
 
     def _describe_launch(self, uav: str) -> str:
@@ -173,11 +190,28 @@ class BridgeNode(Node):
 
     def _publish_results(self) -> None:
         while not self._reports.empty():
-            uav, order, outcome, message = self._reports.get()
-            stamps = {"stamp": self._now(), "plan_stamp": self._plan_stamps[order.plan_time]}
-            self._vehicles[uav].result = msg.UploadResult(uav=uav, outcome=int(outcome), message=message, **stamps)
-            self._results.publish(self._vehicles[uav].result)
-            if outcome in _GOOD:
-                self.get_logger().info(f"{uav}: {outcome.name}: {message}")
+            uav, result = self._reports.get()
+            message = msg.UploadResult(
+                stamp=self._now(),
+                plan_stamp=self._plan_stamps[result.order.plan_time],
+                uav=uav,
+                outcome=int(result.outcome),
+                message="; ".join([result.message, *result.warnings]),
+                warnings=list(result.warnings),
+            )
+            self._vehicles[uav].result = message
+            self._results.publish(message)
+            if result.outcome in _GOOD:
+                self.get_logger().info(f"{uav}: {result.outcome.name}: {result.message}")
             else:
-                self.get_logger().error(f"{uav}: {outcome.name}: {message}")
+                self.get_logger().error(f"{uav}: {result.outcome.name}: {result.message}")
+            if result.outcome is Outcome.LOADED:
+                for warning in result.warnings:
+                    self.get_logger().warning(f"{uav}: {warning}")
+
+    def _log_silence(self) -> None:
+        for name, vehicle in self._vehicles.items():
+            silence = "" if vehicle.link.telemetry() else vehicle.link.why_silent()
+            if silence and silence != vehicle.silence:
+                self.get_logger().warning(f"{name}: no telemetry: {silence}")
+            vehicle.silence = silence

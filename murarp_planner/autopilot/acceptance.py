@@ -1,0 +1,71 @@
+"""The acceptance radius of each waypoint: how early a vehicle turns onto the next leg."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from murarp_planner.autopilot.fence import KeepOut
+from murarp_planner.autopilot.items import Firmware
+from murarp_planner.autopilot.polyline import Node, Tolerance
+from murarp_planner.model.sky import Wind
+from murarp_planner.model.uav import Uav, UavType
+
+TARGET_RADIUS = 5.0  # m within which a waypoint on a target counts as reached
+_WIDEST_RADIUS = 25.0  # m; the wider a multirotor may round a corner, the less it slows
+_STEEPEST_DROP = 2.0  # times by which a multirotor's radius may shrink from one waypoint to the next
+_ARDUPLANE_LEAD = 2.4  # s before a corner at which it must begin to turn
+_ARDUPLANE_WIDEST = 255.0  # m; it stores whole metres in a byte
+_AUTOPILOTS_OWN = 0.0
+
+
+@dataclass(frozen=True)
+class Corners:
+    uav: Uav
+    firmware: Firmware
+    tolerance: Tolerance
+    keep_out: KeepOut
+    wind: Wind | None
+
+    def radii(self, line: Sequence[Node]) -> list[float]:
+        """One for each node of `line`."""
+        corners = list(zip(line, line[1:], line[2:], strict=False))
+        if self.uav.type is not UavType.FIXED_WING:
+            return self._multirotor_radii(line, corners)
+        if self.firmware is Firmware.PX4:  # its planes choose for themselves, and well
+            return [_AUTOPILOTS_OWN] * len(line)
+        first = self._lead(line[0], line[1]) if len(line) > 1 else _AUTOPILOTS_OWN
+        return [first, *(self._lead(start, corner) for start, corner, _ in corners), _AUTOPILOTS_OWN]
+
+    def _lead(self, start: Node, corner: Node) -> float:
+        """Left to itself, ArduPlane turns late at a slight corner, and so flies outside an arc that is made of them."""
+        length = start.distance(corner)
+        east, north = self.wind.velocity if self.wind else (0.0, 0.0)
+        tailwind = (east * (corner.x - start.x) + north * (corner.y - start.y)) / length if length else 0.0
+        lead = min(_ARDUPLANE_LEAD * (self.uav.speed + tailwind), self.uav.turn_radius, _ARDUPLANE_WIDEST)
+        return float(max(1, round(lead)))
+
+    def _multirotor_radii(self, line: Sequence[Node], corners: Sequence[tuple[Node, Node, Node]]) -> list[float]:
+        """After a wide radius, PX4 may enter a leg too fast for the narrow one at its end, and weave for minutes."""
+        widest = _WIDEST_RADIUS if self.uav.turn_radius else TARGET_RADIUS
+        radii = [widest, *(min(widest, self._rounding(*corner)) for corner in corners), _AUTOPILOTS_OWN]
+        for index in reversed(range(len(line) - 1)):
+            following = max(radii[index + 1], TARGET_RADIUS)
+            radii[index] = min(radii[index], TARGET_RADIUS if line[index].fixed else _STEEPEST_DROP * following)
+        return radii
+
+    def _rounding(self, start: Node, corner: Node, end: Node) -> float:
+        """How early a multirotor may turn, so that it cuts the corner no deeper than a tangent polygon bulges."""
+        before, after = start.distance(corner), corner.distance(end)
+        if corner.fixed:
+            return TARGET_RADIUS
+        if not before or not after:
+            return _AUTOPILOTS_OWN
+        cosine = (
+            ((corner.x - start.x) * (end.x - corner.x) + (corner.y - start.y) * (end.y - corner.y)) / before / after
+        )
+        turn = math.acos(min(1.0, max(-1.0, cosine)))
+        radius = min(_WIDEST_RADIUS, before / 2, after / 2, self.tolerance.bulge / max(math.tan(turn / 4), 1e-9))
+        cut = [corner.towards(start, radius / before), corner.towards(end, radius / after)]
+        return 1.0 if self.keep_out.blocked(cut) else round(max(radius, 1.0), 1)

@@ -1,0 +1,141 @@
+"""Where a flying vehicle joins a mission, and whether it can get there. Indices count from the mission's first item."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from murarp_planner.autopilot.items import FLOWN_TO, Command, Item, Mission, Place, fence_shapes, offset
+from murarp_planner.autopilot.link import RefusedError, Telemetry
+
+_BRAKING = 3.0  # m/s², of a multirotor
+_PLANE_LEAD = 2.3  # s before a waypoint at which a plane turns onto the next leg
+_LEAST_LEAD = 0.5  # s by which a mission should be on a flying vehicle before it takes effect
+_DEAD_AHEAD = math.radians(15)
+_BESIDE = 20.0  # m within which a photo counts as being on the way
+_OFF_COURSE = 100.0  # m from its leg, beyond the width of a turn, at which a vehicle is not flying that leg
+_STEP = 5.0  # m
+_ZONE_MARGIN = 5.0  # m
+
+_Point = tuple[float, float]
+
+
+def entry_index(mission: Mission, state: Telemetry) -> int:
+    """The first item to fly. A vehicle would turn back for a waypoint that it passed while the plan was on its way."""
+    entry = 0
+    if state.airborne and (previous := mission.entry):
+        left = offset(previous, state)[0]
+        for index, item in enumerate(mission.items[:-2]):
+            if item.command == Command.SPEED:
+                continue
+            if item.command != Command.WAYPOINT or mission.items[index + 1].command == Command.PHOTO:
+                break
+            left -= offset(previous, item)[0]
+            if left < 0 or math.cos(offset(state, item)[1] - state.heading) > 0:
+                break
+            entry, previous = index + 1, item
+    return entry
+
+
+def next_place(mission: Mission, index: int) -> int:
+    """The item that a vehicle flies to when it goes on at `index`."""
+    return next(later for later in range(index, len(mission.items)) if mission.items[later].command in FLOWN_TO)
+
+
+def on_course(mission: Mission, index: int, state: Telemetry) -> bool:
+    """Whether `index` is the right item for a vehicle where this one is."""
+    entry = entry_index(mission, state)
+    if not entry <= index < len(mission.items):
+        return False
+    goal = next_place(mission, index)
+    passed = [item for item in mission.items[:goal] if item.command in FLOWN_TO]
+    if not passed or goal == next_place(mission, entry):
+        return True
+    return _distance_to_leg(state, passed[-1], mission.items[goal]) <= _OFF_COURSE + 2 * _turn_radius(mission)
+
+
+def lead_time(mission: Mission, state: Telemetry, before: Mission | None) -> float:
+    """How long before a mission takes effect a vehicle should change to it from the one `before`.
+
+    It needs warning to brake or bank for a turn just after the start. But it then makes straight for that start, so it
+    gets the warning only if it is heading there anyway, with no photo on the way.
+    """
+    entry = mission.entry
+    if entry is None or before is None:
+        return _LEAST_LEAD
+    if math.cos(offset(state, entry)[1] - state.heading) < math.cos(_DEAD_AHEAD):
+        return _LEAST_LEAD
+    if any(_distance_to_leg(photo, state, entry) < _BESIDE for photo in _photo_places(before)):
+        return _LEAST_LEAD
+    return _PLANE_LEAD if mission.fixed_wing else mission.top_speed / _BRAKING + 1
+
+
+def require_clear_join(mission: Mission, state: Telemetry) -> None:
+    """Raise RefusedError if the way onto the mission would touch a zone. A late vehicle's way was never planned."""
+    if not mission.fence:
+        return
+    import shapely
+
+    goal = _local(state, mission.items[next_place(mission, entry_index(mission, state))])
+    reach = _PLANE_LEAD * mission.top_speed if mission.fixed_wing else _STEP
+    way = shapely.LineString([(0.0, 0.0), *_pursuit(state.heading, goal, _turn_radius(mission), reach)])
+    ends = shapely.MultiPoint([(0.0, 0.0), goal])
+    for shape in fence_shapes(mission.fence):
+        corners = [_local(state, item) for item in shape]
+        circle = shape[0].command == Command.EXCLUSION_CIRCLE
+        core = shapely.Point(corners[0]) if circle else shapely.make_valid(shapely.Polygon(corners))
+        radius = shape[0].params[0] if circle else 0.0
+        # A route may itself graze a zone that has no clearance, so the margin shrinks with the room at the two ends.
+        margin = min(_ZONE_MARGIN, (core.distance(ends) - radius) / 2)
+        if margin > 0 and core.distance(way) - radius < margin:
+            raise RefusedError("from where the vehicle is now, the way onto the mission crosses a zone; plan again")
+
+
+def _pursuit(heading: float, goal: _Point, radius: float, reach: float) -> Iterator[_Point]:
+    """The track from the origin of a vehicle that turns towards `goal` as tightly as it can."""
+    x, y = 0.0, 0.0
+    yield x, y
+    for _ in range(math.ceil((math.hypot(*goal) + math.tau * radius) / _STEP)):
+        if math.dist((x, y), goal) <= reach:
+            return
+        wanted = math.remainder(math.atan2(goal[1] - y, goal[0] - x) - heading, math.tau)
+        heading += math.copysign(min(abs(wanted), _STEP / radius), wanted)
+        x += _STEP * math.cos(heading)
+        y += _STEP * math.sin(heading)
+        yield x, y
+
+
+def _turn_radius(mission: Mission) -> float:
+    """For a multirotor, the distance in which it stops."""
+    planned = mission.needs.turn_radius if mission.needs else 0.0
+    return max(_STEP, planned, mission.top_speed**2 / (2 * _BRAKING))
+
+
+def _photo_places(mission: Mission) -> Iterator[Place]:
+    """Where each photo is taken."""
+    place: Item | None = None
+    for index, item in enumerate(mission.items):
+        if item.command in FLOWN_TO or item.command == Command.GATE:
+            place = item
+        elif item.command == Command.WITHIN_DISTANCE and place:
+            place = _short_of(mission.items[next_place(mission, index)], place, item.params[0])
+        elif item.command == Command.PHOTO and place:
+            yield place
+
+
+def _short_of(goal: Item, start: Item, distance: float) -> Item:
+    share = min(1.0, distance / max(offset(start, goal)[0], _STEP))
+    east = math.remainder(start.lon - goal.lon, 360)
+    return Item(Command.GATE, lat=goal.lat + share * (start.lat - goal.lat), lon=goal.lon + share * east)
+
+
+def _local(origin: Place, place: Place) -> _Point:
+    distance, direction = offset(origin, place)
+    return distance * math.cos(direction), distance * math.sin(direction)
+
+
+def _distance_to_leg(place: Place, *ends: Place) -> float:
+    (x, y), (end_x, end_y) = (_local(place, end) for end in ends)
+    east, north = end_x - x, end_y - y
+    share = min(1.0, max(0.0, -(x * east + y * north) / (east * east + north * north or math.inf)))
+    return math.hypot(x + share * east, y + share * north)

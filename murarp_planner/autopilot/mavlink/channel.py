@@ -1,0 +1,82 @@
+"""Question and answer with one vehicle, on a link that loses packets."""
+
+from __future__ import annotations
+
+import queue
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+
+from pymavlink.dialects.v20 import common as mav
+
+from murarp_planner.autopilot.link import LinkError, Timing
+from murarp_planner.autopilot.mavlink.connection import Connection, Message
+
+Inbox = queue.SimpleQueue[Message]
+
+
+class SilenceError(LinkError):
+    """A message was repeated to the limit with no answer."""
+
+
+@dataclass(frozen=True)
+class Channel:
+    connection: Connection
+    system: int
+    timing: Timing
+
+    def inbox(self, *kinds: str) -> AbstractContextManager[Inbox]:
+        return self.connection.inbox(self.system, *kinds)
+
+    def send(self, message: Message) -> None:
+        if self.connection.closed.is_set():
+            raise LinkError("the link was closed")
+        self.connection.send(message)
+
+    def ask(
+        self,
+        inbox: Inbox,
+        question: Message,
+        answers: Callable[[Message], bool],
+        about: str,
+        *,
+        tries: int | None = None,
+        timeout: float | None = None,
+    ) -> Message:
+        """Repeat `question` until a message `answers` it."""
+        tries = tries or self.timing.tries
+        for _ in range(tries):
+            self.send(question)
+            for message in arrivals(inbox, timeout or self.timing.answer):
+                if answers(message):
+                    return message
+        raise SilenceError(f"system {self.system} did not answer {about} in {tries} tries")
+
+    def rounds(self, count: int, about: str) -> Iterator[None]:
+        """For a question that a vehicle may ignore: `count` rounds in which it is heard, so a fade is not a no."""
+        silent = 0
+        while count:
+            began = time.monotonic()
+            yield
+            if self.connection.heard_since(self.system, began):
+                count -= 1
+                silent = 0
+                continue
+            silent += 1
+            if silent == self.timing.tries:
+                raise SilenceError(f"system {self.system} did not answer {about} in {silent} tries")
+
+
+def arrivals(inbox: Inbox, seconds: float) -> Iterator[Message]:
+    deadline = time.monotonic() + seconds
+    while (left := deadline - time.monotonic()) > 0:
+        try:
+            yield inbox.get(timeout=left)
+        except queue.Empty:
+            return
+
+
+def name_of(enum: str, value: int) -> str:
+    entry = mav.enums[enum].get(value)
+    return str(entry.name if entry else value)

@@ -1,0 +1,108 @@
+"""The plans that are waiting for one vehicle, and when each is to be sent and to take effect."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from murarp_planner.autopilot.items import Firmware, Mission, offset
+from murarp_planner.autopilot.joining import lead_time
+from murarp_planner.autopilot.link import Link, Telemetry
+
+_SPARE = 1.5  # s, for a lost packet. PX4 waits this long for its last item if none is lost
+_STAGING_SPARE = 10.0  # s; ArduPilot can hold a mission in readiness for any length of time
+_STAGING_TRANSFERS = 5  # its old list is read, and the old and the new are sent and read back
+_SHORTEST_SAMPLE = 1.0  # s over which the clock's rate is measured
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """What one plan asks of one vehicle."""
+
+    plan_time: float  # s, on the bridge's clock
+    missions: Mapping[Firmware, Mission] = field(default_factory=dict)
+    problem: str = ""  # why a mission is missing, if the plan has a route for the vehicle
+
+
+class Orders:
+    """Each plan counts on the one before being flown until it takes effect, so none is dropped sooner.
+
+    `offer` and `newest` are for any thread, and the rest for the one that talks to the vehicle.
+    """
+
+    def __init__(self, link: Link, clock: Callable[[], float]) -> None:
+        self.newest: Order | None = None
+        self.flown: Mission | None = None  # the mission on board, where known
+        self._link = link
+        self._clock = clock
+        self._waiting: deque[Order] = deque()  # oldest first
+        self._sample = (clock(), time.monotonic())
+        self._clock_rate = 1.0  # a simulator's clock may run faster than the link's
+
+    def offer(self, order: Order) -> None:
+        """A plan that is merely published again changes nothing."""
+        if self.newest is None or order.plan_time != self.newest.plan_time:
+            self.newest = order
+            self._waiting.append(order)
+
+    def take(self) -> Order | None:
+        """The newest order that is in effect, or else the next one if it is time to send it."""
+        self._measure_clock()
+        waiting = self._waiting.copy()
+        count = max((count for count, order in enumerate(waiting, 1) if self.in_effect(order)), default=0)
+        if not count and waiting and self._is_near(waiting[0], self.sending_time(waiting[0])):
+            count = 1
+        taken = [self._waiting.popleft() for _ in range(count)]
+        return taken[-1] if taken else None
+
+    @property
+    def overtaken(self) -> bool:
+        """Whether an order that is still waiting is in effect already."""
+        return any(map(self.in_effect, self._waiting.copy()))
+
+    def in_effect(self, order: Order) -> bool:
+        """A vehicle that changes missions early makes straight for the start, past photos and across zones."""
+        return self._is_near(order, 0.0)
+
+    def sending_time(self, order: Order) -> float:
+        """How long before its handover an order should be begun, on the bridge's clock."""
+        state = self._link.telemetry()
+        mission = order.missions.get(state.identity.firmware) if state else None
+        if mission is None:
+            return 0.0
+        longest = max(len(mission.items), len(self.flown.items) if self.flown else 0)
+        item_time = self._link.item_time * self._clock_rate
+        if mission.firmware is Firmware.ARDUPILOT:
+            return _STAGING_TRANSFERS * item_time * longest + _STAGING_SPARE
+        return item_time * len(mission.items) + _SPARE
+
+    def _is_near(self, order: Order, spare: float) -> bool:
+        """Whether the handover is at most `spare` seconds off, by the clock or by where the vehicle is."""
+        state = self._link.telemetry()
+        if state is None:
+            return self.flown is None or self._clock() >= order.plan_time
+        if not state.airborne:
+            return True
+        mission = order.missions.get(state.identity.firmware)
+        if mission is None or mission.entry is None:
+            return self._clock() >= order.plan_time
+        ahead = lead_time(mission, state, self.flown) + spare
+        return self._clock() >= order.plan_time - ahead or _time_to_start(mission, state) <= ahead
+
+    def _measure_clock(self) -> None:
+        clock, real = self._clock(), time.monotonic()
+        if (elapsed := real - self._sample[1]) >= _SHORTEST_SAMPLE:
+            # A clock that is set, as a simulator's is at first, is no faster for it.
+            self._clock_rate = min(2 * self._clock_rate, max(1.0, (clock - self._sample[0]) / elapsed))
+            self._sample = (clock, real)
+
+
+def _time_to_start(mission: Mission, state: Telemetry) -> float:
+    """For a vehicle that is heading that way. One that is not may be passing by on an earlier leg."""
+    if mission.entry is None or not mission.top_speed:
+        return math.inf
+    distance, direction = offset(state, mission.entry)
+    return distance / mission.top_speed if math.cos(direction - state.heading) > 0 else math.inf

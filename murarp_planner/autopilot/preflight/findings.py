@@ -1,0 +1,78 @@
+"""What a pre-flight check finds, and the kinds of check that both firmwares share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from murarp_planner.autopilot.items import POSITIONED, Mission, Needs, offset
+
+_ROUNDING = 0.01
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    text: str  # names the parameter, and the value to set
+    blocking: bool = False  # the mission would not be flown as planned, so a vehicle on the ground does not get it
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    subject: str
+    parameters: tuple[str, ...]
+    judge: Callable[..., Iterator[Finding]]  # is given their values, in order
+
+
+def at_least(subject: str, name: str, needed: float, unit: str, *, scale: float = 1, blocking: bool) -> Check:
+    """The parameter must allow `needed`. It counts `scale` to each `unit`."""
+
+    def judge(value: float) -> Iterator[Finding]:
+        if value / scale < needed - _ROUNDING:
+            text = f"the mission needs {needed:g} {unit} of {subject}, and {name} is {value:g}"
+            yield Finding(f"{text}: set it to {needed * scale:g} or more", blocking)
+
+    return Check(subject, (name,), judge)
+
+
+def least_airspeed(name: str, mission: Mission) -> Check:
+    def judge(value: float) -> Iterator[Finding]:
+        if value > mission.top_speed + _ROUNDING:
+            text = f"the mission flies at {mission.top_speed:g} m/s, and {name} is {value:g}"
+            yield Finding(f"{text}: plan with a speed of {value:g} or more", blocking=True)
+
+    return Check("least airspeed", (name,), judge)
+
+
+def rates(mission: Mission, climb: str, sink: str, scale: float = 1) -> Iterator[Check]:
+    """Over flat ground a slow climb or descent costs time. Over terrain it may cost the aircraft."""
+    needs = mission.needs or Needs()
+    if needs.climb_rate:
+        yield at_least("climb", climb, needs.climb_rate, "m/s", scale=scale, blocking=mission.over_terrain)
+    if needs.sink_rate:
+        yield at_least("descent", sink, needs.sink_rate, "m/s", scale=scale, blocking=False)
+
+
+def fence_limit(name: str, limit: float, needed: float, what: str, remedy: str) -> Iterator[Finding]:
+    if needed >= limit:
+        text = f"the mission goes {needed:.0f} m {what}, and {name} is {limit:g}"
+        yield Finding(f"{text}: set it above {math.ceil(needed)}, or {remedy}", blocking=True)
+
+
+def return_height(name: str, value: float, needs: Needs, scale: float = 1) -> Iterator[Finding]:
+    if value / scale < needs.return_height:
+        text = f"return-to-launch may fly into the ground, since {name} is {value:g}"
+        yield Finding(f"{text}: set it to {needs.return_height * scale:g} or more")
+
+
+def crossed_zones(needs: Needs) -> str:
+    names = ", ".join(map(repr, needs.return_zones))
+    return f"return-to-launch would fly straight through the no-fly zone{'s' * (len(needs.return_zones) > 1)} {names}"
+
+
+def farthest(mission: Mission) -> float:
+    return max(offset(mission.home_item, item)[0] for item in mission.items if item.command in POSITIONED)
+
+
+def highest(mission: Mission) -> float:
+    return max(item.height for item in mission.items if item.command in POSITIONED)

@@ -1,0 +1,115 @@
+"""The pre-flight checks of PX4's parameters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from murarp_planner.autopilot.checks import GLIDE_TOLERANCE
+from murarp_planner.autopilot.items import Mission, Needs
+from murarp_planner.autopilot.preflight.findings import (
+    Check,
+    Finding,
+    at_least,
+    crossed_zones,
+    farthest,
+    fence_limit,
+    highest,
+    least_airspeed,
+    rates,
+    return_height,
+)
+
+_MOST_FENCE_ITEMS = 64
+_FENCE_ONLY_WARNS = (0, 1)  # GF_ACTION
+_RETURNS_ALONG_MISSION = (2, 4)  # RTL_TYPE
+_DEMANDS_TAKEOFF = (1, 3, 4)  # MIS_TKO_LAND_REQ
+_BATTERY_ACTIONS = {0: "warn", 2: "land where it is"}  # COM_LOW_BAT_ACT at the critical level; otherwise it returns
+
+
+def checks(mission: Mission, fence_items: int) -> Iterator[Check]:
+    if mission.fixed_wing:
+        yield at_least("airspeed", "FW_AIRSPD_MAX", mission.top_speed, "m/s", blocking=True)
+        yield least_airspeed("FW_AIRSPD_MIN", mission)
+        yield from rates(mission, "FW_T_CLMB_R_SP", "FW_T_SINK_R_SP")
+        yield Check("landing", ("FW_LND_ANG",), partial(_glide_slope, mission))
+    else:
+        yield at_least("ground speed", "MPC_XY_VEL_MAX", mission.top_speed, "m/s", blocking=True)
+        yield from rates(mission, "MPC_Z_V_AUTO_UP", "MPC_Z_V_AUTO_DN")
+    yield Check("replanning", ("MIS_TKO_LAND_REQ",), _replanning)
+    yield Check("link failsafe", ("NAV_DLL_ACT",), _ground_station)
+    yield Check("flight time limit", ("COM_FLT_TIME_MAX",), partial(_flight_time, mission))
+    yield Check("geofence", ("GF_MAX_HOR_DIST", "GF_MAX_VER_DIST"), partial(_fence_limits, mission))
+    if fence_items:
+        yield Check("geofence", (), partial(_fence_size, fence_items))
+        yield Check("geofence", ("GF_ACTION",), _fence_action)
+    if needs := mission.needs:
+        yield Check("battery failsafe", ("BAT_LOW_THR", "BAT_CRIT_THR", "COM_LOW_BAT_ACT"), partial(_battery, needs))
+        yield Check("return-to-launch", ("RTL_TYPE", "RTL_RETURN_ALT"), partial(_return, needs))
+
+
+def _glide_slope(mission: Mission, steepest: float) -> Iterator[Finding]:
+    if steepest + GLIDE_TOLERANCE < mission.glide_slope:
+        text = f"the glide slope is {mission.glide_slope:.1f} degrees, and FW_LND_ANG is {steepest:g}"
+        yield Finding(f"{text}: set it to {math.ceil(mission.glide_slope)} or more", blocking=True)
+
+
+def _replanning(required: float) -> Iterator[Finding]:
+    if required in _DEMANDS_TAKEOFF:
+        text = f"PX4 would reject a replan in the air, which has no take-off, since MIS_TKO_LAND_REQ is {required:g}"
+        yield Finding(f"{text}: set it to 2")
+
+
+def _ground_station(action: float) -> Iterator[Finding]:
+    if action:
+        yield Finding(
+            f"PX4 flies only while it hears a ground station, since NAV_DLL_ACT is {action:g}, and this sender is "
+            "none: keep one connected, or set it to 0"
+        )
+
+
+def _flight_time(mission: Mission, longest: float) -> Iterator[Finding]:
+    if mission.flight_time and 0 < longest < mission.flight_time:
+        text = f"the mission takes {mission.flight_time:.0f} s, and COM_FLT_TIME_MAX is {longest:g}"
+        yield Finding(f"{text}: set it above {math.ceil(mission.flight_time)}, or plan a shorter flight", blocking=True)
+
+
+def _fence_limits(mission: Mission, radius: float, ceiling: float) -> Iterator[Finding]:
+    if radius > 0:
+        yield from fence_limit("GF_MAX_HOR_DIST", radius, farthest(mission), "from home", "to 0")
+    if ceiling > 0:
+        yield from fence_limit("GF_MAX_VER_DIST", ceiling, highest(mission), "above home", "to 0")
+
+
+def _fence_size(count: int) -> Iterator[Finding]:
+    if count > _MOST_FENCE_ITEMS:
+        text = f"the geofence has {count} items, and PX4 holds {_MOST_FENCE_ITEMS}"
+        yield Finding(f"{text}: give the zones fewer corners, or do not send it", blocking=True)
+
+
+def _fence_action(action: float) -> Iterator[Finding]:
+    if action in _FENCE_ONLY_WARNS:
+        yield Finding(f"the geofence would stop nothing, since GF_ACTION is {action:g}: set it to 2", blocking=True)
+
+
+def _battery(needs: Needs, low: float, critical: float, action: float) -> Iterator[Finding]:
+    if critical >= needs.reserve:
+        yield Finding(
+            f"PX4 may {_BATTERY_ACTIONS.get(int(action), 'return straight home')} before the mission ends, since "
+            f"BAT_CRIT_THR is {critical:g} and the reserve {needs.reserve:g}: plan with a reserve of {low:g} "
+            "(BAT_LOW_THR) or more"
+        )
+    elif low > needs.reserve:
+        text = f"PX4 may warn of a low battery before the mission ends, since BAT_LOW_THR is {low:g}"
+        yield Finding(f"{text} and the reserve {needs.reserve:g}: plan with a reserve of {low:g} or more")
+
+
+def _return(needs: Needs, kind: float, height: float) -> Iterator[Finding]:
+    if kind in _RETURNS_ALONG_MISSION:
+        return
+    if needs.return_zones:
+        text = f"{crossed_zones(needs)}, or stop at its geofence, since RTL_TYPE is {kind:g}"
+        yield Finding(f"{text}: set it to 2, which follows the mission to its landing")
+    if needs.return_must_climb:
+        yield from return_height("RTL_RETURN_ALT", height, needs)

@@ -1,0 +1,79 @@
+"""The one pre-flight check, for both firmwares and every link."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from murarp_planner.autopilot.items import Firmware, Mission, offset
+from murarp_planner.autopilot.link import Identity, Link, RefusedError, Telemetry
+from murarp_planner.autopilot.preflight import ardupilot, px4
+from murarp_planner.autopilot.preflight.findings import Finding
+
+_FARTHEST_FROM_HOME = 300.0  # m; a vehicle further away is another one, or was planned for another site
+_FARTHEST_FROM_START = 100.0  # m, plus what the vehicle flies in the time below
+OLDEST_PLAN = 20.0  # s after which a flying vehicle has left a plan behind
+_CHECKS = {Firmware.PX4: px4.checks, Firmware.ARDUPILOT: ardupilot.checks}
+
+
+def require_suited(mission: Mission, state: Telemetry, ahead: float = 0.0) -> None:
+    """Raise RefusedError unless this vehicle, where it is, can take the mission.
+
+    One in the air may be `ahead` seconds short of the mission's start.
+    """
+    identity = state.identity
+    if identity.unsupported:
+        raise RefusedError(identity.unsupported)
+    if identity.firmware is not mission.firmware:
+        raise RefusedError(f"the mission is for {mission.firmware}, and the vehicle runs {identity.firmware}")
+    if identity.fixed_wing not in (None, mission.fixed_wing):
+        planned, shown = ("plane", "multirotor") if mission.fixed_wing else ("multirotor", "plane")
+        raise RefusedError(f"the mission is for a {planned}, and the vehicle is a {shown}")
+    if state.airborne:
+        if mission.entry is None:
+            raise RefusedError("the mission begins with a take-off, and the vehicle is in the air; plan again")
+        farthest = _FARTHEST_FROM_START + (OLDEST_PLAN + ahead) * mission.top_speed
+        if (distance := offset(state, mission.entry)[0]) > farthest:
+            raise RefusedError(f"the vehicle is {distance:.0f} m from where the mission begins; plan again")
+    elif not mission.starts_on_ground:
+        raise RefusedError("the mission begins in the air, and the vehicle is on the ground; plan again")
+    elif state.armed:
+        raise RefusedError("the vehicle is armed on the ground, where a new mission could launch it; disarm it first")
+    elif (distance := offset(state, mission.home_item)[0]) > _FARTHEST_FROM_HOME:
+        raise RefusedError(f"the vehicle is {distance:.0f} m from the mission's home; check its system id and its home")
+
+
+def require_set_up(link: Link, mission: Mission, fence_items: int = 0) -> list[str]:
+    """Raise RefusedError with every blocking finding, or else return the others."""
+    found = findings(link, mission, fence_items)
+    if blocking := [finding.text for finding in found if finding.blocking]:
+        raise RefusedError("; ".join(blocking))
+    return [finding.text for finding in found]
+
+
+def findings(link: Link, mission: Mission, fence_items: int = 0, *, cached: bool = False) -> list[Finding]:
+    """Judge the vehicle's parameters. `fence_items` is the size of the geofence that goes with the mission, if any."""
+    checks = list(_CHECKS[mission.firmware](mission, fence_items))
+    values = link.parameters(dict.fromkeys(name for check in checks for name in check.parameters), cached=cached)
+    found = list(_not_told(mission, link.await_position().identity))
+    unchecked: dict[str, list[str]] = {}
+    for check in checks:
+        if missing := [name for name in check.parameters if name not in values]:
+            unchecked.setdefault(check.subject, []).extend(missing)
+        else:
+            found += check.judge(*(values[name] for name in check.parameters))
+    if unchecked:
+        listed = ", ".join(f"{subject} ({', '.join(dict.fromkeys(names))})" for subject, names in unchecked.items())
+        found.append(Finding(f"not checked, since the vehicle did not give these parameters: {listed}"))
+    return found
+
+
+def _not_told(mission: Mission, identity: Identity) -> Iterator[Finding]:
+    if identity.firmware_assumed:
+        yield Finding(f"not checked: the vehicle names no autopilot, and is taken to run {identity.firmware}")
+    if identity.fixed_wing is None:
+        yield Finding("not checked: the vehicle does not say whether it is a plane or a multirotor")
+    if mission.needs is None:
+        yield Finding(
+            "not checked, since the mission does not say what its plan counts on: climb and descent rates, battery "
+            "failsafe, return-to-launch"
+        )

@@ -1,0 +1,92 @@
+"""Mission files, sent and started by `murarp upload`, in the cases that have gone wrong on one autopilot or another."""
+
+import pytest
+
+from murarp_planner import load_scenario, plan
+from murarp_planner.autopilot.export import save_missions
+from murarp_planner.autopilot.missions import build_missions
+from murarp_planner.cli.main import main
+
+RETURN_TO_LAUNCH = 20
+
+
+def circle(name, x, y, radius, clearance=10):
+    return {"id": name, "center": {"x": x, "y": y}, "radius": radius, "clearance": clearance}
+
+
+def write_mission(airfield, file):
+    scenario = load_scenario(file)
+    result = plan(scenario, iterations=30, workers=1)
+    assert not save_missions(build_missions(scenario, result), airfield.folder)
+    return str(airfield.folder / airfield.kind.folder / f"{scenario.fleet[0].id}.plan"), result.routes[0]
+
+
+def fly(airfield, aircraft, mission, route, *options):
+    """Return the worst pass, and the share by which the flight was longer than planned."""
+    aircraft.next_flight()
+    assert main(["upload", mission, "--link", aircraft.url, "--system", "1", "--start", *options]) == 0
+    airfield.wait(lambda: aircraft.landed_at)
+    places = [(visit.x, visit.y) for visit in route.waypoints if visit.target]
+    miss, overrun = aircraft.worst_pass(places), (aircraft.landed_at - aircraft.armed_at) / route.duration - 1
+    print(
+        f"\nFIGURES {airfield.name} {aircraft.uav.id}: worst pass {miss:.1f} m, photo "
+        f"{aircraft.worst_photo(places):.1f} m, zone {aircraft.nearest_zone():.1f} m, time {overrun:+.1%}"
+    )
+    assert len(aircraft.photos) == len(places)
+    return miss, overrun
+
+
+def test_a_plane_turns_between_two_zones_inside_its_geofence_and_can_fly_again(airfield):
+    zones = [circle("tower", -470, 790, 80), circle("school", -250, 680, 60)]
+    file = airfield.scenario_file([airfield.uav("plane")], [(-400, 700), (300, 1000)], no_fly_zones=zones)
+    mission, route = write_mission(airfield, file)
+    [aircraft] = airfield.park(file, **{"FENCE_ENABLE": 1} if airfield.name == "ArduPilot" else {})
+    miss, _ = fly(airfield, aircraft, mission, route, "--fence")
+    assert miss < 10
+    assert aircraft.nearest_zone() > 0
+
+    airfield.wait(lambda: not aircraft.armed)
+    assert main(["upload", mission, "--link", aircraft.url, "--system", "1", "--start"]) == 0
+    airfield.wait(lambda: aircraft.track[-1][3] > aircraft.track[0][3] + 15)
+
+
+@pytest.mark.parametrize("turn_radius", [0, 40])
+def test_a_multirotor_rounds_a_wall_without_weaving(airfield, turn_radius):
+    wall = [{"x": x, "y": y} for x, y in [(240, -90), (260, -90), (260, 90), (240, 90)]]
+    copter = airfield.uav("copter", turn_radius=turn_radius)
+    file = airfield.scenario_file([copter], [(500, 0)], no_fly_zones=[{"id": "wall", "polygon": wall, "clearance": 10}])
+    mission, route = write_mission(airfield, file)
+    [aircraft] = airfield.park(file)
+    miss, overrun = fly(airfield, aircraft, mission, route)
+    assert miss < 5
+    assert aircraft.nearest_zone() > 0
+    assert overrun < 0.15  # the plan charges no time for the corners of a detour, of which this short flight has four
+
+
+def test_a_speed_that_the_plane_would_not_fly_is_refused_by_its_parameter(airfield, capsys):
+    file = airfield.scenario_file([airfield.uav("plane", speed=25, turn_radius=160)], [(900, 0)])
+    name = {"Px4": "FW_AIRSPD_MAX", "ArduPilot": "AIRSPEED_MAX"}[airfield.name]
+    [aircraft] = airfield.park(file, **{name: 22})
+    assert main(["upload", write_mission(airfield, file)[0], "--link", aircraft.url, "--system", "1"]) == 1
+    assert f"{name} is 22: set it to 25 or more" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("airframe", ["plane", "copter"])
+def test_the_settings_that_the_check_advises_keep_a_return_out_of_the_zones(airfield, airframe, capsys):
+    if (airfield.name, airframe) == ("ArduPilot", "plane"):
+        pytest.skip("ArduPlane has no such setting")
+    advised = {"RTL_TYPE": 2} if airfield.name == "Px4" else {"OA_TYPE": 2, "FENCE_ENABLE": 1, "FENCE_TYPE": 4}
+    far = 1600 if airframe == "plane" else 600
+    zones = [circle("heliport", far / 2, 0, far / 8, clearance=20)]
+    file = airfield.scenario_file([airfield.uav(airframe)], [(far, 0)], no_fly_zones=zones)
+    [aircraft] = airfield.park(file, **advised)
+    mission, _ = write_mission(airfield, file)
+    assert main(["upload", mission, "--link", aircraft.url, "--system", "1", "--fence", "--start"]) == 0
+    assert not capsys.readouterr().err  # nothing left to warn of, and nothing unchecked
+    airfield.wait(lambda: aircraft.photos)
+    aircraft.command(RETURN_TO_LAUNCH)
+    airfield.wait(lambda: aircraft.landed_at)
+    print(f"\nFIGURES {airfield.name} {airframe}: the return came within {aircraft.nearest_zone():.1f} m of the zone")
+    assert aircraft.returned
+    assert aircraft.nearest_zone() > 0
+    assert abs(aircraft.flown()[-1, 1:3]).max() < 150
