@@ -1,4 +1,4 @@
-"""A PX4 simulator per UAV, the MAVLink bridge and the planner. Nothing flies until start_mission is called."""
+"""A PX4 simulator per UAV, the bridge and the planner. Nothing flies until start_mission is called."""
 
 import tempfile
 from pathlib import Path
@@ -36,7 +36,7 @@ def fleet(context: LaunchContext) -> list[Action]:
     bridge = Node(
         package="murarp_planner",
         executable="murarp",
-        arguments=["bridge", "mavlink"],
+        arguments=["bridge", arguments["bridge"]],
         namespace=arguments["namespace"] or None,
         parameters=[arguments["links"], parameters],
         output="screen",
@@ -54,6 +54,9 @@ def generate_launch_description() -> LaunchDescription:
             ),
             DeclareLaunchArgument(
                 "links", default_value=str(CONFIG / "px4_sitl.yaml"), description="The bridge's parameters"
+            ),
+            DeclareLaunchArgument(
+                "bridge", default_value="mavlink", choices=["mavlink", "mavros"], description="How it reaches PX4"
             ),
             OpaqueFunction(function=fleet),
             IncludeLaunchDescription(str(HERE / "planner.launch.py")),

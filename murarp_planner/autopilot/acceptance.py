@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from murarp_planner.autopilot.fence import KeepOut
 from murarp_planner.autopilot.items import Firmware
@@ -15,7 +16,7 @@ from murarp_planner.model.uav import Uav, UavType
 TARGET_RADIUS = 5.0  # m within which a waypoint on a target counts as reached
 _WIDEST_RADIUS = 25.0  # m; the wider a multirotor may round a corner, the less it slows
 _STEEPEST_DROP = 2.0  # times by which a multirotor's radius may shrink from one waypoint to the next
-_ARDUPLANE_LEAD = 2.4  # s before a corner at which it must begin to turn
+_ARDUPLANE_LEAD = 3.0  # s before a corner at which it turns; about as far as its guidance looks ahead
 _ARDUPLANE_WIDEST = 255.0  # m; it stores whole metres in a byte
 _AUTOPILOTS_OWN = 0.0
 
@@ -30,13 +31,12 @@ class Corners:
 
     def radii(self, line: Sequence[Node]) -> list[float]:
         """One for each node of `line`."""
-        corners = list(zip(line, line[1:], line[2:], strict=False))
         if self.uav.type is not UavType.FIXED_WING:
-            return self._multirotor_radii(line, corners)
+            return self._multirotor_radii(line)
         if self.firmware is Firmware.PX4:  # its planes choose for themselves, and well
             return [_AUTOPILOTS_OWN] * len(line)
-        first = self._lead(line[0], line[1]) if len(line) > 1 else _AUTOPILOTS_OWN
-        return [first, *(self._lead(start, corner) for start, corner, _ in corners), _AUTOPILOTS_OWN]
+        edges = [(line[0], line[1]), *pairwise(line[:-1])]  # that to each node; for the first, that from it
+        return [*(self._lead(*edge) for edge in edges), _AUTOPILOTS_OWN]
 
     def _lead(self, start: Node, corner: Node) -> float:
         """Left to itself, ArduPlane turns late at a slight corner, and so flies outside an arc that is made of them."""
@@ -46,8 +46,9 @@ class Corners:
         lead = min(_ARDUPLANE_LEAD * (self.uav.speed + tailwind), self.uav.turn_radius, _ARDUPLANE_WIDEST)
         return float(max(1, round(lead)))
 
-    def _multirotor_radii(self, line: Sequence[Node], corners: Sequence[tuple[Node, Node, Node]]) -> list[float]:
+    def _multirotor_radii(self, line: Sequence[Node]) -> list[float]:
         """After a wide radius, PX4 may enter a leg too fast for the narrow one at its end, and weave for minutes."""
+        corners = zip(line, line[1:], line[2:], strict=False)
         widest = _WIDEST_RADIUS if self.uav.turn_radius else TARGET_RADIUS
         radii = [widest, *(min(widest, self._rounding(*corner)) for corner in corners), _AUTOPILOTS_OWN]
         for index in reversed(range(len(line) - 1)):
@@ -62,10 +63,14 @@ class Corners:
             return TARGET_RADIUS
         if not before or not after:
             return _AUTOPILOTS_OWN
-        cosine = (
-            ((corner.x - start.x) * (end.x - corner.x) + (corner.y - start.y) * (end.y - corner.y)) / before / after
-        )
-        turn = math.acos(min(1.0, max(-1.0, cosine)))
+        turn = abs(_turn(start, corner, end))
         radius = min(_WIDEST_RADIUS, before / 2, after / 2, self.tolerance.bulge / max(math.tan(turn / 4), 1e-9))
         cut = [corner.towards(start, radius / before), corner.towards(end, radius / after)]
         return 1.0 if self.keep_out.blocked(cut) else round(max(radius, 1.0), 1)
+
+
+def _turn(start: Node, corner: Node, end: Node) -> float:
+    """Radians to the left."""
+    before = math.atan2(corner.y - start.y, corner.x - start.x)
+    after = math.atan2(end.y - corner.y, end.x - corner.x)
+    return math.remainder(after - before, math.tau)

@@ -33,7 +33,8 @@ def adapted(link: Link, mission: Mission, *, cached: bool = False) -> Mission:
 def staged(stored: Sequence[Item], current: int, mission: Mission) -> tuple[list[Item], int]:
     """The list for a vehicle that is flying to item `current` of `stored`, and where the mission begins in it."""
     # Commands after the last waypoint reached may still be waiting for their turn.
-    live_from = max((index for index in range(current) if stored[index].command in FLOWN_TO), default=0)
+    reached = max((index for index in range(current) if stored[index].command in FLOWN_TO), default=0)
+    live_from = reached + 1 if stored and stored[reached].command == Command.LAND else reached
     landings = (index for index in range(current, len(stored)) if stored[index].command == Command.LAND)
     runs_in_order = all(item.command in _OURS for item in stored)  # another planner's may jump about
     kept = list(stored[: next(landings, len(stored)) + 1] if runs_in_order else stored) or [mission.home_item]

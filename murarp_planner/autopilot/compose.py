@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from murarp_planner.autopilot import countdown
 from murarp_planner.autopilot.acceptance import TARGET_RADIUS, Corners
 from murarp_planner.autopilot.fence import KeepOut
 from murarp_planner.autopilot.items import Command, Firmware, Frame, Item
@@ -20,7 +21,6 @@ _OFF_THE_GROUND = 1.0  # m
 _SHORTEST_FINAL = 10.0  # m; a way back without a final approach may end in an arc too short to give a glide slope
 _TAKEOFF_PITCH = 15.0  # degrees; ArduPilot's least pitch in the climb-out
 _GATE_MARGIN = 1.0  # m between a gate and its neighbours; PX4 takes its direction from the next waypoint
-_DISTANCE_MARGIN = 3.0  # m before a waypoint is reached by which a photo must be due, or ArduPlane drops it
 _JOINING_TIME = 25.0  # s from the start within which a vehicle that is late may join a mission
 _LEAST_HEIGHT = 0.01  # m; ArduCopter takes a height of exactly 0 to mean the height that it has
 _AIRSPEED, _GROUND_SPEED = 0.0, 1.0
@@ -54,6 +54,10 @@ class Composer:
         return self.uav.type is UavType.FIXED_WING
 
     @property
+    def _fastest(self) -> float:
+        return self.uav.speed + (self.wind.speed if self.wind else 0.0)
+
+    @property
     def _gated(self) -> bool:
         """Whether photos wait for their place on an edge. Without arcs, each target is a corner anyway."""
         if self.firmware is Firmware.ARDUPILOT:
@@ -72,7 +76,7 @@ class Composer:
         passed = [[node for node in nodes[start + 1 : end + 1] if node.photos] for start, end in pairwise(kept)]
         radii = Corners(self.uav, self.firmware, self.detail.tolerance, self.keep_out, self.wind).radii(line)
         if self._gated and self.firmware is Firmware.ARDUPILOT:
-            _defer_photos(line, radii, passed)
+            passed = countdown.deferred(line, radii, passed, self._fastest)
 
         waits = launch_delay > 0 and self.firmware is Firmware.PX4
         items = [Item(Command.DELAY, params=(launch_delay, _NO_CLOCK, _NO_CLOCK, _NO_CLOCK))] if waits else []
@@ -124,13 +128,11 @@ class Composer:
         yield from [_PHOTO] * sum(target.photos for target in targets)
 
     def _countdowns(self, end: Node, targets: Sequence[Node], radius: float, previous: Item) -> Iterator[Item]:
-        """ArduPlane has no gates, but can hold a photo back until the next waypoint is at a given distance."""
         if targets and previous.command != Command.SPEED:
             # The first command after a waypoint is judged by the distance to that waypoint, so it must be another.
             yield self._speed_item(self.uav.speed)
-        for target in targets:
-            distance = max(target.distance(end), radius + _DISTANCE_MARGIN)
-            yield Item(Command.WITHIN_DISTANCE, params=(float(round(distance)), 0.0, 0.0, 0.0))
+        for target, distance in zip(targets, countdown.distances(end, radius, targets, self._fastest), strict=True):
+            yield Item(Command.WITHIN_DISTANCE, params=(distance, 0.0, 0.0, 0.0))
             yield from [_PHOTO] * target.photos
 
     def _gates(self, start: Node, end: Node, targets: Sequence[Node]) -> Iterator[Item]:
@@ -178,12 +180,3 @@ class Composer:
             else item
             for item, lat, lon in zip(items, lats.tolist(), lons.tolist(), strict=True)
         ]
-
-
-def _defer_photos(line: Sequence[Node], radii: Sequence[float], passed: list[list[Node]]) -> None:
-    """Move each target that is passed only after its edge's end has been reached on to the next edge."""
-    for edge in range(len(line) - 3):  # the last edge is the landing, which takes none
-        end = edge + 1
-        late = [target for target in passed[edge] if target.distance(line[end]) < radii[end]]
-        passed[edge] = [target for target in passed[edge] if target not in late]
-        passed[end] = late + passed[end]

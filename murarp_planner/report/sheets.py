@@ -7,6 +7,7 @@ import numpy as np
 
 from murarp_planner.formats.export.briefing import Briefing, Flight
 from murarp_planner.formats.export.wording import amount, clock, distance, escape, percent
+from murarp_planner.geometry.straight_return import straight_return
 from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Waypoint
 from murarp_planner.model.terrain import Terrain
@@ -55,7 +56,7 @@ def _sheet(briefing: Briefing, flight: Flight, about: str, alerts: list[Alert]) 
         + "".join(alert_line(alert) for alert in alerts if flight.uav.id in alert.uavs)
         + f'<div class="sheet-top"><dl>{facts}</dl><canvas data-flight="{flight.number}" width="0" height="0" '
         f'role="img" aria-label="Map of the route"></canvas></div>'
-        f"{profile_figure(flight, briefing.scenario.terrain)}{visits}</article>"
+        f"{_return_note(briefing, flight)}{profile_figure(flight, briefing.scenario.terrain)}{visits}</article>"
     )
 
 
@@ -83,6 +84,25 @@ def _facts(briefing: Briefing, flight: Flight) -> Iterator[tuple[str, str]]:
     yield "Highest above home", f"{flight.track.z.max():,.0f} m"
     if route.lift:
         yield "Separation layer", f"+{route.lift:,.0f} m, included"
+
+
+def _return_note(briefing: Briefing, flight: Flight) -> str:
+    """Where on the route an autopilot's return-to-launch is dangerous, since it knows neither zones nor ground."""
+    way_back = straight_return(briefing.scenario, flight.route, flight.uav.home)
+    if not way_back.crossings:
+        return ""
+    stretches: dict[str | None, list[str]] = {}
+    for crossing in way_back.crossings:
+        stretches.setdefault(crossing.zone, []).append(f"{moment(crossing.begin)} to {moment(crossing.end)}")
+    dangers = [
+        f"{'hit the ground' if zone is None else f'cross {escape(zone)}'} if begun from {' or '.join(times)}"
+        for zone, times in stretches.items()
+    ]
+    height = f" At {way_back.safe_height:,.0f} m above home it clears the ground." if way_back.hits_ground else ""
+    return (
+        f'<p class="alert return"><b>Return-to-launch</b> Flown straight and level, it would {"; ".join(dangers)}.'
+        f"{height}</p>"
+    )
 
 
 def _bearing(briefing: Briefing, waypoint: Waypoint) -> str:

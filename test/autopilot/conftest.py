@@ -221,6 +221,28 @@ def make_mission():
     return make
 
 
+@pytest.fixture(scope="session")
+def northbound():
+    """A mission due north from `north` metres beyond `home`, that lands far to the east. With None it takes off."""
+
+    def make(firmware, plane, north=None, *, home=HOME, height=60.0, waypoints=5, spacing=100.0, **fields):
+        def placed(command, y, z, x=0.0):
+            yaw = math.nan if firmware is Firmware.PX4 else 0.0
+            lon = home[1] + x * METRE / math.cos(math.radians(home[0]))
+            return Item(
+                command, Frame.ABOVE_HOME, (0.0, 0.0, 0.0, yaw), round(home[0] + y * METRE, 7), round(lon, 7), z
+            )
+
+        first = placed(Command.TAKEOFF, 100 * plane, 20.0) if north is None else placed(Command.WAYPOINT, north, height)
+        line = [(200 if north is None else north) + spacing * index for index in range(1, waypoints + 1)]
+        items = [first, Item(Command.SPEED, params=(float(not plane), 20.0 if plane else 12.0, -1.0, 0.0))]
+        items += [placed(Command.WAYPOINT, y, height) for y in line]
+        items += [placed(Command.WAYPOINT, line[-1], 30.0, 1000), placed(Command.LAND, line[-1], 0.0, 1400)]
+        return Mission(tuple(items), firmware, plane, (*home, 0.0), **fields)
+
+    return make
+
+
 class Operator:
     """The planner's and the operator's side of a bridge node that flies the planes `a` and `b`."""
 

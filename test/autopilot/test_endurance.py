@@ -2,8 +2,7 @@ import pytest
 
 from murarp_planner.autopilot.endurance import EnduranceGauge, require_endurance
 from murarp_planner.autopilot.items import Firmware
-from murarp_planner.autopilot.link import Telemetry
-from murarp_planner.autopilot.upload import RefusedError
+from murarp_planner.autopilot.link import Identity, RefusedError, Telemetry
 
 GROUND, AIR = False, True
 
@@ -24,7 +23,7 @@ GROUND, AIR = False, True
 def test_endurance_left(history, left):
     gauge = EnduranceGauge(1000)
     readings = [
-        gauge.update(Telemetry(time, 33.0, 104.0, 0.0, 0.0, flying, flying, battery, Firmware.PX4, True))
+        gauge.update(Telemetry(time, 33.0, 104.0, 0.0, 0.0, flying, flying, battery, Identity(Firmware.PX4, True)))
         for time, flying, battery in history
     ]
     assert readings[-1] == pytest.approx(left)

@@ -203,6 +203,14 @@ def test_long_warnings_leave_the_map_in_view_and_open_on_a_tap_and_on_paper(open
     assert last.bounding_box()["height"] > 1.5 * line
 
 
+def test_a_sheet_says_when_a_straight_return_would_cross_a_zone(open_report, scenario):
+    assert not open_report().locator(".return").count()
+    zone = mp.NoFlyZone(id="<mast>", center=mp.Point(1500, 250), radius=200)
+    scenario = replace(scenario, fleet=scenario.fleet[:1], no_fly_zones=[zone])
+    page = open_report(scenario, mp.plan(scenario, iterations=50, workers=1))
+    assert "it would cross <mast> if begun from " in page.locator("#sheet-1 .return").text_content()
+
+
 def test_a_tap_names_the_zone_under_it(open_report, scenario):
     corners = [(10, -4), (20, -4), (20, -2), (12, -2), (12, 4), (10, 4)]
     zone = mp.NoFlyZone(id="corridor", polygon=[mp.Point(1000 * x, 1000 * y) for x, y in corners], clearance=30)

@@ -31,9 +31,9 @@ COPTER = COMMON | {"type": "multirotor", "speed": 12, "turn_radius": 0, "enduran
 COPTER |= {"climb_rate": 3, "sink_rate": 1.5}
 TIMES = {  # of each simulated airframe, s
     ("Px4", "plane"): {"takeoff_time": 10, "landing_time": 20},
-    ("Px4", "copter"): {"takeoff_time": 12, "landing_time": 15, "corner_time": 6},
+    ("Px4", "copter"): {"takeoff_time": 12, "landing_time": 15, "corner_time": 4},
     ("ArduPilot", "plane"): {"takeoff_time": 1, "landing_time": 10},
-    ("ArduPilot", "copter"): {"takeoff_time": 12, "landing_time": 15, "corner_time": 6},
+    ("ArduPilot", "copter"): {"takeoff_time": 12, "landing_time": 15, "corner_time": 3},
 }
 ON_GROUND = 1  # MAV_LANDED_STATE
 
@@ -138,8 +138,12 @@ class Aircraft:
             self.index = message.seq
         elif kind == "STATUSTEXT":
             self.texts.append(f"{self.time:.1f} {message.text}")
-        elif kind == "EXTENDED_SYS_STATE" and message.landed_state == ON_GROUND and self.armed_at:
-            self.landed_at = self.landed_at or (self.time if self.time > self.armed_at + 30 else None)
+        elif kind == "EXTENDED_SYS_STATE" and message.landed_state == ON_GROUND:
+            self._note_landing()
+
+    def _note_landing(self):
+        if self.armed_at and not self.landed_at and self.time > self.armed_at + 30:
+            self.landed_at = self.time
 
 
 class Px4(Aircraft):
@@ -157,7 +161,9 @@ class Px4(Aircraft):
             pytest.skip("this PX4 simulates no wind")
         simulator = simulators(self.scenario, build, speed)[self.instance]
         camera = {"TRIG_MODE": 4, "TRIG_DISTANCE": 10000}  # fires only when told to
-        settings = {f"PX4_PARAM_{name}": f"{value:g}" for name, value in (camera | {"SDLOG_MODE": -1} | parameters).items()}
+        settings = {
+            f"PX4_PARAM_{name}": f"{value:g}" for name, value in (camera | {"SDLOG_MODE": -1} | parameters).items()
+        }
         self.url = f"udpin:127.0.0.1:{14540 + self.instance}"
         self._binary, self._calm = simulator.command[0], True
         self.launch(simulator.command, simulator.environment | settings)
@@ -230,6 +236,9 @@ class ArduPilot(Aircraft):
             self.photos.append(self.time)
         elif kind == "SIM_STATE" and self.time:
             self.track.append((self.time, message.lat_int / 1e7, message.lon_int / 1e7, message.alt))
+            # Leaning into a wind, this multirotor never notices that it has landed.
+            if not self.plane and message.alt < self.track[0][3] + 0.05:
+                self._note_landing()
 
 
 class Airfield:

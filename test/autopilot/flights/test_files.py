@@ -1,9 +1,12 @@
 """Mission files, sent and started by `murarp upload`, in the cases that have gone wrong on one autopilot or another."""
 
+from pathlib import Path
+
 import pytest
 
 from murarp_planner import load_scenario, plan
 from murarp_planner.autopilot.export import save_missions
+from murarp_planner.autopilot.files.reading import read_mission
 from murarp_planner.autopilot.missions import build_missions
 from murarp_planner.cli.main import main
 
@@ -60,7 +63,7 @@ def test_a_multirotor_rounds_a_wall_without_weaving(airfield, turn_radius):
     miss, overrun = fly(airfield, aircraft, mission, route)
     assert miss < 5
     assert aircraft.nearest_zone() > 0
-    assert overrun < 0.15  # the plan charges no time for the corners of a detour, of which this short flight has four
+    assert (1 + overrun) * route.duration < 1.03 * read_mission(Path(mission)).flight_time
 
 
 def test_a_speed_that_the_plane_would_not_fly_is_refused_by_its_parameter(airfield, capsys):

@@ -59,7 +59,6 @@ def test_a_plan_is_flown_round_zones_with_a_replan_in_the_air(
     )
     etas = [visit.eta + (replan_at if visit in second.waypoints else 0) for visit in visits]
     print("Seconds late at each target:", np.round(aircraft.passing_times(places) - etas, 1))
-    import pickle,os; pickle.dump((aircraft.flown(),first,second,replan_at,aircraft.photos,aircraft.armed_at,aircraft.texts),open(f"/tmp/dbg-{airfield.name}-{airframe}-{weather}.pk","wb"))  # DEBUG
     assert sorted(places) == pytest.approx(np.array(sorted(PLACES + REPORTED_LATER)), abs=0.1)
     assert miss < WORST_PASS[airframe]
     assert flown == pytest.approx(planned, rel=0.03)

@@ -1,0 +1,125 @@
+"""The pre-flight check names each parameter and the value to set, and changes none."""
+
+from dataclasses import replace
+
+import pytest
+
+from murarp_planner.autopilot.geofence import Geofence
+from murarp_planner.autopilot.items import Command, Firmware, Needs, fence_item
+from murarp_planner.autopilot.link import RefusedError
+from murarp_planner.autopilot.upload import upload
+
+PX4, ARDUPILOT = Firmware
+PLANE, COPTER = True, False
+NEEDS = Needs(climb_rate=2.5, sink_rate=1.5, reserve=0.15)
+ZONE = (fence_item(Command.EXCLUSION_CIRCLE, 50, 33.27, 103.91),)
+IN_ORDER = {"RTL_AUTOLAND": 1, "FENCE_ENABLE": 1, "FENCE_TYPE": 4}
+
+
+@pytest.fixture
+def check(connect, northbound):
+    """Upload with these parameters changed, and return the warnings."""
+
+    def run(firmware, plane, parameters, needs=NEEDS, fence=ZONE, **fields):
+        controller, link, _ = connect(firmware, plane)
+        controller.parameters |= ({} if firmware is PX4 else IN_ORDER) | parameters
+        mission = northbound(firmware, plane, needs=needs, fence=fence, flight_time=200.0, **fields)
+        try:
+            return upload(link, mission, Geofence(link, keep_inclusions=False)).warnings
+        except RefusedError:
+            assert not controller.mission and not controller.fence
+            raise
+        finally:
+            assert "PARAM_SET" not in {message.get_type() for message in controller.heard}
+
+    return run
+
+
+@pytest.mark.parametrize("plane", [PLANE, COPTER])
+@pytest.mark.parametrize("firmware", Firmware)
+def test_a_vehicle_that_is_set_up_gets_no_warning(check, firmware, plane):
+    assert check(firmware, plane, {}) == ()
+
+
+@pytest.mark.parametrize(
+    ("firmware", "plane", "parameters", "text"),
+    [
+        (PX4, PLANE, {"FW_AIRSPD_MAX": 18.0}, "FW_AIRSPD_MAX is 18: set it to 20 or more"),
+        (PX4, PLANE, {"FW_AIRSPD_MIN": 21.0}, "FW_AIRSPD_MIN is 21: plan with a speed of 21"),
+        (PX4, PLANE, {"FW_LND_ANG": 3.0}, "FW_LND_ANG is 3: set it to 5"),
+        (PX4, COPTER, {"MPC_XY_VEL_MAX": 8.0}, "MPC_XY_VEL_MAX is 8: set it to 12"),
+        (PX4, COPTER, {"GF_MAX_VER_DIST": 50.0}, "GF_MAX_VER_DIST is 50: set it above 60"),
+        (PX4, COPTER, {"GF_MAX_HOR_DIST": 1000.0}, r"GF_MAX_HOR_DIST is 1000: set it above 15\d\d"),
+        (PX4, COPTER, {"GF_ACTION": 0}, "GF_ACTION is 0: set it to 2"),
+        (PX4, COPTER, {"COM_FLT_TIME_MAX": 120}, "COM_FLT_TIME_MAX is 120: set it above 200"),
+        (ARDUPILOT, PLANE, {"AIRSPEED_MAX": 19}, "AIRSPEED_MAX is 19: set it to 20"),
+        (ARDUPILOT, PLANE, {"TECS_SINK_MAX": 1}, "TECS_SINK_MAX is 1: set it to 2"),
+        (ARDUPILOT, PLANE, {"FENCE_ENABLE": 0}, "FENCE_ENABLE is 0: set it to 1"),
+        (ARDUPILOT, PLANE, {"FENCE_TYPE": 8}, "FENCE_TYPE is 8: set it to 12"),
+        (ARDUPILOT, COPTER, {"FENCE_ENABLE": 0, "FENCE_TYPE": 7}, "FENCE_TYPE from 7 to 4"),
+        (ARDUPILOT, COPTER, {"FENCE_TYPE": 7}, r"FENCE_RADIUS is 300: set it above 15\d\d, or set FENCE_TYPE to 4"),
+        (ARDUPILOT, COPTER, {"FENCE_TYPE": 5, "FENCE_ALT_MAX": 40}, "FENCE_ALT_MAX is 40"),
+    ],
+)
+def test_a_mission_that_would_not_be_flown_as_planned_is_refused(check, firmware, plane, parameters, text):
+    with pytest.raises(RefusedError, match=text):
+        check(firmware, plane, parameters)
+
+
+CROSSES = {"return_zones": ("fire",)}
+RIDGE = {"return_height": 240.0, "return_must_climb": True}
+
+
+@pytest.mark.parametrize(
+    ("firmware", "plane", "parameters", "needs", "text"),
+    [
+        (PX4, PLANE, {"FW_T_CLMB_R_SP": 2.0}, {}, "FW_T_CLMB_R_SP is 2: set it to 2.5"),
+        (PX4, COPTER, {"NAV_DLL_ACT": 2}, {}, "NAV_DLL_ACT is 2"),
+        (PX4, COPTER, {"MIS_TKO_LAND_REQ": 3}, {}, "MIS_TKO_LAND_REQ is 3: set it to 2"),
+        (PX4, COPTER, {"COM_LOW_BAT_ACT": 2}, {"reserve": 0.05}, "land where it is before the mission ends"),
+        (PX4, COPTER, {}, {"reserve": 0.1}, "BAT_LOW_THR is 0.15"),
+        (PX4, COPTER, {}, CROSSES, "zone 'fire', or stop at its geofence, since RTL_TYPE is 0: set it to 2"),
+        (PX4, PLANE, {}, RIDGE, "RTL_RETURN_ALT is 60: set it to 240"),
+        (ARDUPILOT, COPTER, {}, {"climb_rate": 3.0}, "WPNAV_SPEED_UP is 250: set it to 300"),
+        (ARDUPILOT, COPTER, {}, CROSSES, "OA_TYPE is 0"),
+        (ARDUPILOT, COPTER, {}, RIDGE, "RTL_ALT is 1500: set it to 24000"),
+        (ARDUPILOT, COPTER, {"BATT_FS_LOW_ACT": 2, "BATT_LOW_MAH": 660}, {}, "a reserve above 0.2"),
+        (ARDUPILOT, COPTER, {"MIS_RESTART": 1}, {}, "MIS_RESTART is 1: set it to 0"),
+        (ARDUPILOT, PLANE, {"Q_ENABLE": 1}, {}, "QuadPlane"),
+        (ARDUPILOT, PLANE, {"RTL_AUTOLAND": 0}, {}, "never land, since RTL_AUTOLAND is 0: set it to 1"),
+        (ARDUPILOT, PLANE, {}, CROSSES, "ArduPlane cannot steer round"),
+        (ARDUPILOT, PLANE, {}, {"return_height": 150.0}, "RTL_ALTITUDE is 100: set it to 150"),
+        (PX4, PLANE, {"FW_AIRSPD_MAX": None}, {}, "not checked, since the vehicle did not give these parameters: air"),
+    ],
+)
+def test_a_risk_is_a_warning(check, firmware, plane, parameters, needs, text):
+    [warning] = check(firmware, plane, parameters, replace(NEEDS, **needs))
+    assert text in warning
+
+
+def test_over_terrain_a_slow_climb_is_refused(check):
+    with pytest.raises(RefusedError, match="MPC_Z_V_AUTO_UP is 1"):
+        check(PX4, COPTER, {"MPC_Z_V_AUTO_UP": 1.0}, over_terrain=True)
+
+
+def test_a_geofence_too_large_for_px4_is_refused(check):
+    with pytest.raises(RefusedError, match="65 items, and PX4 holds 64"):
+        check(PX4, PLANE, {}, fence=ZONE * 65)
+
+
+def test_a_file_that_does_not_say_what_it_needs_leaves_checks_unmade_and_says_so(check):
+    [warning] = check(PX4, PLANE, {}, needs=None)
+    assert warning.startswith("not checked")
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "text"),
+    [("type", 10, "MAV_TYPE_GROUND_ROVER"), ("type", 22, "MAV_TYPE_VTOL"), ("autopilot", 9, "not PX4 or ArduPilot")],
+)
+def test_a_vehicle_that_we_have_no_missions_for_is_refused(
+    make_controller, faulty_link, northbound, field, value, text
+):
+    controller = make_controller(PX4, PLANE, 10)
+    setattr(controller, field, value)
+    with pytest.raises(RefusedError, match=text):
+        upload(faulty_link(controller, 10)[0], northbound(PX4, PLANE))
