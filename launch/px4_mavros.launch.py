@@ -5,6 +5,7 @@ from pathlib import Path
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, GroupAction, IncludeLaunchDescription, OpaqueFunction
+from launch.substitutions import LaunchConfiguration
 
 from murarp_planner import load_scenario
 
@@ -42,6 +43,9 @@ def generate_launch_description() -> LaunchDescription:
                 "links", default_value=str(CONFIG / "px4_mavros.yaml"), description="The bridge's parameters"
             ),
             OpaqueFunction(function=mavros_nodes),
-            IncludeLaunchDescription(str(HERE / "px4_sitl.launch.py"), launch_arguments=[("bridge", "mavros")]),
+            IncludeLaunchDescription(
+                str(HERE / "px4_sitl.launch.py"),
+                launch_arguments=[("bridge", "mavros"), ("px4", LaunchConfiguration("px4"))],
+            ),
         ]
     )

@@ -6,12 +6,15 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from murarp_planner.autopilot.items import Firmware, Item
 from murarp_planner.model.errors import MurarpError
 
 _SLOWEST_TRACK = 2.0  # m/s; below it the direction of travel is noise
+_ATTEMPTS = 3
+
+_Result = TypeVar("_Result")
 
 
 class RefusedError(MurarpError):
@@ -32,6 +35,18 @@ class UnconfirmedError(LinkError):
 
 class UnverifiedError(LinkError):
     """The vehicle may have done what it was asked, but has not shown it."""
+
+
+def persistently(attempt: Callable[[], _Result]) -> _Result:
+    """Run an exchange again if the link fails it, which outlasts a fade of several seconds."""
+    for _ in range(_ATTEMPTS - 1):
+        try:
+            return attempt()
+        except DeclinedError:
+            raise
+        except LinkError:
+            continue
+    return attempt()
 
 
 class Mode(Enum):

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 
 from murarp_planner.autopilot.items import Command, Firmware, Mission
-from murarp_planner.autopilot.link import Link, LinkError, Mode, RefusedError, Telemetry, UnverifiedError
+from murarp_planner.autopilot.link import Link, LinkError, Mode, RefusedError, Telemetry, UnverifiedError, persistently
 from murarp_planner.autopilot.preflight.vehicle import require_set_up, require_suited
 from murarp_planner.autopilot.upload import difference_on_board, set_index
 
@@ -34,19 +34,7 @@ class Start:
 
     def prepare(self) -> None:
         """Do all that takes an unknown time, so that several vehicles can then count down together."""
-        link, mission = self._link, self._mission
-        state = link.await_position()
-        if state.airborne:
-            raise RefusedError("the vehicle is already in the air")
-        require_suited(mission, state)
-        self._check(state)
-        require_set_up(link, mission)
-        began = link.await_position().time
-        self._verify()
-        self._verifying_time = link.await_position().time - began
-        fault = self._attempt(lambda: link.set_mode(self._mode))
-        if self._settled(lambda state: state.mode is self._mode).mode is not self._mode:
-            raise RefusedError(self._explained(fault or f"the vehicle did not enter {self._mode.value} mode"))
+        persistently(self._prepare)
 
     def launch(self) -> str:
         """Count down, arm, and return what `confirm` does."""
@@ -81,6 +69,21 @@ class Start:
             return "in the air, but no longer in mission mode"
         shown = "the vehicle is ARMED on the ground, outside mission mode" if state.armed else "the vehicle is disarmed"
         raise RefusedError(self._explained(f"{self._fault}, and {shown}" if self._fault else shown))
+
+    def _prepare(self) -> None:
+        link, mission = self._link, self._mission
+        state = link.await_position()
+        if state.airborne:
+            raise RefusedError("the vehicle is already in the air")
+        require_suited(mission, state)
+        self._check(state)
+        require_set_up(link, mission)
+        began = link.await_position().time
+        self._verify()
+        self._verifying_time = link.await_position().time - began
+        fault = self._attempt(lambda: link.set_mode(self._mode))
+        if self._settled(lambda state: state.mode is self._mode).mode is not self._mode:
+            raise LinkError(self._explained(fault or f"the vehicle did not enter {self._mode.value} mode"))
 
     def _verify(self) -> None:
         mission = self._mission

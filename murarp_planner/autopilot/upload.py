@@ -21,10 +21,9 @@ from murarp_planner.autopilot.link import (
     Telemetry,
     UnconfirmedError,
     UnverifiedError,
+    persistently,
 )
 from murarp_planner.autopilot.preflight.vehicle import findings, require_set_up, require_suited
-
-_ATTEMPTS = 3
 
 
 @dataclass(frozen=True)
@@ -81,14 +80,7 @@ class Upload:
         It may be run again after any of them.
         """
         try:
-            for _ in range(_ATTEMPTS - 1):
-                try:
-                    return self._attempt()
-                except DeclinedError:
-                    raise
-                except LinkError:
-                    continue
-            return self._attempt()
+            return persistently(self._attempt)
         except (LinkError, RefusedError) as error:
             if self.in_doubt:
                 raise UnverifiedError(str(error)) from error

@@ -52,6 +52,7 @@ def _plane_checks(mission: Mission) -> Iterator[Check]:
 
 
 def _copter_checks(mission: Mission) -> Iterator[Check]:
+    yield Check("ground speed", ("WPNAV_SPEED", "ANGLE_MAX"), partial(_copter_speed, mission))
     yield from rates(mission, "WPNAV_SPEED_UP", "WPNAV_SPEED_DN", _CENTIMETRES)
     needs = mission.needs or Needs()
     if needs.return_zones:
@@ -59,6 +60,15 @@ def _copter_checks(mission: Mission) -> Iterator[Check]:
     if needs.return_must_climb:
         yield Check(
             "return-to-launch", ("RTL_ALT",), partial(return_height, "RTL_ALT", needs=needs, scale=_CENTIMETRES)
+        )
+
+
+def _copter_speed(mission: Mission, usual: float, tilt: float) -> Iterator[Finding]:
+    """It takes any speed from a mission. Whether it can reach one depends on its drag, which no parameter tells."""
+    if usual < (needed := round(mission.top_speed * _CENTIMETRES)):
+        yield Finding(
+            f"the mission needs {mission.top_speed:g} m/s, and WPNAV_SPEED is {usual:g}: if the aircraft is that fast "
+            f"within its ANGLE_MAX of {tilt:g}, set it to {needed}; otherwise it will be late"
         )
 
 

@@ -27,6 +27,7 @@ _HEADER_V2 = struct.Struct("<7BHB")  # marker, length, two of flags, sequence, s
 _CHECKSUM = struct.Struct("<H")
 _WORD = 8  # bytes in each element of a message's payload64
 _POLL = 0.1  # s
+_BATCH_PERIOD = 0.005  # s
 _ASKING_PERIOD = 1.0  # s
 _STALE = 5.0  # s without a packet, after which MAVROS is asked again: it may have been restarted differently
 
@@ -74,11 +75,11 @@ class MavrosPort:
         return f"there is no MAVROS in the namespace {self._namespace} (found in: {', '.join(running) or 'none'})"
 
     def read(self) -> bytes:
-        now = time.monotonic()
-        if now - self._heard_at >= _STALE and now - self._asked_at >= _ASKING_PERIOD:
-            self._asked_at = now
+        if time.monotonic() - self._heard_at < _STALE:
+            self._take_all()
+        else:
             self._ask_for_topics()
-        self._executor.spin_once(timeout_sec=_POLL)
+            self._executor.spin_once(timeout_sec=_POLL)
         data = bytes(self._arrived)
         self._arrived.clear()
         return data
@@ -92,7 +93,17 @@ class MavrosPort:
         self._executor.shutdown()
         self._node.destroy_node()
 
+    def _take_all(self) -> None:
+        """PX4 sends 400 messages a second. Through the executor, those of two vehicles would take up a core."""
+        time.sleep(_BATCH_PERIOD)
+        with self._source.handle:
+            while taken := self._source.handle.take_message(Mavlink, False):
+                self._receive(taken[0])
+
     def _ask_for_topics(self) -> None:
+        if time.monotonic() - self._asked_at < _ASKING_PERIOD:
+            return
+        self._asked_at = time.monotonic()
         for client, future in self._requests:
             if not future.done():
                 client.remove_pending_request(future)

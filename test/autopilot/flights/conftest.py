@@ -82,6 +82,10 @@ class Aircraft:
         east, north = LocalFrame(self.scenario.origin).project(*log[:, 1:3].T)
         return np.column_stack([log[:, 0] - self.armed_at, east, north, log[:, 3] - log[0, 3]])
 
+    def north(self):
+        """Roughly how many metres north of the origin it is, on the scale that `northbound` lays missions out by."""
+        return (self.track[-1][1] - ORIGIN["lat"]) * 110_900
+
     def moment_of(self, times):
         real, simulated = np.array(self._clock).T
         return np.interp(times, simulated, real)
@@ -205,7 +209,7 @@ class ArduPilot(Aircraft):
         tree = Path(os.environ[self.variable])
         home, wind = LocalFrame(self.scenario.origin).to_geo(self.uav.home), self.scenario.wind
         settings = {"CAM1_TYPE": 1, "SERVO9_FUNCTION": 10, "LOG_BACKEND_TYPE": 0, "BATT_MONITOR": 0}
-        settings |= {} if self.plane else {"ANGLE_MAX": 4500, "WPNAV_SPEED_UP": 300}
+        settings |= {} if self.plane else {"ANGLE_MAX": 4500, "WPNAV_SPEED": 1200, "WPNAV_SPEED_UP": 300}
         settings |= {"SIM_WIND_SPD": wind.speed, "SIM_WIND_DIR": wind.from_deg, "SIM_WIND_T": 1} if wind else {}
         own = self.log.parent / "own.parm"
         own.write_text("".join(f"{name} {value}\n" for name, value in (settings | parameters).items()))
@@ -223,12 +227,15 @@ class ArduPilot(Aircraft):
     def connect(self, wait_until):
         wait_until(lambda: "SERIAL1 on TCP" in self.log.read_text())
         self.observe(f"tcp:127.0.0.1:{5762 + 10 * self.instance}")
-        wait_until(lambda: any("Ready" in text for text in self.texts))
-        for message in self.STREAMS:
-            self.command(511, message, 100_000)
-        wait_until(lambda: self.track and sum("is using GPS" in text for text in self.texts) >= 2)
-        settled = self.time + 15
-        wait_until(lambda: self.time > settled)
+
+        def streaming():
+            for message in self.STREAMS:  # it ignores them until it has booted
+                self.command(511, message, 100_000)
+            time.sleep(0.2)
+            return self.track
+
+        wait_until(streaming)
+        wait_until(lambda: self.time > EPOCH + 60)  # the estimator has settled
 
     def _note(self, message, kind):
         super()._note(message, kind)

@@ -12,7 +12,6 @@ from murarp_planner.autopilot.start import Start
 from murarp_planner.autopilot.upload import Handover, Upload, difference_on_board
 
 HOME = (47.3977, 8.5456)
-METRE = 1 / 110_900  # degrees of latitude, as the missions are laid out
 FADES = (0, 7)
 
 
@@ -48,9 +47,6 @@ class Rig:
             lambda _, message: step_of(message) == step and [*map(step_of, self.port.seen)].count(step) == occurrence,
             fade / self.speed,
         )
-
-    def north(self):
-        return (self.aircraft.track[-1][1] - HOME[0]) / METRE
 
     def pause(self, seconds):
         until = self.aircraft.time + seconds
@@ -117,15 +113,15 @@ def test_replans_in_the_air_never_take_the_plane_off_its_line(rig):
     rig = rig("plane")
     start = Start(rig.link, Upload(rig.link, rig.mission(spacing=300.0)).run().mission, lambda state: None)
     start.prepare(), start.launch()
-    rig.wait(lambda: rig.north() > 600)
+    rig.wait(lambda: rig.aircraft.north() > 600)
     began = rig.aircraft.time
 
     def replan(number):
-        entry = rig.north() + 160
+        entry = rig.aircraft.north() + 160
 
         def wait(patience):
             deadline = time.monotonic() + patience
-            while rig.north() < entry - 40 and time.monotonic() < deadline:
+            while rig.aircraft.north() < entry - 40 and time.monotonic() < deadline:
                 time.sleep(0.005)
 
         mission = rig.mission(entry, height=60.0 + number % 2, waypoints=6, spacing=200.0)

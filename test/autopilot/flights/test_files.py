@@ -1,13 +1,22 @@
 """Mission files, sent and started by `murarp upload`, in the cases that have gone wrong on one autopilot or another."""
 
+import math
+import time
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
+import shapely
 
-from murarp_planner import load_scenario, plan
+from murarp_planner import Airborne, Point, Target, load_scenario, plan
 from murarp_planner.autopilot.export import save_missions
 from murarp_planner.autopilot.files.reading import read_mission
+from murarp_planner.autopilot.items import Firmware
+from murarp_planner.autopilot.mavlink.connection import Connection
+from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
 from murarp_planner.autopilot.missions import build_missions
+from murarp_planner.autopilot.upload import Handover, Upload
 from murarp_planner.cli.main import main
 
 RETURN_TO_LAUNCH = 20
@@ -64,6 +73,35 @@ def test_a_multirotor_rounds_a_wall_without_weaving(airfield, turn_radius):
     assert miss < 5
     assert aircraft.nearest_zone() > 0
     assert (1 + overrun) * route.duration < 1.03 * read_mission(Path(mission)).flight_time
+
+
+def test_a_multirotor_does_not_weave_after_a_replan_just_before_a_sharp_turn(airfield):
+    file = airfield.scenario_file([airfield.uav("copter")], [(0, 900)])
+    mission, _ = write_mission(airfield, file)
+    scenario = load_scenario(file)
+    turning = replace(scenario.fleet[0], airborne=Airborne(Point(0, 400), math.pi / 2, 60))
+    scenario = replace(scenario, fleet=[turning], targets=[Target("behind", Point(250, 100), 1)])
+    [replan] = build_missions(scenario, plan(scenario, iterations=30, workers=1))
+    [aircraft] = airfield.park(file)
+    assert main(["upload", mission, "--link", aircraft.url, "--system", "1", "--start"]) == 0
+
+    def wait(patience):
+        deadline = time.monotonic() + patience
+        while aircraft.north() < 380 and time.monotonic() < deadline:
+            time.sleep(0.005)
+
+    with closing(Connection(aircraft.url)) as connection:
+        link = MavlinkLink(connection, 1)
+        airfield.wait(lambda: aircraft.north() > 345)
+        Upload(link, replan.missions[Firmware(airfield.name.lower())], handover=Handover(5.0, wait)).run()
+    airfield.wait(lambda: aircraft.landed_at)
+    track = aircraft.flown()
+    onward = track[track[:, 1] > 50, 1:3]  # clear of the turn itself, and of the way out
+    astray = shapely.distance(shapely.LineString([(0, 400), (250, 100), (0, 0)]), shapely.points(onward)).max()
+    overshoot = track[:, 2].max() - 400
+    print(f"\nFIGURES {airfield.name}: {overshoot:.1f} m beyond the turn, then at most {astray:.1f} m off the legs")
+    assert aircraft.worst_pass([(250, 100)]) < 5
+    assert astray < 5
 
 
 def test_a_speed_that_the_plane_would_not_fly_is_refused_by_its_parameter(airfield, capsys):
