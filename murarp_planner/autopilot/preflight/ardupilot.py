@@ -55,6 +55,8 @@ def _copter_checks(mission: Mission) -> Iterator[Check]:
     yield Check("ground speed", ("WPNAV_SPEED", "ANGLE_MAX"), partial(_copter_speed, mission))
     yield from rates(mission, "WPNAV_SPEED_UP", "WPNAV_SPEED_DN", _CENTIMETRES)
     needs = mission.needs or Needs()
+    if needs.turn_radius:
+        yield Check("turns", (), partial(_copter_arcs, needs))
     if needs.return_zones:
         yield Check("return-to-launch", ("OA_TYPE", "FENCE_ENABLE"), partial(_copter_return, needs))
     if needs.return_must_climb:
@@ -70,6 +72,13 @@ def _copter_speed(mission: Mission, usual: float, tilt: float) -> Iterator[Findi
             f"the mission needs {mission.top_speed:g} m/s, and WPNAV_SPEED is {usual:g}: if the aircraft is that fast "
             f"within its ANGLE_MAX of {tilt:g}, set it to {needed}; otherwise it will be late"
         )
+
+
+def _copter_arcs(needs: Needs) -> Iterator[Finding]:
+    yield Finding(
+        f"ArduCopter slows at every waypoint of an arc, by more than the battery check allows for, and the plan's "
+        f"turn_radius is {needs.turn_radius:g}: plan with 0"
+    )
 
 
 def _quadplane(enabled: float) -> Iterator[Finding]:

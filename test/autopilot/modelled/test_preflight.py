@@ -82,6 +82,7 @@ RIDGE = {"return_height": 240.0, "return_must_climb": True}
         (PX4, PLANE, {}, RIDGE, "RTL_RETURN_ALT is 60: set it to 240"),
         (ARDUPILOT, COPTER, {}, {"climb_rate": 3.0}, "WPNAV_SPEED_UP is 250: set it to 300"),
         (ARDUPILOT, COPTER, {"WPNAV_SPEED": 1000}, {}, "within its ANGLE_MAX of 3000, set it to 1200"),
+        (ARDUPILOT, COPTER, {}, {"turn_radius": 40.0}, "turn_radius is 40: plan with 0"),
         (ARDUPILOT, COPTER, {}, CROSSES, "OA_TYPE is 0"),
         (ARDUPILOT, COPTER, {}, RIDGE, "RTL_ALT is 1500: set it to 24000"),
         (ARDUPILOT, COPTER, {"BATT_FS_LOW_ACT": 2, "BATT_LOW_MAH": 660}, {}, "a reserve above 0.2"),
