@@ -16,18 +16,23 @@ CONFIG = HERE.parent / "config"
 def mavros_nodes(context: LaunchContext) -> list[Action]:
     arguments = context.launch_configurations
     try:
-        launch_file = Path(get_package_share_directory("mavros"), "launch", "px4.launch")
+        theirs = Path(get_package_share_directory("mavros"), "launch")
     except PackageNotFoundError:
         raise FileNotFoundError("MAVROS is not installed; px4_sitl.launch.py flies the same without it") from None
     actions: list[Action] = []
     for instance in range(len(load_scenario(Path(arguments["scenario"])).fleet)):
         own = {
             "fcu_url": f"udp://127.0.0.1:{14540 + instance}@127.0.0.1:{14580 + instance}",
+            "gcs_url": "",
             "tgt_system": str(instance + 1),
+            "tgt_component": "1",
+            "config_yaml": str(theirs / "px4_config.yaml"),
+            "pluginlists_yaml": str(CONFIG / "mavros_plugins.yaml"),
             "namespace": f"{arguments['namespace'].rstrip('/')}/mavros/uas_{instance + 1}",
         }
         # The group keeps MAVROS's `namespace` from becoming ours.
-        actions.append(GroupAction([IncludeLaunchDescription(str(launch_file), launch_arguments=own.items())]))
+        node = IncludeLaunchDescription(str(theirs / "node.launch"), launch_arguments=own.items())
+        actions.append(GroupAction([node]))
     return actions
 
 

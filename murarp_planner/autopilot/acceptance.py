@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from murarp_planner.autopilot.allowance import flyable
 from murarp_planner.autopilot.fence import KeepOut
 from murarp_planner.autopilot.items import Firmware
 from murarp_planner.autopilot.polyline import Node, Tolerance
@@ -36,14 +37,15 @@ class Corners:
         if self.firmware is Firmware.PX4:  # its planes choose for themselves, and well
             return [_AUTOPILOTS_OWN] * len(line)
         edges = [(line[0], line[1]), *pairwise(line[:-1])]  # that to each node; for the first, that from it
-        return [*(self._lead(*edge) for edge in edges), _AUTOPILOTS_OWN]
+        widest = min(flyable(self.uav).turn_radius, _ARDUPLANE_WIDEST)
+        return [*(self._lead(*edge, widest) for edge in edges), _AUTOPILOTS_OWN]
 
-    def _lead(self, start: Node, corner: Node) -> float:
+    def _lead(self, start: Node, corner: Node, widest: float) -> float:
         """Left to itself, ArduPlane turns late at a slight corner, and so flies outside an arc that is made of them."""
         length = start.distance(corner)
         east, north = self.wind.velocity if self.wind else (0.0, 0.0)
         tailwind = (east * (corner.x - start.x) + north * (corner.y - start.y)) / length if length else 0.0
-        lead = min(_ARDUPLANE_LEAD * (self.uav.speed + tailwind), self.uav.turn_radius, _ARDUPLANE_WIDEST)
+        lead = min(_ARDUPLANE_LEAD * (self.uav.speed + tailwind), widest)
         return float(max(1, round(lead)))
 
     def _multirotor_radii(self, line: Sequence[Node]) -> list[float]:

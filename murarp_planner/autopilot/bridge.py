@@ -111,7 +111,7 @@ class VehicleBridge:
             raise RefusedError("the vehicle has been started already")
         if loaded is None or loaded[0] is not self._orders.newest:
             raise RefusedError("the newest plan has no mission that is verified on the vehicle")
-        order, mission = loaded[0], loaded[1].mission
+        order, mission, fence_items = loaded[0], loaded[1].mission, loaded[1].fence_items
         if order.plan_time < self._grounded_since:
             raise RefusedError("the vehicle may have flown since this plan counted on its battery; plan again")
 
@@ -123,7 +123,7 @@ class VehicleBridge:
             require_endurance(mission, self._gauge.left(state))  # the battery drains during the wait
 
         def start(together: threading.Barrier) -> None:
-            self._launch = partial(self._start, Start(self._link, mission, check), *loaded, together)
+            self._launch = partial(self._start, Start(self._link, mission, check, fence_items), order, together)
 
         check(state)
         return start
@@ -188,19 +188,21 @@ class VehicleBridge:
     def _is_old(self, order: Order) -> bool:
         return order.plan_time < self._born or self._clock() - order.plan_time > OLDEST_PLAN
 
-    def _await_handover(self, order: Order, patience: float) -> None:
+    def _await_handover(self, order: Order, patience: float) -> bool:
         deadline = time.monotonic() + patience
         while True:
             if self._is_old(order):
                 raise RefusedError(_TOO_OLD)
             if self._orders.overtaken:
                 raise RefusedError("a newer plan has taken effect")
-            if self._orders.in_effect(order) or time.monotonic() >= deadline:
-                return
+            if self._orders.in_effect(order):
+                return True
+            if time.monotonic() >= deadline:
+                return False
             if self._closed.wait(_POLL):
                 raise RefusedError("the bridge was stopped")
 
-    def _start(self, start: Start, order: Order, loaded: Loaded, together: threading.Barrier) -> None:
+    def _start(self, start: Start, order: Order, together: threading.Barrier) -> None:
         def run() -> str:
             try:
                 start.prepare()
@@ -209,17 +211,17 @@ class VehicleBridge:
                     together.wait()
             return start.launch()
 
-        self._conclude_start(run, start, order, loaded)
+        self._conclude_start(run, start, order)
 
-    def _conclude_start(self, step: Callable[[], str], start: Start, order: Order, loaded: Loaded) -> None:
+    def _conclude_start(self, step: Callable[[], str], start: Start, order: Order) -> None:
         """Run a step of the start, and report how it ends. While the vehicle is silent, there is another step."""
         following = None
         try:
-            result = Result(order, Outcome.STARTED, step(), loaded.warnings)
+            result = Result(order, Outcome.STARTED, step(), start.warnings)
             self._loaded = None  # the battery that this plan counted on is now in use
         except UnverifiedError as error:
             result = Result(order, Outcome.UNVERIFIED, f"{error}. It may be taking off.")
-            following = partial(self._conclude_start, start.confirm, start, order, loaded)
+            following = partial(self._conclude_start, start.confirm, start, order)
         except (RefusedError, LinkError) as error:
             result = Result(order, Outcome.NOT_STARTED, str(error))
         except Exception as error:  # this thread must live to deliver the next plan

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Protocol
@@ -51,6 +51,9 @@ class Frame(IntEnum):
 FLOWN_TO = frozenset({Command.TAKEOFF, Command.WAYPOINT, Command.LAND})
 POSITIONED = FLOWN_TO | {Command.GATE}
 EXCLUSIONS = frozenset({Command.EXCLUSION_VERTEX, Command.EXCLUSION_CIRCLE})
+_INCLUSION_VERTEX, _INCLUSION_CIRCLE = 5001, 5003  # areas to stay inside, which only an operator sends
+INCLUSIONS = frozenset({_INCLUSION_VERTEX, _INCLUSION_CIRCLE})
+CIRCLES = frozenset({Command.EXCLUSION_CIRCLE, _INCLUSION_CIRCLE})
 
 # Autopilots store only what they use, so only these parameters come back as they were sent.
 _STORED_PARAMS: dict[int, tuple[int, ...]] = {
@@ -126,13 +129,13 @@ def _close(sent: float, stored: float) -> bool:
     return math.isclose(sent, stored, rel_tol=1e-6, abs_tol=1e-3)
 
 
-def fence_shapes(fence: Sequence[Item]) -> Iterator[tuple[Item, ...]]:
-    """A geofence's exclusion zones: each a circle's one item, or a polygon's vertices."""
+def fence_shapes(fence: Sequence[Item], kinds: Collection[int] = EXCLUSIONS) -> Iterator[tuple[Item, ...]]:
+    """A geofence's shapes of these `kinds`: each a circle's one item, or a polygon's vertices."""
     shape: list[Item] = []
     for item in fence:
-        if item.command in EXCLUSIONS:
+        if item.command in kinds:
             shape.append(item)
-            if item.command == Command.EXCLUSION_CIRCLE or len(shape) >= item.params[0]:
+            if item.command in CIRCLES or len(shape) >= item.params[0]:
                 yield tuple(shape)
                 shape = []
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from murarp_planner.autopilot.items import FLOWN_TO, Command, Item, Mission, Place, fence_shapes, offset
 from murarp_planner.autopilot.link import RefusedError, Telemetry
+from murarp_planner.autopilot.shapes import Point, Shape, local
 
 _BRAKING = 3.0  # m/s², of a multirotor
 _PLANE_LEAD = 2.3  # s before a waypoint at which a plane turns onto the next leg
@@ -16,8 +17,6 @@ _BESIDE = 20.0  # m within which a photo counts as being on the way
 _OFF_COURSE = 100.0  # m from its leg, beyond the width of a turn, at which a vehicle is not flying that leg
 _STEP = 5.0  # m
 _ZONE_MARGIN = 5.0  # m
-
-_Point = tuple[float, float]
 
 
 def entry_index(mission: Mission, state: Telemetry) -> int:
@@ -72,26 +71,18 @@ def lead_time(mission: Mission, state: Telemetry, before: Mission | None) -> flo
 
 def require_clear_join(mission: Mission, state: Telemetry) -> None:
     """Raise RefusedError if the way onto the mission would touch a zone. A late vehicle's way was never planned."""
-    if not mission.fence:
-        return
-    import shapely
-
-    goal = _local(state, mission.items[next_place(mission, entry_index(mission, state))])
+    goal = local(state, mission.items[next_place(mission, entry_index(mission, state))])
     reach = _PLANE_LEAD * mission.top_speed if mission.fixed_wing else _STEP
-    way = shapely.LineString([(0.0, 0.0), *_pursuit(state.heading, goal, _turn_radius(mission), reach)])
-    ends = shapely.MultiPoint([(0.0, 0.0), goal])
-    for shape in fence_shapes(mission.fence):
-        corners = [_local(state, item) for item in shape]
-        circle = shape[0].command == Command.EXCLUSION_CIRCLE
-        core = shapely.Point(corners[0]) if circle else shapely.make_valid(shapely.Polygon(corners))
-        radius = shape[0].params[0] if circle else 0.0
+    way = list(_pursuit(state.heading, goal, _turn_radius(mission), reach))
+    for items in fence_shapes(mission.fence):
+        zone = Shape(items, state)
         # A route may itself graze a zone that has no clearance, so the margin shrinks with the room at the two ends.
-        margin = min(_ZONE_MARGIN, (core.distance(ends) - radius) / 2)
-        if margin > 0 and core.distance(way) - radius < margin:
+        margin = min(_ZONE_MARGIN, zone.distance(way[0]) / 2, zone.distance(goal) / 2)
+        if margin > 0 and zone.distance(*way) < margin:
             raise RefusedError("from where the vehicle is now, the way onto the mission crosses a zone; plan again")
 
 
-def _pursuit(heading: float, goal: _Point, radius: float, reach: float) -> Iterator[_Point]:
+def _pursuit(heading: float, goal: Point, radius: float, reach: float) -> Iterator[Point]:
     """The track from the origin of a vehicle that turns towards `goal` as tightly as it can."""
     x, y = 0.0, 0.0
     yield x, y
@@ -129,13 +120,8 @@ def _short_of(goal: Item, start: Item, distance: float) -> Item:
     return Item(Command.GATE, lat=goal.lat + share * (start.lat - goal.lat), lon=goal.lon + share * east)
 
 
-def _local(origin: Place, place: Place) -> _Point:
-    distance, direction = offset(origin, place)
-    return distance * math.cos(direction), distance * math.sin(direction)
-
-
 def _distance_to_leg(place: Place, *ends: Place) -> float:
-    (x, y), (end_x, end_y) = (_local(place, end) for end in ends)
+    (x, y), (end_x, end_y) = (local(place, end) for end in ends)
     east, north = end_x - x, end_y - y
     share = min(1.0, max(0.0, -(x * east + y * north) / (east * east + north * north or math.inf)))
     return math.hypot(x + share * east, y + share * north)

@@ -129,6 +129,9 @@ class Link(Protocol):
     def await_heartbeat(self) -> Telemetry:
         """The vehicle's state, once it has next told its mode and whether it is armed."""
 
+    def await_round_trip(self) -> None:
+        """Return once the vehicle has answered a new question. All sent before has then arrived, or is lost."""
+
     def push(self, items: Sequence[Item], current: int, before_last: Callable[[], None] | None = None) -> None:
         """Replace the vehicle's mission, to be flown from index `current`.
 
@@ -138,9 +141,16 @@ class Link(Protocol):
     def pull(self) -> list[Item]:
         """Read the mission from the vehicle."""
 
+    def push_part(self, start: int, items: Sequence[Item]) -> None:
+        """On ArduPilot, after `pull_changes`: write these items over its list, or at its end. They may not arrive."""
+
+    def pull_changes(self, sample: int) -> list[Item]:
+        """ArduPilot's list. What was read before is not read again, unless its length or item `sample` has changed."""
+
     def push_fence(self, items: Sequence[Item]) -> None: ...
 
-    def pull_fence(self) -> list[Item]: ...
+    def pull_fence(self, *, cached: bool = False) -> list[Item]:
+        """With `cached`, it is read only if it never was, or has been sent since."""
 
     def current_index(self) -> int | None:
         """The index of the item being flown, or None if the vehicle is heard but does not tell."""

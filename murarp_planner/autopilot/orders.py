@@ -14,7 +14,7 @@ from murarp_planner.autopilot.link import Link, Telemetry
 
 _SPARE = 1.5  # s, for a lost packet. PX4 waits this long for its last item if none is lost
 _STAGING_SPARE = 10.0  # s; ArduPilot can hold a mission in readiness for any length of time
-_STAGING_TRANSFERS = 5  # its old list is read, and the old and the new are sent and read back
+_STAGING_TRIPS = 3  # for each item: at most two to write it, and one to read it back
 _SHORTEST_SAMPLE = 1.0  # s over which the clock's rate is measured
 
 
@@ -73,10 +73,9 @@ class Orders:
         mission = order.missions.get(state.identity.firmware) if state else None
         if mission is None:
             return 0.0
-        longest = max(len(mission.items), len(self.flown.items) if self.flown else 0)
         item_time = self._link.item_time * self._clock_rate
         if mission.firmware is Firmware.ARDUPILOT:
-            return _STAGING_TRANSFERS * item_time * longest + _STAGING_SPARE
+            return _STAGING_TRIPS * item_time * len(mission.items) + _STAGING_SPARE
         return item_time * len(mission.items) + _SPARE
 
     def _is_near(self, order: Order, spare: float) -> bool:

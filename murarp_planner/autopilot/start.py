@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 
+from murarp_planner.autopilot.ardupilot_list import adapted
 from murarp_planner.autopilot.items import Command, Firmware, Mission
 from murarp_planner.autopilot.link import Link, LinkError, Mode, RefusedError, Telemetry, UnverifiedError, persistently
 from murarp_planner.autopilot.preflight.vehicle import require_set_up, require_suited
@@ -20,9 +21,13 @@ class Start:
     After RefusedError or a plain LinkError the vehicle stays on the ground. After UnverifiedError it may not.
     """
 
-    def __init__(self, link: Link, mission: Mission, check: Callable[[Telemetry], None]) -> None:
+    def __init__(
+        self, link: Link, mission: Mission, check: Callable[[Telemetry], None], fence_items: int | None = None
+    ) -> None:
         """`mission` is as on board. `check` is called up to the moment of arming, and may raise RefusedError."""
+        self.warnings: list[str] = []  # of the pre-flight check, which is made again
         self._link = link
+        self._fence_items = fence_items
         self._mission = mission
         self._check = check
         # ArduCopter cannot be armed in its mission mode, and there waits for a pilot's throttle.
@@ -30,6 +35,7 @@ class Start:
         self._mode = Mode.GUIDED if copter else Mode.MISSION
         self._verifying_time = 0.0
         self._prepared_at = time.monotonic()
+        self._due = 0.0  # on the vehicle's clock
         self._fault = ""
 
     def prepare(self) -> None:
@@ -39,8 +45,10 @@ class Start:
     def launch(self) -> str:
         """Count down, arm, and return what `confirm` does."""
         link = self._link
+        began = time.monotonic()
         state = link.await_position()
-        due = state.time + state.age + self._mission.launch_delay
+        waited = time.monotonic() - began  # a fade now must not put this vehicle's count behind the others'
+        due = self._due = state.time + state.age - waited + self._mission.launch_delay
         second_look = 2 * self._verifying_time + _LATEST
         long_wait = self._mission.launch_delay > 2 * second_look  # in which someone may change the mission
         if long_wait and not self._wait_until(due - second_look).armed:
@@ -57,12 +65,14 @@ class Start:
     def confirm(self) -> str:
         """Say how the vehicle shows that it has started, or raise. After UnverifiedError it may be called again."""
         try:
-            state = self._settled(lambda state: state.armed and state.mode is Mode.MISSION)
+            state = self._final(lambda state: state.armed and state.mode is Mode.MISSION)
             if state.armed and state.mode is Mode.GUIDED and not state.airborne:  # half started
                 self._attempt(lambda: self._link.set_armed(False))
-                state = self._settled(lambda state: not state.armed)
+                state = self._final(lambda state: not state.armed)
         except LinkError as error:
             raise UnverifiedError(f"the vehicle was told to arm, and has not been heard since: {error}") from error
+        if state.armed and self._fault and (late := state.time - self._due) > _LATEST:
+            self.warnings.append(f"the link may have held up the launch by {late:.0f} s: plan again if others fly near")
         if state.armed and state.mode is Mode.MISSION:
             return "armed in mission mode"
         if state.airborne:
@@ -77,7 +87,11 @@ class Start:
             raise RefusedError("the vehicle is already in the air")
         require_suited(mission, state)
         self._check(state)
-        require_set_up(link, mission)
+        self.warnings = require_set_up(link, mission, self._fence_items)
+        if len(adapted(link, mission).items) != len(mission.items):
+            raise RefusedError(
+                "RTL_AUTOLAND is not as it was at the upload, and the mission must match it: send it anew"
+            )
         began = link.await_position().time
         self._verify()
         self._verifying_time = link.await_position().time - began
@@ -108,6 +122,13 @@ class Start:
                 return state
             last = state.time
             time.sleep(_POLL)
+
+    def _final(self, wanted: Callable[[Telemetry], bool]) -> Telemetry:
+        """The state once it is as wanted, or else once no command of ours can still be on its way."""
+        if wanted(state := self._link.await_heartbeat()):
+            return state
+        self._link.await_round_trip()
+        return self._settled(wanted)
 
     def _settled(self, wanted: Callable[[Telemetry], bool]) -> Telemetry:
         """The state as soon as it is as wanted, or else once the vehicle has had time to show that."""

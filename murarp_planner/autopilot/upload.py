@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partial
 
-from murarp_planner.autopilot.ardupilot_list import adapted, staged, starts_of
+from murarp_planner.autopilot.ardupilot_list import adapted, free_place, retire_landings, starts_of
 from murarp_planner.autopilot.geofence import Geofence
 from murarp_planner.autopilot.items import Firmware, Mission, first_difference
 from murarp_planner.autopilot.joining import entry_index, next_place, on_course, require_clear_join
@@ -23,7 +25,7 @@ from murarp_planner.autopilot.link import (
     UnverifiedError,
     persistently,
 )
-from murarp_planner.autopilot.preflight.vehicle import findings, require_set_up, require_suited
+from murarp_planner.autopilot.preflight.vehicle import findings, require_not_rejected, require_set_up, require_suited
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Loaded:
     mission: Mission  # as adapted to it
     index: int  # of its current item, as it numbers them
     warnings: tuple[str, ...] = ()
+    fence_items: int | None = None  # of the geofence, if one was sent with it
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,8 @@ class Handover:
     """When a flying vehicle is to change missions. By default, at once."""
 
     ahead: float = 0.0  # s by which it may be short of the mission's start when the upload begins
-    # Blocks until the moment has come, for at most so many seconds. Raises RefusedError if it is long past.
-    wait: Callable[[float], None] = lambda _: None
+    # Waits at most this long for the moment, and says whether it has come. Raises RefusedError if it is long past.
+    wait: Callable[[float], bool] = lambda _: True
 
 
 _AT_ONCE = Handover()
@@ -90,28 +93,31 @@ class Upload:
         state = self._link.await_position()
         if not (self.in_doubt and state.airborne):  # else it may be far along this very mission
             require_suited(self._mission, state, self._handover.ahead)
-        self._mission = adapted(self._link, self._mission, cached=state.airborne)
-        return self._in_the_air() if state.airborne else self._on_the_ground()
+        return self._in_the_air(state) if state.airborne else self._on_the_ground()
 
     def _on_the_ground(self) -> Loaded:
-        link, mission = self._link, self._mission
-        if self._fence:
-            self._fence.forget()
-        warnings = require_set_up(link, mission, self._fence_size())
+        link = self._link
+        fence_items = self._fence_size(cached=False)
+        warnings = require_set_up(link, self._mission, fence_items)
+        mission = self._mission = adapted(link, self._mission)
         if self._fence:
             self._fence.replace_zones(mission.fence)
         require_suited(mission, link.await_position())  # it may have been armed meanwhile
         self._replace(mission.first_index)
         self._read_back()
-        return Loaded(mission, set_index(link, mission.first_index), tuple(warnings))
+        return Loaded(mission, set_index(link, mission.first_index), tuple(warnings), fence_items)
 
-    def _in_the_air(self) -> Loaded:
-        if self._fence and not self.in_doubt:
+    def _in_the_air(self, state: Telemetry) -> Loaded:
+        began = time.monotonic()
+        mission = self._mission = adapted(self._link, self._mission)
+        if not self.in_doubt:
             self._handover.wait(0.0)
-            self._fence.drop_zones_other_than(self._mission.fence)
-        start = self._stage() if self._mission.firmware is Firmware.ARDUPILOT else self._swap()
+            require_not_rejected(self._link, mission, self._fence_size())
+            if self._fence:
+                self._fence.make_way(mission, state)
+        start = self._stage() if mission.firmware is Firmware.ARDUPILOT else self._swap()
         index = self._enter(start)
-        return Loaded(self._mission, index, tuple(self._follow_up()))
+        return Loaded(mission, index, tuple(self._follow_up(start, began)))
 
     def _swap(self) -> int:
         """PX4 flies its old mission until the last item of the new one arrives. Return where the new one begins."""
@@ -120,8 +126,7 @@ class Upload:
             with suppress(_DifferentError):
                 self._read_back()
                 return 0  # sending it again would turn the vehicle back to photos that it has taken since
-        entry = entry_index(mission, self._ready(0.0))
-        self._replace(entry, before_last=lambda: require_clear_join(mission, self._ready(link.timing.hold)))
+        entry = self._send_for_handover()
         state = link.telemetry()
         passed = entry_index(mission, state) if state and state.age <= link.timing.fresh else entry
         if self._flies is _Flies.NEW and passed > entry:  # the read-back would leave it time to turn round
@@ -129,13 +134,30 @@ class Upload:
         self._read_back()
         return 0
 
+    def _send_for_handover(self) -> int:
+        """Send it so that its last item arrives at the handover, and return the index that is marked as current."""
+        while True:
+            # Before the handover, a vehicle that is heading away from the start has not passed it.
+            entry = entry_index(self._mission, self._ready(0.0)) if self._handover.wait(0.0) else 0
+            with suppress(_TooSoonError):
+                self._replace(entry, before_last=partial(self._hold_last_item, entry))
+                return entry
+
+    def _hold_last_item(self, entry: int) -> None:
+        if not self._handover.wait(self._link.timing.hold):
+            raise _TooSoonError("PX4 does not wait this long for an item")
+        state = self._ready(0.0)
+        if entry > entry_index(self._mission, state):
+            raise _TooSoonError("the vehicle has yet to reach the item that was marked")
+        require_clear_join(self._mission, state)
+
     def _stage(self) -> int:
         """Put the mission beside the one that ArduPilot flies, unless it is there. Return where it begins."""
         link, mission = self._link, self._mission
-        stored = link.pull()
-        current = link.current_index()
+        current = self._shown_index()
         if current is None:
             raise LinkError("the vehicle does not tell which item it is flying to")
+        stored = link.pull_changes(current)
         starts = starts_of(mission, stored)
         if flown := [start for start in starts if start <= current < start + len(mission.items)]:
             self._flies = _Flies.NEW
@@ -144,19 +166,26 @@ class Upload:
         if starts:
             return starts[0]
         self._ready(0.0)
-        items, start = staged(stored, min(current, len(stored)), mission)
-        with suppress(UnconfirmedError):  # the read-back tells
-            link.push(items, current)
-        if start not in starts_of(mission, link.pull()):
-            raise LinkError("the mission did not come back as it was sent")
+        if not stored:
+            stored = [mission.home_item]
+            link.push_part(0, stored)
+        start = free_place(stored, min(current, len(stored)), mission)
+        link.push_part(start, mission.items)
+        if start not in starts_of(mission, link.pull_changes(current)):
+            raise LinkError("the mission did not come back as it was sent, and the vehicle's list may be full")
         return start
+
+    def _shown_index(self) -> int | None:
+        if self._flies is _Flies.EITHER:
+            self._link.await_round_trip()  # a jump may still be queued in the link
+        return self._link.current_index()
 
     def _enter(self, start: int) -> int:
         """Bring the vehicle to the right item of the mission that begins at `start`, and return its index."""
         link, mission = self._link, self._mission
         for _ in range(link.timing.tries):
             if self.in_doubt:
-                index = link.current_index()
+                index = self._shown_index()
                 if index is not None and on_course(mission, index - start, link.await_position()):
                     return index
                 if self._flies is _Flies.EITHER and index is not None and not 0 <= index - start < len(mission.items):
@@ -211,30 +240,41 @@ class Upload:
             raise _DifferentError("the last item did not arrive")
         raise _DifferentError(difference)
 
-    def _follow_up(self) -> Iterator[str]:
+    def _follow_up(self, start: int, since: float) -> Iterator[str]:
         """What must not delay a change of missions in the air, nor undo it by failing."""
-        state = self._link.telemetry()
+        link, mission = self._link, self._mission
+        state = link.telemetry()
         if state and state.mode is not Mode.MISSION and not state.identity.firmware_assumed:
             yield "the vehicle is not in mission mode, and flies this only once it is put back"
         try:
             if self._fence:
-                self._fence.replace_zones(self._mission.fence)
+                self._fence.replace_zones(mission.fence)
         except LinkError as error:
             yield f"the vehicle may lack some of the zones: {error}"
         try:
-            yield from (
-                finding.text for finding in findings(self._link, self._mission, self._fence_size(), cached=True)
-            )
+            if mission.firmware is Firmware.ARDUPILOT and mission.fixed_wing:
+                persistently(partial(retire_landings, link, mission, start))
+        except LinkError as error:
+            yield f"a return-to-launch may land by an older plan's approach: {error}"
+        try:
+            yield from (finding.text for finding in findings(link, mission, self._fence_size(), cached=True))
         except LinkError as error:
             yield f"its parameters were not checked: {error}"
+        yield from (f"the vehicle says: {text}" for text in link.complaints(since))
 
-    def _fence_size(self) -> int:
-        zones = self._mission.fence
-        return len(self._fence.with_zones(zones)) if self._fence and zones else 0
+    def _fence_size(self, *, cached: bool = True) -> int | None:
+        if not self._fence:
+            return None
+        whole = self._fence.with_zones(self._mission.fence, cached=cached)
+        return len(whole) if self._mission.fence else 0
 
 
 class _DifferentError(LinkError):
     """The vehicle's mission was read, and is another one."""
+
+
+class _TooSoonError(RefusedError):
+    """A transfer was given up before its last item, and is to be begun again."""
 
 
 def set_index(link: Link, index: int) -> int:
@@ -251,7 +291,7 @@ def difference_on_board(link: Link, mission: Mission) -> str | None:
 
 def being_flown(link: Link, mission: Mission) -> Loaded | None:
     """Find out, changing nothing, whether a vehicle in the air is flying this mission."""
-    mission = adapted(link, mission, cached=True)
+    mission = adapted(link, mission)
     starts = starts_of(mission, link.pull())
     if not starts:
         return None

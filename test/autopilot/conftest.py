@@ -69,7 +69,7 @@ class Radio:
 
 
 class FaultyPort:
-    """Any port, with one packet lost or a fade that begins at it. Only the packets of a dialogue are counted."""
+    """Any port, with a fault that begins at one packet. Only the packets of a dialogue are counted."""
 
     TALK = ("MISSION_", "PARAM_", "COMMAND_")
 
@@ -78,23 +78,33 @@ class FaultyPort:
 
         self.trouble = ""
         self.seen = []  # the counted packets since `plan`, as messages
-        self._port, self._lock = port, threading.Lock()
+        self._port, self._lock, self._queue = port, threading.RLock(), []
         self._codecs = {way: common.MAVLink(None) for way in ("up", "down")}
         for codec in self._codecs.values():
             codec.robust_parsing = True
         self.plan(lambda count, message: False)
 
-    def plan(self, strikes, fade=0.0):
-        """Lose the first packet for which `strikes(number, message)` holds, and all others for `fade` seconds."""
+    def plan(self, strikes, fade=0.0, *, ways=("up", "down"), queued=False):
+        """From the first packet for which `strikes(number, message)` holds, lose all for `fade` seconds.
+
+        The fade is in the directions `ways`. With `queued`, packets to the vehicle are late rather than lost.
+        """
         with self._lock:
             self.seen, self.struck, self._strikes, self._fade, self._until = [], None, strikes, fade, 0.0
+            self._ways, self._queued = ways, queued
+
+    def fade(self, seconds):
+        self._until = time.monotonic() + seconds
 
     def read(self):
+        self.write(b"")
         return self._passing("down", self._port.read())
 
     def write(self, packet):
-        if passing := self._passing("up", packet):
-            self._port.write(passing)
+        with self._lock:
+            self._queue += [passing] if (passing := self._passing("up", packet)) else []
+            while self._queue and not (self._queued and time.monotonic() < self._until):
+                self._port.write(self._queue.pop(0))
 
     def close(self):
         self._port.close()
@@ -102,15 +112,15 @@ class FaultyPort:
     def _passing(self, way, data):
         with self._lock:
             messages = self._codecs[way].parse_buffer(data) or []
-            return b"".join(bytes(message.get_msgbuf()) for message in messages if not self._loses(message))
+            return b"".join(bytes(message.get_msgbuf()) for message in messages if not self._loses(way, message))
 
-    def _loses(self, message):
+    def _loses(self, way, message):
+        first = False
         if message.get_type().startswith(self.TALK) and not self.struck:
             self.seen.append(message)
-            if self._strikes(len(self.seen) - 1, message):
+            if first := self._strikes(len(self.seen) - 1, message):
                 self.struck, self._until = message, time.monotonic() + self._fade
-                return True
-        return time.monotonic() < self._until
+        return way in self._ways and not self._queued and (first or time.monotonic() < self._until)
 
 
 @pytest.fixture

@@ -52,7 +52,7 @@ def test_each_plan_is_held_back_until_it_takes_effect(flying, radio, wait_until)
 
 def test_a_vehicle_that_is_early_gets_its_mission_at_the_start(flying, wait_until):
     flying.offer(120.0)
-    flying.vehicle.fly(-10)
+    flying.vehicle.fly(-5)
     assert wait_until(lambda: flying.reports) == [(120.0, Outcome.LOADED)]
 
 

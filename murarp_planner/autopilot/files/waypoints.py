@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from murarp_planner.autopilot.items import Command, Firmware, Frame, Item, Mission, MissionError
 
 HEADER = "QGC WPL 110"
 _COLUMNS = 12
 _AIRSPEED = 0
-_DELAY_NOTE = ["#", "launch_delay"]  # a comment, which ground stations pass over
 
 
 def waypoints_text(mission: Mission) -> str:
     rows = [HEADER]
-    for index, item in enumerate(mission.as_stored()):
+    # The format has no comments. ArduPilot never flies its home row, so that row's hold time can carry the delay.
+    home = replace(mission.home_item, params=(mission.start_delay, 0.0, 0.0, 0.0))
+    for index, item in enumerate((home,) * mission.first_index + mission.items):
         values = (f"{value:.10g}" for value in item.values)
         rows.append("\t".join([f"{index}", f"{index == 0:d}", f"{item.frame:d}", f"{item.command:d}", *values, "1"]))
-    if mission.start_delay:
-        rows.append(" ".join([*_DELAY_NOTE, f"{mission.start_delay:.10g}"]))
     return "\n".join(rows) + "\n"
 
 
@@ -35,16 +36,8 @@ def parse_waypoints(text: str) -> Mission:
         firmware=Firmware.ARDUPILOT if has_home else Firmware.PX4,
         fixed_wing=any(item.command == Command.SPEED and item.params[0] == _AIRSPEED for item in items),
         home=(placed[0].lat, placed[0].lon, placed[0].height if has_home else 0.0),
-        start_delay=sum(_delay(cells, number) for number, cells in rows if cells[:2] == _DELAY_NOTE),
+        start_delay=items[0].params[0] if has_home else 0.0,
     )
-
-
-def _delay(cells: list[str], line: int) -> float:
-    try:
-        [seconds] = map(float, cells[2:])
-    except ValueError:
-        raise MissionError(f"line {line}: the launch delay must be one number of seconds") from None
-    return seconds
 
 
 def _item(cells: list[str], line: int) -> Item:

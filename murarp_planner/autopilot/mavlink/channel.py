@@ -11,9 +11,11 @@ from dataclasses import dataclass
 from pymavlink.dialects.v20 import common as mav
 
 from murarp_planner.autopilot.link import LinkError, Timing
-from murarp_planner.autopilot.mavlink.connection import Connection, Message
+from murarp_planner.autopilot.mavlink.connection import Connection, Message, command
 
 Inbox = queue.SimpleQueue[Message]
+
+_ANY_QUESTION = mav.MAV_CMD_GET_MESSAGE_INTERVAL  # it changes nothing, and we use it for nothing else
 
 
 class SilenceError(LinkError):
@@ -53,19 +55,17 @@ class Channel:
                     return message
         raise SilenceError(f"system {self.system} did not answer {about} in {tries} tries")
 
-    def rounds(self, count: int, about: str) -> Iterator[None]:
-        """For a question that a vehicle may ignore: `count` rounds in which it is heard, so a fade is not a no."""
-        silent = 0
-        while count:
-            began = time.monotonic()
+    def round_trip(self) -> None:
+        """A link keeps packets in order, so an answer shows that nothing sent before is still queued in it."""
+        question = command(self.system, _ANY_QUESTION, mav.MAVLINK_MSG_ID_HEARTBEAT)
+        with self.inbox("COMMAND_ACK") as inbox:
+            self.ask(inbox, question, lambda message: message.command == _ANY_QUESTION, "a test of the link")
+
+    def rounds(self, count: int) -> Iterator[None]:
+        """For a question that a vehicle may ignore. A round trip after each round tells that from a fade."""
+        for _ in range(count):
             yield
-            if self.connection.heard_since(self.system, began):
-                count -= 1
-                silent = 0
-                continue
-            silent += 1
-            if silent == self.timing.tries:
-                raise SilenceError(f"system {self.system} did not answer {about} in {silent} tries")
+            self.round_trip()
 
 
 def arrivals(inbox: Inbox, seconds: float) -> Iterator[Message]:

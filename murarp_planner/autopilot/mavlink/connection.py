@@ -85,10 +85,6 @@ class Connection:
             heard_at, _ = self._latest.get((system, kind), (-math.inf, None))
         return time.monotonic() - heard_at
 
-    def heard_since(self, system: int, since: float) -> bool:
-        with self._lock:
-            return any(sender == system and at > since for (sender, _), (at, _) in self._latest.items())
-
     def texts(self, system: int, since: float) -> list[Message]:
         with self._lock:
             return [text for at, text in self._texts if at >= since and text.get_srcSystem() == system]

@@ -19,7 +19,7 @@ _ROUNDS = 4  # an autopilot does not answer for a name that it lacks, so only re
 def read_parameters(channel: Channel, names: Collection[str], firmware: Firmware) -> dict[str, float]:
     values: dict[str, float] = {}
     with channel.inbox("PARAM_VALUE") as inbox:
-        for _ in channel.rounds(_ROUNDS, "the parameter requests"):
+        for _ in channel.rounds(_ROUNDS):
             missing = [name for name in names if name not in values]
             for start in range(0, len(missing), _BATCH):
                 waiting = set(missing[start : start + _BATCH])

@@ -22,19 +22,25 @@ _LAST_ITEM_TRIES = 2  # it makes PX4 change missions, which should happen on tim
 class Sending:
     """One transfer to the vehicle, which asks for each item in turn."""
 
-    def __init__(self, channel: Channel, items: Sequence[Item], current: int, kind: int) -> None:
+    def __init__(
+        self, channel: Channel, items: Sequence[Item], current: int | None, kind: int, start: int | None = None
+    ) -> None:
+        """The items are the whole list, or with `start` the part of it from that index on."""
         self._channel = channel
         self._items = items
         self._current = current
         self._kind = kind
-        self._last = len(items) - 1
-        self._sent = -1  # the index of the newest item sent
+        self._partial = start is not None
+        self._first = start or 0
+        self._last = self._first + len(items) - 1
+        self._sent = self._first - 1  # the index of the newest item sent
 
     def run(self, before_last: Callable[[], None] | None = None) -> None:
         """Raise DeclinedError only if no item was sent, and UnconfirmedError if all may have arrived."""
         with self._channel.inbox("MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_ACK") as inbox:
             try:
-                self._serve(inbox, self._announce(inbox), before_last)
+                request = self._announce_part(inbox) if self._partial else self._announce(inbox)
+                self._serve(inbox, request, before_last)
             except MurarpError as error:
                 cancel(self._channel, self._kind)
                 if self._sent == self._last and not isinstance(error, DeclinedError):
@@ -58,6 +64,17 @@ class Sending:
             raise DeclinedError(f"system {channel.system} refused {len(self._items)} items: {cause}")
         return reply
 
+    def _announce_part(self, inbox: Inbox) -> Message:
+        channel = self._channel
+        part = mav.MAVLink_mission_write_partial_list_message(
+            channel.system, AUTOPILOT, self._first, self._last, self._kind
+        )
+        reply = channel.ask(inbox, part, self._answers, f"the offer of item {self._first}")
+        if (result := _result(reply)) is not None:
+            cause = name_of("MAV_MISSION_RESULT", result)
+            raise DeclinedError(f"system {channel.system} refused item {self._first}: {cause}")
+        return reply
+
     def _serve(self, inbox: Inbox, reply: Message, before_last: Callable[[], None] | None) -> None:
         channel, timing = self._channel, self._channel.timing
         # The bound ends a transfer with a vehicle that asks for one item for ever.
@@ -74,7 +91,7 @@ class Sending:
                 while self._sent < self._last and not inbox.empty():  # the requests that came while it was held
                     inbox.get()
             self._sent = reply.seq
-            about = f"item {self._sent} of {len(self._items)}"
+            about = f"item {self._sent} of {self._last + 1}"
             reply = channel.ask(inbox, self._encode(self._sent), self._answers, about, tries=tries, timeout=timing.item)
         raise LinkError(f"system {channel.system} keeps asking for item {self._sent}")
 
@@ -82,13 +99,15 @@ class Sending:
         if message.mission_type != self._kind:
             return False
         if _result(message) is None:
-            return bool(self._sent <= message.seq <= min(self._sent + 1, self._last))
+            return bool(max(self._first, self._sent) <= message.seq <= min(self._sent + 1, self._last))
         if message.type == mav.MAV_MISSION_ACCEPTED:
             return self._sent == self._last
-        return bool(message.type != mav.MAV_MISSION_INVALID_SEQUENCE)  # ArduPilot's answer to a repeat
+        # ArduPilot's answers to the repeat of an item, and of the offer of a part.
+        repeat = message.type == mav.MAV_MISSION_INVALID_SEQUENCE
+        return not (repeat or (self._partial and message.type == mav.MAV_MISSION_DENIED))
 
     def _encode(self, index: int) -> Message:
-        item = self._items[index]
+        item = self._items[index - self._first]
         scale = _scale(item.command, item.frame)
         place = (round(item.lat * scale), round(item.lon * scale), item.height)
         address = (self._channel.system, AUTOPILOT, index)
@@ -100,18 +119,11 @@ class Sending:
 
 def download(channel: Channel, kind: int, timed: Callable[[float], None]) -> list[Item]:
     """Read a list from the vehicle. `timed` is told the seconds that each item took."""
-    with channel.inbox("MISSION_COUNT", "MISSION_ITEM_INT") as inbox:
-        count = channel.ask(
-            inbox,
-            mav.MAVLink_mission_request_list_message(channel.system, AUTOPILOT, kind),
-            lambda message: message.get_type() == "MISSION_COUNT" and message.mission_type == kind,
-            "the read-back",
-        ).count
-        items = []
-        for index in range(count):
-            began = time.monotonic()
-            items.append(_download_item(channel, inbox, index, kind))
-            timed(time.monotonic() - began)
+    items = []
+    for index in range(read_count(channel, kind)):
+        began = time.monotonic()
+        items.append(read_item(channel, index, kind))
+        timed(time.monotonic() - began)
     _acknowledge(channel.connection, channel.system, mav.MAV_MISSION_ACCEPTED, kind)
     return items
 
@@ -121,13 +133,20 @@ def cancel(channel: Channel, kind: int) -> None:
     _acknowledge(channel.connection, channel.system, mav.MAV_MISSION_OPERATION_CANCELLED, kind)
 
 
-def _download_item(channel: Channel, inbox: Inbox, index: int, kind: int) -> Item:
-    message = channel.ask(
-        inbox,
-        mav.MAVLink_mission_request_int_message(channel.system, AUTOPILOT, index, kind),
-        lambda reply: reply.get_type() == "MISSION_ITEM_INT" and reply.seq == index and reply.mission_type == kind,
-        f"the read-back of item {index}",
-    )
+def read_count(channel: Channel, kind: int) -> int:
+    with channel.inbox("MISSION_COUNT") as inbox:
+        request = mav.MAVLink_mission_request_list_message(channel.system, AUTOPILOT, kind)
+        return int(channel.ask(inbox, request, lambda reply: reply.mission_type == kind, "the read-back").count)
+
+
+def read_item(channel: Channel, index: int, kind: int) -> Item:
+    with channel.inbox("MISSION_ITEM_INT") as inbox:
+        message = channel.ask(
+            inbox,
+            mav.MAVLink_mission_request_int_message(channel.system, AUTOPILOT, index, kind),
+            lambda reply: reply.seq == index and reply.mission_type == kind,
+            f"the read-back of item {index}",
+        )
     scale = _scale(message.command, message.frame)
     params = (message.param1, message.param2, message.param3, message.param4)
     return Item.from_values(message.command, message.frame, (*params, message.x / scale, message.y / scale, message.z))

@@ -16,6 +16,7 @@ from murarp_planner.autopilot.mavlink.channel import Channel, arrivals, name_of
 from murarp_planner.autopilot.mavlink.connection import AUTOPILOT, Connection, Message, command
 from murarp_planner.autopilot.mavlink.heartbeat import identity_of, mode_of, mode_parameters
 from murarp_planner.autopilot.mavlink.parameters import read_parameters
+from murarp_planner.autopilot.mavlink.stored import StoredList
 from murarp_planner.autopilot.mavlink.transfer import Sending, cancel, download
 from murarp_planner.model.errors import InputError
 
@@ -39,12 +40,17 @@ class MavlinkLink:
         self._expected = expected
         self._item_times: deque[float] = deque(maxlen=_TIMED_ITEMS)
         self._parameters: dict[str, float | None] = {}
+        self._fence: list[Item] | None = None
+        self.system = -1
         self.address(system)
 
     def address(self, system: int) -> None:
         """Talk to this system from now on."""
+        if system == self.system:
+            return
         self.system = system
         self._channel = Channel(self._connection, system, self.timing)
+        self._stored = StoredList(self._channel)
         self._connection.want_telemetry(system)
 
     @property
@@ -103,22 +109,37 @@ class MavlinkLink:
             lambda: time.monotonic() - began > self._connection.age(self.system, mav.MAVLINK_MSG_ID_HEARTBEAT)
         )
 
+    def await_round_trip(self) -> None:
+        self._channel.round_trip()
+
     def push(self, items: Sequence[Item], current: int, before_last: Callable[[], None] | None = None) -> None:
+        self._stored = StoredList(self._channel)
         Sending(self._channel, items, current, mav.MAV_MISSION_TYPE_MISSION).run(before_last)
 
     def pull(self) -> list[Item]:
-        return download(self._channel, mav.MAV_MISSION_TYPE_MISSION, self._item_times.append)
+        items = download(self._channel, mav.MAV_MISSION_TYPE_MISSION, self._item_times.append)
+        self._stored = StoredList(self._channel, items)
+        return items
+
+    def push_part(self, start: int, items: Sequence[Item]) -> None:
+        self._stored.write(start, items)
+
+    def pull_changes(self, sample: int) -> list[Item]:
+        return self._stored.read(sample)
 
     def push_fence(self, items: Sequence[Item]) -> None:
+        self._fence = None
         Sending(self._channel, items, 0, mav.MAV_MISSION_TYPE_FENCE).run()
 
-    def pull_fence(self) -> list[Item]:
-        return download(self._channel, mav.MAV_MISSION_TYPE_FENCE, self._item_times.append)
+    def pull_fence(self, *, cached: bool = False) -> list[Item]:
+        if self._fence is None or not cached:
+            self._fence = download(self._channel, mav.MAV_MISSION_TYPE_FENCE, self._item_times.append)
+        return self._fence
 
     def current_index(self) -> int | None:
         request = command(self.system, mav.MAV_CMD_REQUEST_MESSAGE, mav.MAVLINK_MSG_ID_MISSION_CURRENT)
         with self._channel.inbox("MISSION_CURRENT") as inbox:
-            for _ in self._channel.rounds(_INDEX_ROUNDS, "the request for its index"):
+            for _ in self._channel.rounds(_INDEX_ROUNDS):
                 self._channel.send(request)
                 for message in arrivals(inbox, self.timing.answer):
                     return int(message.seq)

@@ -29,7 +29,7 @@ _FENCE = ("FENCE_ENABLE", "FENCE_AUTOENABLE", "FENCE_TYPE")
 
 
 def checks(mission: Mission, fence_items: int) -> Iterator[Check]:
-    yield from _plane_checks(mission) if mission.fixed_wing else _copter_checks(mission)
+    yield from _plane_checks(mission) if mission.fixed_wing else _copter_checks(mission, fence_items)
     yield Check("replanning", ("MIS_RESTART",), _replanning)
     yield Check("geofence", (*_FENCE, "FENCE_RADIUS", "FENCE_ALT_MAX"), partial(_fence_limits, mission))
     if fence_items:
@@ -51,14 +51,14 @@ def _plane_checks(mission: Mission) -> Iterator[Check]:
     yield Check("return-to-launch", ("RTL_AUTOLAND", "RTL_ALTITUDE"), partial(_plane_return, mission.needs or Needs()))
 
 
-def _copter_checks(mission: Mission) -> Iterator[Check]:
+def _copter_checks(mission: Mission, fence_items: int) -> Iterator[Check]:
     yield Check("ground speed", ("WPNAV_SPEED", "ANGLE_MAX"), partial(_copter_speed, mission))
     yield from rates(mission, "WPNAV_SPEED_UP", "WPNAV_SPEED_DN", _CENTIMETRES)
     needs = mission.needs or Needs()
     if needs.turn_radius:
         yield Check("turns", (), partial(_copter_arcs, needs))
     if needs.return_zones:
-        yield Check("return-to-launch", ("OA_TYPE", "FENCE_ENABLE"), partial(_copter_return, needs))
+        yield Check("return-to-launch", ("OA_TYPE", "FENCE_ENABLE"), partial(_copter_return, needs, fence_items))
     if needs.return_must_climb:
         yield Check(
             "return-to-launch", ("RTL_ALT",), partial(return_height, "RTL_ALT", needs=needs, scale=_CENTIMETRES)
@@ -110,10 +110,12 @@ def _plane_return(needs: Needs, autoland: float, height: float) -> Iterator[Find
         yield from return_height("RTL_ALTITUDE", height, needs)
 
 
-def _copter_return(needs: Needs, avoidance: float, fence_on: float) -> Iterator[Finding]:
+def _copter_return(needs: Needs, fence_items: int, avoidance: float, fence_on: float) -> Iterator[Finding]:
     if avoidance not in _PLANS_AROUND_FENCE or not fence_on:
         text = f"{crossed_zones(needs)}, since OA_TYPE is {avoidance:g} and FENCE_ENABLE {fence_on:g}"
         yield Finding(f"{text}: set them to 2 and 1, reboot, and send the geofence")
+    elif not fence_items:
+        yield Finding(f"{crossed_zones(needs)}, unless its geofence has the zones: send the geofence")
 
 
 def _replanning(restart: float) -> Iterator[Finding]:

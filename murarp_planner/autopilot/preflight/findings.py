@@ -15,6 +15,7 @@ _ROUNDING = 0.01
 class Finding:
     text: str  # names the parameter, and the value to set
     blocking: bool = False  # the mission would not be flown as planned, so a vehicle on the ground does not get it
+    rejected: bool = False  # the autopilot would store a replan and then loiter, so one in the air does not get it
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,16 +48,19 @@ def least_airspeed(name: str, mission: Mission) -> Check:
 def rates(mission: Mission, climb: str, sink: str, scale: float = 1) -> Iterator[Check]:
     """Over flat ground a slow climb or descent costs time. Over terrain it may cost the aircraft."""
     needs = mission.needs or Needs()
+    over_terrain = mission.over_terrain or needs.return_height > 0  # a file tells only the second
     if needs.climb_rate:
-        yield at_least("climb", climb, needs.climb_rate, "m/s", scale=scale, blocking=mission.over_terrain)
+        yield at_least("climb", climb, needs.climb_rate, "m/s", scale=scale, blocking=over_terrain)
     if needs.sink_rate:
         yield at_least("descent", sink, needs.sink_rate, "m/s", scale=scale, blocking=False)
 
 
-def fence_limit(name: str, limit: float, needed: float, what: str, remedy: str) -> Iterator[Finding]:
+def fence_limit(
+    name: str, limit: float, needed: float, what: str, remedy: str, *, rejected: bool = False
+) -> Iterator[Finding]:
     if needed >= limit:
         text = f"the mission goes {needed:.0f} m {what}, and {name} is {limit:g}"
-        yield Finding(f"{text}: set it above {math.ceil(needed)}, or {remedy}", blocking=True)
+        yield Finding(f"{text}: set it above {math.ceil(needed)}, or {remedy}", blocking=True, rejected=rejected)
 
 
 def return_height(name: str, value: float, needs: Needs, scale: float = 1) -> Iterator[Finding]:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from murarp_planner.autopilot.checks import GLIDE_TOLERANCE
-from murarp_planner.autopilot.items import Mission, Needs
+from murarp_planner.autopilot.items import INCLUSIONS, POSITIONED, Item, Mission, Needs, fence_shapes
 from murarp_planner.autopilot.preflight.findings import (
     Check,
     Finding,
@@ -20,10 +20,11 @@ from murarp_planner.autopilot.preflight.findings import (
     rates,
     return_height,
 )
+from murarp_planner.autopilot.shapes import Shape, local
 
 _MOST_FENCE_ITEMS = 64
 _FENCE_ONLY_WARNS = (0, 1)  # GF_ACTION
-_RETURNS_ALONG_MISSION = (2, 4)  # RTL_TYPE
+_RETURNS_ALONG_MISSION = 2  # RTL_TYPE. With 4 it may fly a replan backwards, and from its start straight home
 _DEMANDS_TAKEOFF = (1, 3, 4)  # MIS_TKO_LAND_REQ
 _BATTERY_ACTIONS = {0: "warn", 2: "land where it is"}  # COM_LOW_BAT_ACT at the critical level; otherwise it returns
 
@@ -49,16 +50,31 @@ def checks(mission: Mission, fence_items: int) -> Iterator[Check]:
         yield Check("return-to-launch", ("RTL_TYPE", "RTL_RETURN_ALT"), partial(_return, needs))
 
 
+def fence_breaches(mission: Mission, fence: Sequence[Item], *, with_zones: bool) -> Iterator[Finding]:
+    """PX4 rejects a mission that has a place where its geofence forbids, whatever GF_ACTION is."""
+    origin = mission.home_item
+    areas = [Shape(items, origin) for items in fence_shapes(fence, INCLUSIONS)]
+    zones = [Shape(items, origin) for items in fence_shapes(fence) if with_zones]
+    for index, item in enumerate(mission.items):
+        if item.command not in POSITIONED:
+            continue
+        place = local(origin, item)
+        if any(area.distance(place) > 0 for area in areas) or any(zone.distance(place) <= 0 for zone in zones):
+            text = f"PX4 would reject the mission, since the geofence on board forbids item {index}"
+            yield Finding(f"{text}: change the geofence, or plan to keep within it", blocking=True, rejected=True)
+            return
+
+
 def _glide_slope(mission: Mission, steepest: float) -> Iterator[Finding]:
     if steepest + GLIDE_TOLERANCE < mission.glide_slope:
         text = f"the glide slope is {mission.glide_slope:.1f} degrees, and FW_LND_ANG is {steepest:g}"
-        yield Finding(f"{text}: set it to {math.ceil(mission.glide_slope)} or more", blocking=True)
+        yield Finding(f"{text}: set it to {math.ceil(mission.glide_slope)} or more", blocking=True, rejected=True)
 
 
 def _replanning(required: float) -> Iterator[Finding]:
     if required in _DEMANDS_TAKEOFF:
         text = f"PX4 would reject a replan in the air, which has no take-off, since MIS_TKO_LAND_REQ is {required:g}"
-        yield Finding(f"{text}: set it to 2")
+        yield Finding(f"{text}: set it to 2", rejected=True)
 
 
 def _ground_station(action: float) -> Iterator[Finding]:
@@ -77,9 +93,9 @@ def _flight_time(mission: Mission, longest: float) -> Iterator[Finding]:
 
 def _fence_limits(mission: Mission, radius: float, ceiling: float) -> Iterator[Finding]:
     if radius > 0:
-        yield from fence_limit("GF_MAX_HOR_DIST", radius, farthest(mission), "from home", "to 0")
+        yield from fence_limit("GF_MAX_HOR_DIST", radius, farthest(mission), "from home", "to 0", rejected=True)
     if ceiling > 0:
-        yield from fence_limit("GF_MAX_VER_DIST", ceiling, highest(mission), "above home", "to 0")
+        yield from fence_limit("GF_MAX_VER_DIST", ceiling, highest(mission), "above home", "to 0", rejected=True)
 
 
 def _fence_size(count: int) -> Iterator[Finding]:
@@ -106,7 +122,7 @@ def _battery(needs: Needs, low: float, critical: float, action: float) -> Iterat
 
 
 def _return(needs: Needs, kind: float, height: float) -> Iterator[Finding]:
-    if kind in _RETURNS_ALONG_MISSION:
+    if kind == _RETURNS_ALONG_MISSION:
         return
     if needs.return_zones:
         text = f"{crossed_zones(needs)}, or stop at its geofence, since RTL_TYPE is {kind:g}"

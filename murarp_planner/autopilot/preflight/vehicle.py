@@ -42,7 +42,7 @@ def require_suited(mission: Mission, state: Telemetry, ahead: float = 0.0) -> No
         raise RefusedError(f"the vehicle is {distance:.0f} m from the mission's home; check its system id and its home")
 
 
-def require_set_up(link: Link, mission: Mission, fence_items: int = 0) -> list[str]:
+def require_set_up(link: Link, mission: Mission, fence_items: int | None = None) -> list[str]:
     """Raise RefusedError with every blocking finding, or else return the others."""
     found = findings(link, mission, fence_items)
     if blocking := [finding.text for finding in found if finding.blocking]:
@@ -50,11 +50,24 @@ def require_set_up(link: Link, mission: Mission, fence_items: int = 0) -> list[s
     return [finding.text for finding in found]
 
 
-def findings(link: Link, mission: Mission, fence_items: int = 0, *, cached: bool = False) -> list[Finding]:
-    """Judge the vehicle's parameters. `fence_items` is the size of the geofence that goes with the mission, if any."""
-    checks = list(_CHECKS[mission.firmware](mission, fence_items))
+def require_not_rejected(link: Link, mission: Mission, fence_items: int | None) -> None:
+    """Raise RefusedError if PX4 would give up its old mission in the air, and then loiter rather than fly this one."""
+    if mission.firmware is not Firmware.PX4:
+        return
+    for cached in (True, False):  # the operator may have mended the cause since it was read
+        rejections = [found.text for found in findings(link, mission, fence_items, cached=cached) if found.rejected]
+        if not rejections:
+            return
+    raise RefusedError("; ".join(rejections))
+
+
+def findings(link: Link, mission: Mission, fence_items: int | None = None, *, cached: bool = False) -> list[Finding]:
+    """Judge the vehicle's parameters. `fence_items` is the size of the geofence sent with the mission, if one is."""
+    checks = list(_CHECKS[mission.firmware](mission, fence_items or 0))
     values = link.parameters(dict.fromkeys(name for check in checks for name in check.parameters), cached=cached)
     found = list(_not_told(mission, link.await_position().identity))
+    if mission.firmware is Firmware.PX4:
+        found += px4.fence_breaches(mission, link.pull_fence(cached=cached), with_zones=fence_items is None)
     unchecked: dict[str, list[str]] = {}
     for check in checks:
         if missing := [name for name in check.parameters if name not in values]:

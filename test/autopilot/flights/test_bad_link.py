@@ -123,6 +123,7 @@ def test_replans_in_the_air_never_take_the_plane_off_its_line(rig):
             deadline = time.monotonic() + patience
             while rig.aircraft.north() < entry - 40 and time.monotonic() < deadline:
                 time.sleep(0.005)
+            return rig.aircraft.north() >= entry - 40
 
         mission = rig.mission(entry, height=60.0 + number % 2, waypoints=6, spacing=200.0)
         upload = Upload(rig.link, mission, handover=Handover(8.0, wait))

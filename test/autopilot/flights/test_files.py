@@ -91,6 +91,7 @@ def test_a_multirotor_does_not_weave_after_a_replan_just_before_a_sharp_turn(air
         deadline = time.monotonic() + patience
         while aircraft.north() < 380 and time.monotonic() < deadline:
             time.sleep(0.005)
+        return aircraft.north() >= 380
 
     with closing(Connection(aircraft.url)) as connection:
         link = MavlinkLink(connection, 1)

@@ -32,8 +32,9 @@ ARDUPILOT_DEFAULTS |= {"BATT_CAPACITY": 3300, "WPNAV_SPEED": 1200, "ANGLE_MAX": 
 
 
 class Transfer:
-    def __init__(self, partner, kind, count, now):
+    def __init__(self, partner, kind, count, now, first=None):
         self.partner, self.kind, self.count = partner, kind, count  # a reader has no count
+        self.whole, self.first = first is None, first or 0
         self.items, self.heard_at, self.asked_at = [], now, now
 
 
@@ -41,6 +42,7 @@ class Controller:
     """It is a Port, and time passes, `speed` times faster than real, whenever it is read. It flies north or south."""
 
     trouble = ""
+    capacity = 700  # items
 
     def __init__(self, firmware, plane, speed):
         self.px4, self.plane, self.speed = firmware is Firmware.PX4, plane, speed
@@ -148,7 +150,8 @@ class Controller:
     def _request(self):
         transfer = self._transfer
         transfer.asked_at = self.now
-        self._send(mav.MAVLink_mission_request_int_message(transfer.partner, 0, len(transfer.items), transfer.kind))
+        wanted = transfer.first + len(transfer.items)
+        self._send(mav.MAVLink_mission_request_int_message(transfer.partner, 0, wanted, transfer.kind))
 
     def _acknowledge(self, message, result):
         self._send(mav.MAVLink_mission_ack_message(message.get_srcSystem(), 0, result, message.mission_type))
@@ -165,11 +168,24 @@ class Controller:
             del self.mission[message.count :]
         self._request() if message.count else self._complete(message)
 
+    def _on_mission_write_partial_list(self, message):
+        first, last = message.start_index, message.end_index
+        if self._transfer:
+            self._acknowledge(message, mav.MAV_MISSION_DENIED)
+        elif self.px4 or last > len(self.mission):
+            self._acknowledge(message, mav.MAV_MISSION_ERROR)
+        else:
+            self._transfer = Transfer(message.get_srcSystem(), message.mission_type, last - first + 1, self.now, first)
+            self._request()
+
     def _on_mission_item_int(self, message):
         transfer = self._transfer
         if not transfer or not transfer.count:
             self._acknowledge(message, mav.MAV_MISSION_ERROR)
-        elif message.seq == len(transfer.items):
+        elif message.seq >= self.capacity:
+            self._transfer = None
+            self._acknowledge(message, mav.MAV_MISSION_ERROR)
+        elif message.seq == transfer.first + len(transfer.items):
             transfer.heard_at = self.now
             transfer.items.append(message)
             if not self.px4 and transfer.kind == mav.MAV_MISSION_TYPE_MISSION:
@@ -183,7 +199,8 @@ class Controller:
         content = [
             [(item.command, item.x, item.y, item.z) for item in items] for items in (self.mission, transfer.items)
         ]
-        self.lists[transfer.kind] = transfer.items
+        if transfer.whole:
+            self.lists[transfer.kind] = transfer.items
         if self.px4 and transfer.kind == mav.MAV_MISSION_TYPE_MISSION and content[0] != content[1]:
             self._go_to(next((item.seq for item in transfer.items if item.current), self.index))
         self._acknowledge(message, mav.MAV_MISSION_ACCEPTED)
@@ -244,7 +261,7 @@ class Controller:
                 self._send(mav.MAVLink_statustext_message(mav.MAV_SEVERITY_CRITICAL, refusal.encode()))
             else:
                 self.armed = bool(message.param1) or self.airborne
-        else:
+        elif message.command != mav.MAV_CMD_GET_MESSAGE_INTERVAL:
             return
         if self.armed and self.mode == self.mission_mode and not self.airborne:
             self.airborne, self.launched_at = True, time.monotonic()

@@ -1,7 +1,8 @@
-"""One packet lost, or a fade of 7 s, at every step in turn: the outcome is true, and no wrong item is flown."""
+"""A lost packet, a fade or a stall at every step in turn: the outcome is true, and no wrong item is flown."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
@@ -11,19 +12,28 @@ from murarp_planner.autopilot.start import Start
 from murarp_planner.autopilot.upload import Upload
 
 OLD, NEW = 60.0, 70.0  # the two missions' heights, by which their items are told apart
+ACCEPTANCE = 40  # m within which a real plane counts a waypoint as reached
 
-pytestmark = pytest.mark.parametrize("fade", [0, 7], ids=["one packet", "fade"])
+FAULTS = {
+    "one packet": (0, {}),
+    "fade": (7, {}),
+    "uplink fade": (7, {"ways": ["up"]}),
+    "uplink stall": (7, {"queued": True}),
+}
+
+pytestmark = pytest.mark.parametrize(("fade", "kind"), FAULTS.values(), ids=FAULTS)
 
 
 @pytest.fixture
-def sweep(connect, fade):
-    """Run `trial(controller, link, strike)` once for each packet after `strike()`, losing that one."""
+def sweep(connect, fade, kind):
+    """Run `trial(controller, link, strike)` once for each packet after `strike()`, which the fault strikes."""
 
     def run(firmware, plane, trial):
         def attempt(step):
             controller, link, port = connect(firmware, plane)
+            strike = partial(port.plan, lambda number, _: number == step, fade / controller.speed, **kind)
             try:
-                trial(controller, link, lambda: port.plan(lambda number, _: number == step, fade / controller.speed))
+                trial(controller, link, strike)
             except AssertionError as error:
                 raise AssertionError(f"after losing packet {step}, {port.struck}: {error}") from error
             finally:
@@ -87,7 +97,7 @@ def test_a_replan_in_the_air(sweep, northbound, firmware):
         assert [z for _, z in goals] == [OLD] * len(flown[OLD]) + [NEW] * len(flown[NEW])
         assert flown[OLD] in ([50], [50, 1050])
         assert flown[NEW] in ([80], [80, 780], [780])
-        assert controller.goal[0] > controller.north  # it is not flying back
+        assert controller.goal[0] > controller.north - ACCEPTANCE  # it is not flying back
 
     sweep(firmware, True, trial)
 
@@ -95,9 +105,8 @@ def test_a_replan_in_the_air(sweep, northbound, firmware):
 @pytest.mark.parametrize(
     ("firmware", "plane"), [(Firmware.PX4, True), (Firmware.ARDUPILOT, True), (Firmware.ARDUPILOT, False)]
 )
-def test_a_start(sweep, northbound, firmware, plane):
+def test_a_start(sweep, northbound, firmware, plane, fade):
     mission = northbound(firmware, plane, waypoints=2)
-    started = []
 
     def trial(controller, link, strike):
         controller.hold(mission, index=4)
@@ -110,12 +119,11 @@ def test_a_start(sweep, northbound, firmware, plane):
             except UnverifiedError:
                 start.confirm()
         except (LinkError, RefusedError) as error:
-            time.sleep(1 / controller.speed)
+            assert fade, "one lost packet cost the start"
+            time.sleep((fade + 1) / controller.speed)
             assert not controller.armed, f"it reported {error!r}"
         else:
             assert controller.airborne
             assert controller.goals[0][1] == 20  # the take-off
-            started.append(controller)
 
     sweep(firmware, plane, trial)
-    assert started

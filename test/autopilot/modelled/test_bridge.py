@@ -1,14 +1,16 @@
 """The bridge's core with each firmware: starts, replans and the geofence."""
 
 import threading
+import time
 from dataclasses import replace
+from itertools import groupby
 
 import pytest
 from pymavlink.dialects.v20 import common as mav
 
 from murarp_planner.autopilot.bridge import Outcome, VehicleBridge
 from murarp_planner.autopilot.endurance import EnduranceGauge
-from murarp_planner.autopilot.items import Command, Firmware, Item, fence_item
+from murarp_planner.autopilot.items import Command, Firmware, Item, Needs, fence_item
 from murarp_planner.autopilot.orders import Order
 
 PX4, ARDUPILOT = Firmware
@@ -36,6 +38,9 @@ class Bridged:
 
     def fly(self, mission):
         self.controller.hold(mission, flying=True)
+        self.await_flight()
+
+    def await_flight(self):
         self._wait(lambda: (state := self.link.telemetry()) and state.airborne and state.height)
 
     def result(self, outcome):
@@ -152,16 +157,16 @@ def test_the_geofence_follows_the_plan_and_keeps_the_operators_boundary(bridged,
     controller.parameters |= {"FENCE_ENABLE": 1, "FENCE_TYPE": 4}
     boundary = (0, 0, 0, 0, mav.MAV_CMD_NAV_FENCE_CIRCLE_INCLUSION, 0, 1, 9000, 0, 0, 0, 332600000, 1039200000, 0, 1)
     controller.fence.append(mav.MAVLink_mission_item_int_message(*boundary))
-    lifted, kept, added = (zone(500, -500, radius) for radius in (10, 20, 30))
+    lifted, kept, added = zone(-300, radius=10), zone(500, -500, 20), zone(500, -500, 30)
     vehicle.load(northbound(firmware, True, fence=(lifted, kept)))
     assert [item.param1 for item in controller.fence] == [9000, 10, 20]
 
     vehicle.fly(northbound(firmware, True, 5000))
     controller.heard.clear()
-    vehicle.load(northbound(firmware, True, controller.north + 100, height=70.0, fence=(kept, added)))
+    vehicle.load(northbound(firmware, True, controller.north + 100, height=70.0, spacing=-200, fence=(kept, added)))
     assert [item.param1 for item in controller.fence] == [9000, 20, 30]
-    counts = [(m.mission_type, m.count) for m in controller.heard if m.get_type() == "MISSION_COUNT"]
-    assert [kind for kind, _ in dict.fromkeys(counts)] == [1, 0, 1]  # neither mission ever meets the other's zones
+    sent = (message.mission_type for message in controller.heard if message.get_type() == "MISSION_ITEM_INT")
+    assert [kind for kind, _ in groupby(sent)][:3] == [1, 0, 1]  # neither mission ever meets the other's zones
 
 
 def test_by_default_the_geofence_is_left_alone_and_we_are_no_ground_station(bridged, northbound):
@@ -170,3 +175,132 @@ def test_by_default_the_geofence_is_left_alone_and_we_are_no_ground_station(brid
     assert not vehicle.controller.fence
     beats = [message.type for message in vehicle.controller.heard if message.get_type() == "HEARTBEAT"]
     assert set(beats) == {mav.MAV_TYPE_ONBOARD_CONTROLLER}
+
+
+def test_a_fade_as_the_countdown_begins_does_not_shift_a_launch(bridged, northbound, wait_until):
+    vehicle = bridged(PX4, speed=1)
+    vehicle.load(northbound(PX4, True, start_delay=4.0))
+    together = threading.Barrier(2)
+    vehicle.bridge.prepare_start()(together)
+    wait_until(lambda: together.n_waiting)
+    vehicle.port.fade(4.5)
+    time.sleep(1.5)
+    together.wait()
+    began = time.monotonic()
+    vehicle.result(Outcome.STARTED)
+    assert 3.5 < vehicle.controller.launched_at - began < 6  # else it would be 7 s
+
+
+def test_a_start_checks_the_vehicle_as_it_now_is(bridged, northbound):
+    vehicle, mission = bridged(ARDUPILOT), northbound(ARDUPILOT, True, needs=Needs(reserve=0.2))
+    assert "RTL_AUTOLAND is 0" in vehicle.load(mission).warnings[0]
+    vehicle.controller.parameters["RTL_AUTOLAND"] = 1
+    vehicle.start()
+    assert "send it anew" in vehicle.result(Outcome.NOT_STARTED).message
+    assert not vehicle.load(mission).warnings
+    vehicle.controller.parameters |= {"BATT_FS_LOW_ACT": 1, "BATT_LOW_MAH": 3000}
+    vehicle.start()
+    assert "BATT_LOW_MAH is 3000" in vehicle.result(Outcome.STARTED).warnings[0]
+
+
+def test_a_jump_that_is_stuck_in_the_link_is_not_reported_as_refused(bridged, northbound):
+    vehicle = bridged(ARDUPILOT)
+    vehicle.fly(northbound(ARDUPILOT, True, 5000))
+    vehicle.bridge._born = -100.0
+    vehicle.port.plan(lambda _, message: message.get_type() == "MISSION_SET_CURRENT", 7 / 4, queued=True)
+    vehicle.load(northbound(ARDUPILOT, True, vehicle.controller.north + 300, height=70.0), after=-15.0)
+    assert Outcome.REFUSED not in [result.outcome for result in vehicle.results]  # though the plan grew too old
+
+
+def test_an_ardupilot_replan_costs_its_own_length_and_leaves_one_landing(bridged, northbound):
+    vehicle = bridged(ARDUPILOT)
+    controller = vehicle.controller
+    controller.parameters["RTL_AUTOLAND"] = 1
+    vehicle.load(northbound(ARDUPILOT, True, waypoints=100))
+    vehicle.start()
+    vehicle.result(Outcome.STARTED)
+    vehicle.await_flight()
+    controller.heard.clear()
+    vehicle.load(northbound(ARDUPILOT, True, controller.north + 300, height=70.0, waypoints=1, spacing=900))
+    assert sum(message.get_type().startswith("MISSION_") for message in controller.heard) < 50
+    landings = [index for index, item in enumerate(controller.mission) if item.command == Command.LAND_START]
+    assert landings == [len(controller.mission) - 3]
+
+
+@pytest.mark.parametrize("waypoints", [5, 9], ids=["as long", "longer"])
+def test_a_mission_that_a_ground_station_has_put_on_ardupilot_is_not_overwritten(bridged, northbound, waypoints):
+    vehicle = bridged(ARDUPILOT)
+    vehicle.load(northbound(ARDUPILOT, True))
+    theirs = northbound(ARDUPILOT, True, 5000, waypoints=waypoints)
+    vehicle.fly(theirs)
+    new = northbound(ARDUPILOT, True, vehicle.controller.north + 300, height=70.0)
+    vehicle.load(new)
+    assert vehicle.link.pull_changes(0) == vehicle.link.pull()
+    assert len(vehicle.controller.mission) == 1 + len(theirs.items) + len(new.items)
+
+
+def test_a_replan_that_ardupilot_has_no_room_for_leaves_it_on_its_mission(bridged, northbound):
+    vehicle = bridged(ARDUPILOT)
+    vehicle.fly(northbound(ARDUPILOT, True, 5000))
+    vehicle.controller.capacity = 14
+    vehicle.offer(northbound(ARDUPILOT, True, vehicle.controller.north + 300, height=70.0))
+    assert "may be full" in vehicle.result(Outcome.FAILED).message
+    assert vehicle.controller.goal == (5000, 60)
+
+
+def test_px4_does_not_change_missions_early_when_the_link_is_faster_than_it_was(bridged, northbound, wait_until):
+    vehicle = bridged(PX4)
+    vehicle.fly(northbound(PX4, True, 5000))
+    vehicle.link._item_times.extend([0.5] * 50)
+    entry = vehicle.controller.north + 240
+    vehicle.offer(northbound(PX4, True, entry, height=70.0, waypoints=30), after=12.0)
+    wait_until(lambda: vehicle.controller.goal[1] == 70)
+    assert vehicle.controller.north > entry - 60
+
+
+def test_px4_skips_no_waypoint_for_having_flown_away_from_the_start_first(bridged, northbound, wait_until):
+    vehicle = bridged(PX4, plane=False, speed=2)
+    vehicle.fly(northbound(PX4, False, 50, waypoints=1, spacing=-2000))
+    vehicle.link._item_times.extend([0.5] * 50)
+    there_and_back = (50 - vehicle.controller.north + 90) / 12
+    vehicle.offer(northbound(PX4, False, -40, height=70.0, waypoints=20, spacing=-15), after=there_and_back)
+    vehicle.result(Outcome.LOADED)
+    assert next(north for north, height in vehicle.controller.goals if height == 70) >= -55
+
+
+@pytest.mark.parametrize(
+    ("parameters", "fence", "reason"),
+    [
+        ({"MIS_TKO_LAND_REQ": 3}, None, "MIS_TKO_LAND_REQ is 3"),
+        ({"GF_MAX_VER_DIST": 65.0}, None, "GF_MAX_VER_DIST is 65"),
+        ({}, (mav.MAV_CMD_NAV_FENCE_CIRCLE_EXCLUSION, 30), "forbids item 2"),
+        ({}, (mav.MAV_CMD_NAV_FENCE_CIRCLE_INCLUSION, 150), "forbids item 4"),
+    ],
+)
+def test_px4_keeps_its_way_home_rather_than_get_a_replan_that_it_rejects(
+    bridged, northbound, parameters, fence, reason
+):
+    vehicle, replan = bridged(PX4), northbound(PX4, True, 300, height=70.0)
+    controller, before = vehicle.controller, dict(vehicle.controller.parameters)
+    controller.parameters |= parameters
+    if fence:
+        centre = (round((HOME[0] + 400 * METRE) * 1e7), round(HOME[1] * 1e7), 0, 1)
+        controller.fence.append(
+            mav.MAVLink_mission_item_int_message(0, 0, 0, 0, fence[0], 0, 1, fence[1], 0, 0, 0, *centre)
+        )
+    vehicle.fly(northbound(PX4, True, 5000))
+    vehicle.offer(replan)
+    assert reason in vehicle.result(Outcome.REFUSED).message
+    assert controller.goal == (5000, 60)
+    controller.parameters = before
+    controller.fence.clear()
+    vehicle.load(replan)
+
+
+def test_a_refused_replan_leaves_a_zone_that_has_grown_on_the_geofence(bridged, northbound):
+    vehicle = bridged(PX4, send_geofence=True)
+    vehicle.load(northbound(PX4, True, fence=(zone(-250, 110, radius=100),)))
+    vehicle.fly(northbound(PX4, True, 5000))
+    vehicle.offer(northbound(PX4, True, -100, height=70.0, spacing=-300, fence=(zone(-250, 110, radius=160),)))
+    vehicle.result(Outcome.REFUSED)
+    assert [item.param1 for item in vehicle.controller.fence] == [100]

@@ -1,5 +1,6 @@
 """`murarp bridge mavros` against a stand-in that is as slow, busy and lossy as the real MAVROS was seen to be."""
 
+import math
 import random
 import struct
 import time
@@ -27,6 +28,7 @@ class Mavros:
         self.controller, self.drops = controller, lambda message: False
         self._chance, self._own = random.Random(1), mav.MAVLink(None, 1, 191)
         self._codec, self._up, self._down = mav.MAVLink(None), deque(), deque()
+        self._pull_at, self._pulling = math.inf, deque()
         node.declare_parameter("uas_url", f"{namespace}/uas1")
         node.declare_parameter("target_system_id", 1)
         self._source = node.create_publisher(Mavlink, f"{namespace}/uas1/mavlink_source", ROUTER_QOS)
@@ -48,13 +50,27 @@ class Mavros:
         if not self.drops(message) and self._chance.random() > LOSS:
             line.append((time.monotonic() + LATENCY, packet, message))
 
+    def _pull_after(self, message):
+        """A second after it overhears a read-back, MAVROS reads the mission itself, which keeps PX4 busy."""
+        if message.get_type() == "MISSION_ITEM_INT" and message.target_system != 1:
+            self._pull_at = time.monotonic() + 1
+        elif message.get_type() == "MISSION_COUNT" and message.target_system == 1:
+            self._pulling = deque(mav.MAVLink_mission_request_int_message(1, 1, seq, 0) for seq in range(message.count))
+            self._pulling.append(mav.MAVLink_mission_ack_message(1, 1, 0, 0))
+        if message.get_type() in ("MISSION_COUNT", "MISSION_ITEM_INT") and message.target_system == 1 and self._pulling:
+            self._queue(self._up, self._pulling.popleft().pack(self._own))
+
     def _relay(self):
+        if time.monotonic() > self._pull_at:
+            self._pull_at = math.inf
+            self._queue(self._up, mav.MAVLink_mission_request_list_message(1, 1, 0).pack(self._own))
         while packet := self.controller.read(wait=0):
             self._queue(self._down, packet)
         while self._up and self._up[0][0] < time.monotonic():
             self.controller.write(self._up.popleft()[1])
         while self._down and self._down[0][0] < time.monotonic():
             _, packet, message = self._down.popleft()
+            self._pull_after(message)
             payload = packet[10:-2] + bytes(-packet[1] % 8)
             sender = {"seq": packet[4], "sysid": packet[5], "compid": packet[6], "msgid": message.get_msgId()}
             body = {"len": packet[1], "payload64": struct.unpack(f"<{len(payload) // 8}Q", payload)}

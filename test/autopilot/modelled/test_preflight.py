@@ -84,6 +84,7 @@ RIDGE = {"return_height": 240.0, "return_must_climb": True}
         (ARDUPILOT, COPTER, {"WPNAV_SPEED": 1000}, {}, "within its ANGLE_MAX of 3000, set it to 1200"),
         (ARDUPILOT, COPTER, {}, {"turn_radius": 40.0}, "turn_radius is 40: plan with 0"),
         (ARDUPILOT, COPTER, {}, CROSSES, "OA_TYPE is 0"),
+        (PX4, COPTER, {"RTL_TYPE": 4}, CROSSES, "RTL_TYPE is 4: set it to 2"),
         (ARDUPILOT, COPTER, {}, RIDGE, "RTL_ALT is 1500: set it to 24000"),
         (ARDUPILOT, COPTER, {"BATT_FS_LOW_ACT": 2, "BATT_LOW_MAH": 660}, {}, "a reserve above 0.2"),
         (ARDUPILOT, COPTER, {"MIS_RESTART": 1}, {}, "MIS_RESTART is 1: set it to 0"),
@@ -125,3 +126,10 @@ def test_a_vehicle_that_we_have_no_missions_for_is_refused(
     setattr(controller, field, value)
     with pytest.raises(RefusedError, match=text):
         upload(faulty_link(controller, 10)[0], northbound(PX4, PLANE))
+
+
+def test_arducopter_cannot_steer_round_zones_that_it_is_not_sent(connect, northbound):
+    controller, link, _ = connect(ARDUPILOT, COPTER)
+    controller.parameters |= IN_ORDER | {"OA_TYPE": 2}
+    [warning] = upload(link, northbound(ARDUPILOT, COPTER, needs=replace(NEEDS, **CROSSES), fence=ZONE)).warnings
+    assert "send the geofence" in warning
