@@ -15,7 +15,7 @@ from murarp_planner.autopilot.mavlink.connection import Connection, Message, com
 
 Inbox = queue.SimpleQueue[Message]
 
-_ANY_QUESTION = mav.MAV_CMD_GET_MESSAGE_INTERVAL  # it changes nothing, and we use it for nothing else
+_ANY_QUESTION = mav.MAV_CMD_REQUEST_AUTOPILOT_CAPABILITIES  # changes nothing, and we have no other use for it
 
 
 class SilenceError(LinkError):
@@ -57,7 +57,7 @@ class Channel:
 
     def round_trip(self) -> None:
         """A link keeps packets in order, so an answer shows that nothing sent before is still queued in it."""
-        question = command(self.system, _ANY_QUESTION, mav.MAVLINK_MSG_ID_HEARTBEAT)
+        question = command(self.system, _ANY_QUESTION, 1)
         with self.inbox("COMMAND_ACK") as inbox:
             self.ask(inbox, question, lambda message: message.command == _ANY_QUESTION, "a test of the link")
 

@@ -56,6 +56,7 @@ class Controller:
         self.launched_at, self.arming_refusal, self.heard = None, "", []
         self._transfer, self._began, self._stepped, self._due = None, time.monotonic(), 0.0, {}
         self._out, self._lock = queue.SimpleQueue(), threading.RLock()
+        self._velocity, self._turning_until = 0, 0.0
         self._codec = mav.MAVLink(None, 1, 1)
 
     @property
@@ -131,9 +132,12 @@ class Controller:
             self._send(mav.MAVLink_extended_sys_state_message(0, 2 if self.airborne else 1))
             self._show_index()
         if self._every("position", 0.25):
-            velocity = round(math.copysign(1500, self.goal[0] - self.north)) if self.airborne and self.goal else 0
+            if now >= self._turning_until:
+                self._velocity = (
+                    round(math.copysign(1500, self.goal[0] - self.north)) if self.airborne and self.goal else 0
+                )
             place = round((HOME[0] + self.north * METRE) * 1e7), round(HOME[1] * 1e7), 0, 60_000 * self.airborne
-            self._send(mav.MAVLink_global_position_int_message(round(now * 1000), *place, velocity, 0, 0, 0))
+            self._send(mav.MAVLink_global_position_int_message(round(now * 1000), *place, self._velocity, 0, 0, 0))
 
     def _go_to(self, index):
         later = [number for number in range(index, len(self.mission)) if self.mission[number].command in FLOWN_TO]
@@ -238,6 +242,7 @@ class Controller:
     def _on_mission_set_current(self, message):
         if message.seq < len(self.mission) and not (self.px4 and self._transfer):
             self._go_to(message.seq)
+            self._turning_until = self.now + 2  # no aircraft turns round at once
             self._show_index()
 
     def _on_param_request_read(self, message):
@@ -261,7 +266,7 @@ class Controller:
                 self._send(mav.MAVLink_statustext_message(mav.MAV_SEVERITY_CRITICAL, refusal.encode()))
             else:
                 self.armed = bool(message.param1) or self.airborne
-        elif message.command != mav.MAV_CMD_GET_MESSAGE_INTERVAL:
+        elif message.command != mav.MAV_CMD_REQUEST_AUTOPILOT_CAPABILITIES:
             return
         if self.armed and self.mode == self.mission_mode and not self.airborne:
             self.airborne, self.launched_at = True, time.monotonic()
