@@ -1,7 +1,7 @@
 # What became of a bridge's attempt to load or start one UAV's mission, as the vehicle itself shows.
 
 uint8 LOADED=0       # the vehicle holds the mission, as read back from it, and is at the right item
-uint8 STARTED=1      # armed in mission mode, at the operator's request
+uint8 STARTED=1      # armed in mission mode, or seen to have taken off, at the operator's request
 uint8 REFUSED=2      # the mission or the vehicle's state is unfit, so the vehicle keeps its old mission
 uint8 FAILED=3       # the link failed or the vehicle declined, so it keeps its old mission
 uint8 UNVERIFIED=4   # the vehicle may hold either mission; after a start request, it may be taking off

@@ -84,7 +84,7 @@ def test_a_lost_acknowledgement_is_settled_by_reading_back(radio, add_vehicle, c
 def test_a_mission_that_cannot_be_read_back_is_unverified(radio, add_vehicle, connect, make_mission):
     add_vehicle()
     link = connect(tries=6)
-    radio.drops = lambda message: message.get_type() == "MISSION_REQUEST_LIST"
+    radio.drops = lambda message: message.get_type() == "MISSION_REQUEST_LIST" and message.mission_type == 0
     with pytest.raises(UnverifiedError, match="not read back"):
         upload(link, make_mission())
 

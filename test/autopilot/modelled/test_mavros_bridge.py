@@ -79,10 +79,10 @@ class Mavros:
 
 @pytest.fixture
 def start(ros_node, namespace, start_node, operator, make_controller):
-    def start(firmware=Firmware.PX4, plane=True, **settings):
+    def start(runs=Firmware.PX4, plane=True, **settings):
         own = {f"vehicles.a.{name}": value for name, value in ({"namespace": "probe"} | settings).items()}
         bridge = start_node("bridge", "mavros", scenario=operator.scenario_file, **own)
-        return Mavros(ros_node, namespace, make_controller(firmware, plane, 1)), bridge
+        return Mavros(ros_node, namespace, make_controller(runs, plane, 1)), bridge
 
     return start
 
