@@ -111,7 +111,7 @@ class VehicleBridge:
             raise RefusedError("the vehicle has been started already")
         if loaded is None or loaded[0] is not self._orders.newest:
             raise RefusedError("the newest plan has no mission that is verified on the vehicle")
-        order, mission, fence_items = loaded[0], loaded[1].mission, loaded[1].fence_items
+        order, mission = loaded[0], loaded[1].mission
         if order.plan_time < self._grounded_since:
             raise RefusedError("the vehicle may have flown since this plan counted on its battery; plan again")
 
@@ -123,7 +123,7 @@ class VehicleBridge:
             require_endurance(mission, self._gauge.left(state))  # the battery drains during the wait
 
         def start(together: threading.Barrier) -> None:
-            self._launch = partial(self._start, Start(self._link, mission, check, fence_items), order, together)
+            self._launch = partial(self._start, Start(self._link, mission, check, self._fence), order, together)
 
         check(state)
         return start
@@ -180,7 +180,8 @@ class VehicleBridge:
                 if loaded := being_flown(self._link, mission):
                     return loaded, "the vehicle is flying this mission already"
                 raise RefusedError(_TOO_OLD)
-            handover = Handover(self._orders.sending_time(order), partial(self._await_handover, order))
+            wait = partial(self._await_handover, order)
+            handover = Handover(self._orders.sending_time(order), wait, pace=wait)
             delivery.upload = Upload(self._link, mission, self._fence, handover)
         loaded = delivery.upload.run()
         return loaded, f"{len(loaded.mission.as_stored())} items sent and read back"
@@ -188,14 +189,15 @@ class VehicleBridge:
     def _is_old(self, order: Order) -> bool:
         return order.plan_time < self._born or self._clock() - order.plan_time > OLDEST_PLAN
 
-    def _await_handover(self, order: Order, patience: float) -> bool:
+    def _await_handover(self, order: Order, patience: float, items: int = 0) -> bool:
+        """Wait for the handover, or for the time to send the last `items` before it."""
         deadline = time.monotonic() + patience
         while True:
             if self._is_old(order):
                 raise RefusedError(_TOO_OLD)
             if self._orders.overtaken:
                 raise RefusedError("a newer plan has taken effect")
-            if self._orders.in_effect(order):
+            if self._orders.is_due(order, items) if items else self._orders.in_effect(order):
                 return True
             if time.monotonic() >= deadline:
                 return False

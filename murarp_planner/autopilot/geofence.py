@@ -38,7 +38,6 @@ class Geofence:
     def make_way(self, mission: Mission, vehicle: Place) -> None:
         """Take off the zones that a new mission enters, but add none: the old one may enter those."""
         line = [local(vehicle, item) for item in mission.items if item.command in FLOWN_TO]
-        on_board = list(fence_shapes(self._link.pull_fence(cached=True)))
+        on_board = fence_shapes(self._link.pull_fence(cached=True))
         staying = [shape for shape in on_board if Shape(shape, vehicle).distance(*line) > 0]
-        if len(staying) < len(on_board):
-            self.replace_zones([item for shape in staying for item in shape])
+        self.replace_zones([item for shape in staying for item in shape])

@@ -65,7 +65,7 @@ class Timing:
     tries: int = 10  # of one question
     fresh: float = 1.0  # the age up to which a position is good enough to steer by
     settling: float = 1.5  # for an accepted command to show in the vehicle's state
-    hold: float = 3.0  # of a transfer's last item; PX4 gives up after 5 s
+    hold: float = 3.0  # of one item of a transfer; PX4 gives up after 5 s
     busy: float = 6.0  # of quiet, after which PX4 has given up another sender's transfer
     silence: float = 5.0  # after which a vehicle's state is unknown
     fade: float = 10.0  # for a silent vehicle to be heard again
@@ -132,10 +132,10 @@ class Link(Protocol):
     def await_round_trip(self) -> None:
         """Return once the vehicle has answered a new question. All sent before has then arrived, or is lost."""
 
-    def push(self, items: Sequence[Item], current: int, before_last: Callable[[], None] | None = None) -> None:
+    def push(self, items: Sequence[Item], current: int, before_item: Callable[[int], None] | None = None) -> None:
         """Replace the vehicle's mission, to be flown from index `current`.
 
-        `before_last` may hold back the last item for a moment, or raise to cancel the transfer.
+        `before_item` is told how many items follow. It may hold one back for a moment, or raise to cancel the transfer.
         """
 
     def pull(self) -> list[Item]:
@@ -151,6 +151,8 @@ class Link(Protocol):
 
     def pull_fence(self, *, cached: bool = False) -> list[Item]:
         """With `cached`, it is read only if it never was, or has been sent since."""
+
+    def fence_length(self) -> int: ...
 
     def current_index(self) -> int | None:
         """The index of the item being flown, or None if the vehicle is heard but does not tell."""

@@ -53,7 +53,7 @@ class Orders:
         self._measure_clock()
         waiting = self._waiting.copy()
         count = max((count for count, order in enumerate(waiting, 1) if self.in_effect(order)), default=0)
-        if not count and waiting and self._is_near(waiting[0], self.sending_time(waiting[0])):
+        if not count and waiting and self.is_due(waiting[0]):
             count = 1
         taken = [self._waiting.popleft() for _ in range(count)]
         return taken[-1] if taken else None
@@ -67,16 +67,18 @@ class Orders:
         """A vehicle that changes missions early makes straight for the start, past photos and across zones."""
         return self._is_near(order, 0.0)
 
-    def sending_time(self, order: Order) -> float:
-        """How long before its handover an order should be begun, on the bridge's clock."""
+    def is_due(self, order: Order, items: int | None = None) -> bool:
+        """Whether it is time to send the order, or its last `items`."""
+        return self._is_near(order, self.sending_time(order, items))
+
+    def sending_time(self, order: Order, items: int | None = None) -> float:
+        """How long before its handover an order, or its last `items`, should be begun, on the bridge's clock."""
         state = self._link.telemetry()
         mission = order.missions.get(state.identity.firmware) if state else None
         if mission is None:
             return 0.0
-        item_time = self._link.item_time * self._clock_rate
-        if mission.firmware is Firmware.ARDUPILOT:
-            return _STAGING_TRIPS * item_time * len(mission.items) + _STAGING_SPARE
-        return item_time * len(mission.items) + _SPARE
+        once = (len(mission.items) if items is None else items) * self._link.item_time * self._clock_rate
+        return _STAGING_TRIPS * once + _STAGING_SPARE if mission.firmware is Firmware.ARDUPILOT else once + _SPARE
 
     def _is_near(self, order: Order, spare: float) -> bool:
         """Whether the handover is at most `spare` seconds off, by the clock or by where the vehicle is."""

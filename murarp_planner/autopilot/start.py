@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 
 from murarp_planner.autopilot.ardupilot_list import adapted
+from murarp_planner.autopilot.geofence import Geofence
 from murarp_planner.autopilot.items import Command, Firmware, Mission
 from murarp_planner.autopilot.link import Link, LinkError, Mode, RefusedError, Telemetry, UnverifiedError, persistently
 from murarp_planner.autopilot.preflight.vehicle import require_set_up, require_suited
@@ -22,12 +23,12 @@ class Start:
     """
 
     def __init__(
-        self, link: Link, mission: Mission, check: Callable[[Telemetry], None], fence_items: int | None = None
+        self, link: Link, mission: Mission, check: Callable[[Telemetry], None], fence: Geofence | None = None
     ) -> None:
         """`mission` is as on board. `check` is called up to the moment of arming, and may raise RefusedError."""
         self.warnings: list[str] = []  # of the pre-flight check, which is made again
         self._link = link
-        self._fence_items = fence_items
+        self._fence = fence
         self._mission = mission
         self._check = check
         # ArduCopter cannot be armed in its mission mode, and there waits for a pilot's throttle.
@@ -87,7 +88,7 @@ class Start:
             raise RefusedError("the vehicle is already in the air")
         require_suited(mission, state)
         self._check(state)
-        self.warnings = require_set_up(link, mission, self._fence_items)
+        self.warnings = require_set_up(link, mission, self._fence)
         if len(adapted(link, mission).items) != len(mission.items):
             raise RefusedError(
                 "RTL_AUTOLAND is not as it was at the upload, and the mission must match it: send it anew"

@@ -35,7 +35,6 @@ class Loaded:
     mission: Mission  # as adapted to it
     index: int  # of its current item, as it numbers them
     warnings: tuple[str, ...] = ()
-    fence_items: int | None = None  # of the geofence, if one was sent with it
 
 
 @dataclass(frozen=True)
@@ -45,9 +44,11 @@ class Handover:
     ahead: float = 0.0  # s by which it may be short of the mission's start when the upload begins
     # Waits at most this long for the moment, and says whether it has come. Raises RefusedError if it is long past.
     wait: Callable[[float], bool] = lambda _: True
+    pace: Callable[[float, int], object] = lambda *_: None  # the same, until it is time to send so many items
 
 
 _AT_ONCE = Handover()
+_PACED_ITEMS = 8  # PX4 waits only seconds for each, so a transfer that is early is held up over its last few
 
 
 class _Flies(Enum):
@@ -97,22 +98,21 @@ class Upload:
 
     def _on_the_ground(self) -> Loaded:
         link = self._link
-        fence_items = self._fence_size(cached=False)
-        warnings = require_set_up(link, self._mission, fence_items)
+        warnings = require_set_up(link, self._mission, self._fence)
         mission = self._mission = adapted(link, self._mission)
         if self._fence:
             self._fence.replace_zones(mission.fence)
         require_suited(mission, link.await_position())  # it may have been armed meanwhile
         self._replace(mission.first_index)
         self._read_back()
-        return Loaded(mission, set_index(link, mission.first_index), tuple(warnings), fence_items)
+        return Loaded(mission, set_index(link, mission.first_index), tuple(warnings))
 
     def _in_the_air(self, state: Telemetry) -> Loaded:
         began = time.monotonic()
         mission = self._mission = adapted(self._link, self._mission)
         if not self.in_doubt:
             self._handover.wait(0.0)
-            require_not_rejected(self._link, mission, self._fence_size())
+            require_not_rejected(self._link, mission, self._fence)
             if self._fence:
                 self._fence.make_way(mission, state)
         start = self._stage() if mission.firmware is Firmware.ARDUPILOT else self._swap()
@@ -140,10 +140,13 @@ class Upload:
             # Before the handover, a vehicle that is heading away from the start has not passed it.
             entry = entry_index(self._mission, self._ready(0.0)) if self._handover.wait(0.0) else 0
             with suppress(_TooSoonError):
-                self._replace(entry, before_last=partial(self._hold_last_item, entry))
+                self._replace(entry, partial(self._hold_item, entry))
                 return entry
 
-    def _hold_last_item(self, entry: int) -> None:
+    def _hold_item(self, entry: int, following: int) -> None:
+        if following:
+            self._handover.pace(self._link.timing.hold if following < _PACED_ITEMS else 0.0, following)
+            return
         if not self._handover.wait(self._link.timing.hold):
             raise _TooSoonError("PX4 does not wait this long for an item")
         state = self._ready(0.0)
@@ -154,7 +157,8 @@ class Upload:
     def _stage(self) -> int:
         """Put the mission beside the one that ArduPilot flies, unless it is there. Return where it begins."""
         link, mission = self._link, self._mission
-        current = self._shown_index()
+        link.await_round_trip()  # a jump, even an earlier plan's, may still be queued in the link
+        current = link.current_index()
         if current is None:
             raise LinkError("the vehicle does not tell which item it is flying to")
         stored = link.pull_changes(current)
@@ -175,17 +179,14 @@ class Upload:
             raise LinkError("the mission did not come back as it was sent, and the vehicle's list may be full")
         return start
 
-    def _shown_index(self) -> int | None:
-        if self._flies is _Flies.EITHER:
-            self._link.await_round_trip()  # a jump may still be queued in the link
-        return self._link.current_index()
-
     def _enter(self, start: int) -> int:
         """Bring the vehicle to the right item of the mission that begins at `start`, and return its index."""
         link, mission = self._link, self._mission
         for _ in range(link.timing.tries):
             if self.in_doubt:
-                index = self._shown_index()
+                if self._flies is _Flies.EITHER:
+                    link.await_round_trip()  # the jump may be late rather than lost
+                index = link.current_index()
                 if index is not None and on_course(mission, index - start, link.await_position()):
                     return index
                 if self._flies is _Flies.EITHER and index is not None and not 0 <= index - start < len(mission.items):
@@ -208,10 +209,10 @@ class Upload:
         require_suited(self._mission, state, self._handover.ahead)
         return state
 
-    def _replace(self, current: int, before_last: Callable[[], None] | None = None) -> None:
+    def _replace(self, current: int, before_item: Callable[[int], None] | None = None) -> None:
         """Send the mission in place of the vehicle's."""
         try:
-            self._link.push(self._mission.as_stored(), current, before_last)
+            self._link.push(self._mission.as_stored(), current, before_item)
         except DeclinedError:
             raise
         except LinkError as error:
@@ -257,16 +258,10 @@ class Upload:
         except LinkError as error:
             yield f"a return-to-launch may land by an older plan's approach: {error}"
         try:
-            yield from (finding.text for finding in findings(link, mission, self._fence_size(), cached=True))
+            yield from (finding.text for finding in findings(link, mission, self._fence, cached=True))
         except LinkError as error:
             yield f"its parameters were not checked: {error}"
         yield from (f"the vehicle says: {text}" for text in link.complaints(since))
-
-    def _fence_size(self, *, cached: bool = True) -> int | None:
-        if not self._fence:
-            return None
-        whole = self._fence.with_zones(self._mission.fence, cached=cached)
-        return len(whole) if self._mission.fence else 0
 
 
 class _DifferentError(LinkError):

@@ -56,5 +56,5 @@ class StoredList:
             with suppress(UnconfirmedError):
                 Sending(self._channel, items, None, _MISSION, start).run()
         except LinkError as error:
-            full = ", and its list may be full" if end > self._count else ""
+            full = "; if the link is sound, its list may be full" if end > self._count else ""
             raise LinkError(f"{error}{full}") from error

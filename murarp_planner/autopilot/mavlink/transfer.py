@@ -35,12 +35,12 @@ class Sending:
         self._last = self._first + len(items) - 1
         self._sent = self._first - 1  # the index of the newest item sent
 
-    def run(self, before_last: Callable[[], None] | None = None) -> None:
+    def run(self, before_item: Callable[[int], None] | None = None) -> None:
         """Raise DeclinedError only if no item was sent, and UnconfirmedError if all may have arrived."""
         with self._channel.inbox("MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_ACK") as inbox:
             try:
                 request = self._announce_part(inbox) if self._partial else self._announce(inbox)
-                self._serve(inbox, request, before_last)
+                self._serve(inbox, request, before_item)
             except MurarpError as error:
                 cancel(self._channel, self._kind)
                 if self._sent == self._last and not isinstance(error, DeclinedError):
@@ -69,13 +69,9 @@ class Sending:
         part = mav.MAVLink_mission_write_partial_list_message(
             channel.system, AUTOPILOT, self._first, self._last, self._kind
         )
-        reply = channel.ask(inbox, part, self._answers, f"the offer of item {self._first}")
-        if (result := _result(reply)) is not None:
-            cause = name_of("MAV_MISSION_RESULT", result)
-            raise DeclinedError(f"system {channel.system} refused item {self._first}: {cause}")
-        return reply
+        return channel.ask(inbox, part, self._is_request, f"the offer of item {self._first}")
 
-    def _serve(self, inbox: Inbox, reply: Message, before_last: Callable[[], None] | None) -> None:
+    def _serve(self, inbox: Inbox, reply: Message, before_item: Callable[[int], None] | None) -> None:
         channel, timing = self._channel, self._channel.timing
         # The bound ends a transfer with a vehicle that asks for one item for ever.
         for _ in range(timing.tries * (len(self._items) + 1)):
@@ -85,15 +81,19 @@ class Sending:
                 cause = name_of("MAV_MISSION_RESULT", reply.type)
                 raise LinkError(f"system {channel.system} refused item {self._sent}: {cause}")
             tries = math.ceil(timing.tries * timing.answer / timing.item)
-            if reply.seq == self._last and before_last:
-                before_last()
-                tries = _LAST_ITEM_TRIES
-                while self._sent < self._last and not inbox.empty():  # the requests that came while it was held
+            if before_item:
+                before_item(self._last - reply.seq)
+                tries = _LAST_ITEM_TRIES if reply.seq == self._last else tries
+                while self._sent < reply.seq and not inbox.empty():  # the requests that came while it was held
                     inbox.get()
             self._sent = reply.seq
             about = f"item {self._sent} of {self._last + 1}"
             reply = channel.ask(inbox, self._encode(self._sent), self._answers, about, tries=tries, timeout=timing.item)
         raise LinkError(f"system {channel.system} keeps asking for item {self._sent}")
+
+    def _is_request(self, message: Message) -> bool:
+        """An acknowledgement at the start of a part may be the answer to a repeat in the part before."""
+        return _result(message) is None and self._answers(message)
 
     def _answers(self, message: Message) -> bool:
         if message.mission_type != self._kind:
@@ -126,6 +126,12 @@ def download(channel: Channel, kind: int, timed: Callable[[float], None]) -> lis
         timed(time.monotonic() - began)
     _acknowledge(channel.connection, channel.system, mav.MAV_MISSION_ACCEPTED, kind)
     return items
+
+
+def length(channel: Channel, kind: int) -> int:
+    count = read_count(channel, kind)
+    _acknowledge(channel.connection, channel.system, mav.MAV_MISSION_ACCEPTED, kind)
+    return count
 
 
 def cancel(channel: Channel, kind: int) -> None:

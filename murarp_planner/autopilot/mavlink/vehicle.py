@@ -17,7 +17,7 @@ from murarp_planner.autopilot.mavlink.connection import AUTOPILOT, Connection, M
 from murarp_planner.autopilot.mavlink.heartbeat import identity_of, mode_of, mode_parameters
 from murarp_planner.autopilot.mavlink.parameters import read_parameters
 from murarp_planner.autopilot.mavlink.stored import StoredList
-from murarp_planner.autopilot.mavlink.transfer import Sending, cancel, download
+from murarp_planner.autopilot.mavlink.transfer import Sending, cancel, download, length
 from murarp_planner.model.errors import InputError
 
 _UNKNOWN_BEARING = 65535
@@ -112,9 +112,9 @@ class MavlinkLink:
     def await_round_trip(self) -> None:
         self._channel.round_trip()
 
-    def push(self, items: Sequence[Item], current: int, before_last: Callable[[], None] | None = None) -> None:
+    def push(self, items: Sequence[Item], current: int, before_item: Callable[[int], None] | None = None) -> None:
         self._stored = StoredList(self._channel)
-        Sending(self._channel, items, current, mav.MAV_MISSION_TYPE_MISSION).run(before_last)
+        Sending(self._channel, items, current, mav.MAV_MISSION_TYPE_MISSION).run(before_item)
 
     def pull(self) -> list[Item]:
         items = download(self._channel, mav.MAV_MISSION_TYPE_MISSION, self._item_times.append)
@@ -135,6 +135,9 @@ class MavlinkLink:
         if self._fence is None or not cached:
             self._fence = download(self._channel, mav.MAV_MISSION_TYPE_FENCE, self._item_times.append)
         return self._fence
+
+    def fence_length(self) -> int:
+        return length(self._channel, mav.MAV_MISSION_TYPE_FENCE)
 
     def current_index(self) -> int | None:
         request = command(self.system, mav.MAV_CMD_REQUEST_MESSAGE, mav.MAVLINK_MSG_ID_MISSION_CURRENT)

@@ -50,11 +50,11 @@ def checks(mission: Mission, fence_items: int) -> Iterator[Check]:
         yield Check("return-to-launch", ("RTL_TYPE", "RTL_RETURN_ALT"), partial(_return, needs))
 
 
-def fence_breaches(mission: Mission, fence: Sequence[Item], *, with_zones: bool) -> Iterator[Finding]:
+def fence_breaches(mission: Mission, fence: Sequence[Item]) -> Iterator[Finding]:
     """PX4 rejects a mission that has a place where its geofence forbids, whatever GF_ACTION is."""
     origin = mission.home_item
     areas = [Shape(items, origin) for items in fence_shapes(fence, INCLUSIONS)]
-    zones = [Shape(items, origin) for items in fence_shapes(fence) if with_zones]
+    zones = [Shape(items, origin) for items in fence_shapes(fence)]
     for index, item in enumerate(mission.items):
         if item.command not in POSITIONED:
             continue

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from murarp_planner.autopilot.geofence import Geofence
 from murarp_planner.autopilot.items import Firmware, Mission, offset
 from murarp_planner.autopilot.link import Identity, Link, RefusedError, Telemetry
 from murarp_planner.autopilot.preflight import ardupilot, px4
@@ -42,32 +43,36 @@ def require_suited(mission: Mission, state: Telemetry, ahead: float = 0.0) -> No
         raise RefusedError(f"the vehicle is {distance:.0f} m from the mission's home; check its system id and its home")
 
 
-def require_set_up(link: Link, mission: Mission, fence_items: int | None = None) -> list[str]:
+def require_set_up(link: Link, mission: Mission, fence: Geofence | None = None) -> list[str]:
     """Raise RefusedError with every blocking finding, or else return the others."""
-    found = findings(link, mission, fence_items)
+    found = findings(link, mission, fence)
     if blocking := [finding.text for finding in found if finding.blocking]:
         raise RefusedError("; ".join(blocking))
     return [finding.text for finding in found]
 
 
-def require_not_rejected(link: Link, mission: Mission, fence_items: int | None) -> None:
+def require_not_rejected(link: Link, mission: Mission, fence: Geofence | None) -> None:
     """Raise RefusedError if PX4 would give up its old mission in the air, and then loiter rather than fly this one."""
     if mission.firmware is not Firmware.PX4:
         return
+    if len(link.pull_fence(cached=True)) != link.fence_length():
+        link.pull_fence()
     for cached in (True, False):  # the operator may have mended the cause since it was read
-        rejections = [found.text for found in findings(link, mission, fence_items, cached=cached) if found.rejected]
+        rejections = [found.text for found in findings(link, mission, fence, cached=cached) if found.rejected]
         if not rejections:
             return
     raise RefusedError("; ".join(rejections))
 
 
-def findings(link: Link, mission: Mission, fence_items: int | None = None, *, cached: bool = False) -> list[Finding]:
-    """Judge the vehicle's parameters. `fence_items` is the size of the geofence sent with the mission, if one is."""
-    checks = list(_CHECKS[mission.firmware](mission, fence_items or 0))
+def findings(link: Link, mission: Mission, fence: Geofence | None = None, *, cached: bool = False) -> list[Finding]:
+    """Judge the vehicle's parameters and geofence. With `fence`, the mission's zones replace those on board."""
+    kept = fence.with_zones((), cached=cached) if fence else []
+    fence_items = len(kept) + len(mission.fence) if fence and mission.fence else 0
+    checks = list(_CHECKS[mission.firmware](mission, fence_items))
     values = link.parameters(dict.fromkeys(name for check in checks for name in check.parameters), cached=cached)
     found = list(_not_told(mission, link.await_position().identity))
     if mission.firmware is Firmware.PX4:
-        found += px4.fence_breaches(mission, link.pull_fence(cached=cached), with_zones=fence_items is None)
+        found += px4.fence_breaches(mission, kept if fence else link.pull_fence(cached=cached))
     unchecked: dict[str, list[str]] = {}
     for check in checks:
         if missing := [name for name in check.parameters if name not in values]:

@@ -11,7 +11,9 @@ from pymavlink.dialects.v20 import common as mav
 from murarp_planner.autopilot.bridge import Outcome, VehicleBridge
 from murarp_planner.autopilot.endurance import EnduranceGauge
 from murarp_planner.autopilot.items import Command, Firmware, Item, Needs, fence_item
+from murarp_planner.autopilot.link import UnverifiedError
 from murarp_planner.autopilot.orders import Order
+from murarp_planner.autopilot.upload import Handover, Upload
 
 PX4, ARDUPILOT = Firmware
 HOME = (33.26, 103.92)
@@ -256,6 +258,8 @@ def test_px4_does_not_change_missions_early_when_the_link_is_faster_than_it_was(
     vehicle.offer(northbound(PX4, True, entry, height=70.0, waypoints=30), after=12.0)
     wait_until(lambda: vehicle.controller.goal[1] == 70)
     assert vehicle.controller.north > entry - 60
+    counts = [message for message in vehicle.controller.heard if message.get_type() == "MISSION_COUNT"]
+    assert len(counts) == 1  # a second transfer would make it late on a slow link
 
 
 def test_px4_skips_no_waypoint_for_having_flown_away_from_the_start_first(bridged, northbound, wait_until):
@@ -283,6 +287,7 @@ def test_px4_keeps_its_way_home_rather_than_get_a_replan_that_it_rejects(
     vehicle, replan = bridged(PX4), northbound(PX4, True, 300, height=70.0)
     controller, before = vehicle.controller, dict(vehicle.controller.parameters)
     controller.parameters |= parameters
+    vehicle.link.pull_fence()  # the geofence is set after the bridge has read it
     if fence:
         centre = (round((HOME[0] + 400 * METRE) * 1e7), round(HOME[1] * 1e7), 0, 1)
         controller.fence.append(
@@ -304,3 +309,25 @@ def test_a_refused_replan_leaves_a_zone_that_has_grown_on_the_geofence(bridged, 
     vehicle.offer(northbound(PX4, True, -100, height=70.0, spacing=-300, fence=(zone(-250, 110, radius=160),)))
     vehicle.result(Outcome.REFUSED)
     assert [item.param1 for item in vehicle.controller.fence] == [100]
+
+
+def test_a_replan_is_not_written_over_one_whose_jump_was_stuck_in_the_link(bridged, northbound):
+    vehicle = bridged(ARDUPILOT)
+    controller = vehicle.controller
+    vehicle.fly(northbound(ARDUPILOT, True, 5000))
+    vehicle.port.plan(lambda _, message: message.get_type() == "MISSION_SET_CURRENT", 1e3, queued=True)
+    first = northbound(ARDUPILOT, True, 3000, height=70.0)
+    with pytest.raises(UnverifiedError):
+        Upload(vehicle.link, first, handover=Handover(ahead=200.0)).run()
+    vehicle.port.fade(3 / 4)
+    Upload(vehicle.link, northbound(ARDUPILOT, True, 3100, height=80.0), handover=Handover(ahead=200.0)).run()
+    assert [item.z for item in controller.mission].count(70) == 6
+
+
+def test_a_late_item_does_not_end_an_append_to_ardupilots_list(bridged, northbound):
+    vehicle = bridged(ARDUPILOT)
+    vehicle.fly(northbound(ARDUPILOT, True, 5000))
+    start, items = len(vehicle.link.pull()), northbound(ARDUPILOT, True, 300).items
+    vehicle.port.plan(lambda _, message: message.get_type() == "MISSION_ITEM_INT", 1.5 / 4, queued=True)
+    vehicle.link.push_part(start, items)
+    assert len(vehicle.controller.mission) == start + len(items)

@@ -133,3 +133,13 @@ def test_arducopter_cannot_steer_round_zones_that_it_is_not_sent(connect, northb
     controller.parameters |= IN_ORDER | {"OA_TYPE": 2}
     [warning] = upload(link, northbound(ARDUPILOT, COPTER, needs=replace(NEEDS, **CROSSES), fence=ZONE)).warnings
     assert "send the geofence" in warning
+
+
+def test_a_geofence_that_is_to_be_replaced_refuses_no_mission(connect, northbound):
+    controller, link, _ = connect(PX4, PLANE)
+    link.push_fence([fence_item(5003, 100, 33.26, 103.92)])  # a circle to stay inside
+    mission = northbound(PX4, PLANE, fence=ZONE)
+    with pytest.raises(RefusedError, match="the geofence on board forbids"):
+        upload(link, mission, Geofence(link, keep_inclusions=True))
+    upload(link, mission, Geofence(link, keep_inclusions=False))
+    assert [item.param1 for item in controller.fence] == [50]
