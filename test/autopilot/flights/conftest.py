@@ -125,7 +125,8 @@ class Aircraft:
             if message is None or self.time > beat + 1:
                 beat = self.time
                 self._link.mav.heartbeat_send(6, 8, 0, 0, 0)  # the operator's ground station
-            if message is not None and message.get_srcSystem() == self.instance + 1:
+            # MAVROS sends heartbeats too, under the same system id, and they always say "armed".
+            if message is not None and (message.get_srcSystem(), message.get_srcComponent()) == (self.instance + 1, 1):
                 self._note(message, message.get_type())
 
     def _note(self, message, kind):
