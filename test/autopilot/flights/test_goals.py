@@ -92,18 +92,24 @@ def test_three_vehicles_from_one_depot_keep_their_separation(
     airfield.wait(lambda: all(aircraft.landed_at for aircraft in parked))
 
     separation = load_scenario(file).separation
-    least = min(nearest(*pair, separation) for pair in itertools.combinations(parked, 2))
+    first_launch = min(aircraft.moment_of(aircraft.armed_at) for aircraft in parked)
+    tracks = [track_since(first_launch, aircraft) for aircraft in parked]
+    least = min(nearest(*pair, separation) for pair in itertools.combinations(tracks, 2))
     delays = ", ".join(f"{route.launch_delay:.0f}" for route in routes)
     print(f"\nFIGURES {airfield.name} three {airframe}s: delays {delays} s; nearest {least:.2f} times the separation")
     assert least >= 1
 
 
-def nearest(first, second, separation):
+def track_since(moment, aircraft):
+    """Each simulator runs at its own pace on a busy machine, so its clock is set at one moment and then believed."""
+    track = aircraft.flown()
+    track[:, 0] += aircraft.armed_at - aircraft.time_at(moment)
+    return track
+
+
+def nearest(one, other, separation):
     """While both are in the air, the least share of the separation that is kept, across or in height."""
-    one, other = first.flown(), second.flown()
-    # Each simulator has a clock of its own, so the second's is read at the moments that the first's samples arrived.
-    times = second.time_at(first.moment_of(one[:, 0] + first.armed_at)) - second.armed_at
-    x, y, z = (np.interp(times, other[:, 0], other[:, axis]) for axis in (1, 2, 3))
+    x, y, z = (np.interp(one[:, 0], other[:, 0], other[:, axis]) for axis in (1, 2, 3))
     both = (one[:, 3] > 1) & (z > 1)
     across = np.hypot(one[:, 1] - x, one[:, 2] - y) / separation.horizontal
     return np.maximum(across, abs(one[:, 3] - z) / separation.vertical)[both].min()
