@@ -163,7 +163,7 @@ class VehicleBridge:
             self._delivery = None
             self._loaded = (order, loaded)
             self._orders.flown = loaded.mission
-            result = Result(order, Outcome.LOADED, f"{message}, at item {loaded.index}", loaded.warnings)
+            result = Result(order, Outcome.LOADED, f"{message}, at item {loaded.index} of its list", loaded.warnings)
         if result != self._last_result:  # an attempt that only repeats the one before is no news
             self._tell(result)
 

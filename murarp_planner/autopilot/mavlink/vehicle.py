@@ -21,6 +21,7 @@ from murarp_planner.autopilot.mavlink.transfer import Sending, cancel, download,
 from murarp_planner.model.errors import InputError
 
 _UNKNOWN_BEARING = 65535
+_DRIFT = 0.5  # degrees; there is only sea this near to latitude and longitude 0
 _LISTENING = 2.5  # s in which every vehicle on a link has sent a heartbeat
 _POLL = 0.01
 _USUAL_ITEM_TIME = 0.02  # s, until a read-back has shown this link's own
@@ -60,7 +61,7 @@ class MavlinkLink:
     def telemetry(self) -> Telemetry | None:
         heartbeat = self._latest(mav.MAVLINK_MSG_ID_HEARTBEAT)
         fix = self._latest(mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT)
-        if heartbeat is None or fix is None or fix.lat == fix.lon == 0:
+        if heartbeat is None or fix is None or not _is_position(fix, heartbeat):
             return None
         armed = bool(heartbeat.base_mode & mav.MAV_MODE_FLAG_SAFETY_ARMED)
         extended = self._latest(mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE)
@@ -86,11 +87,12 @@ class MavlinkLink:
         if trouble := self._connection.port.trouble:
             return trouble
         fix = self._latest(mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT)
-        if self._latest(mav.MAVLINK_MSG_ID_HEARTBEAT) and (fix is None or fix.lat == fix.lon == 0):
+        heartbeat = self._latest(mav.MAVLINK_MSG_ID_HEARTBEAT)
+        if heartbeat and (fix is None or not _is_position(fix, heartbeat)):
             return "the vehicle has no position"
         heard = self._connection.systems()
         if heard and self.system not in heard:
-            return f"system {self.system} is silent (systems heard: {', '.join(map(str, heard))})"
+            return f"system {self.system} is silent (system ids heard: {', '.join(map(str, heard))})"
         return "the vehicle is silent"
 
     def complaints(self, since: float) -> list[str]:
@@ -207,6 +209,12 @@ class MavlinkLink:
         return self._connection.latest(self.system, kind, self.timing.silence)
 
 
+def _is_position(fix: Message, heartbeat: Message) -> bool:
+    """Without a satellite fix an autopilot reports latitude and longitude 0, from where ArduPlane's estimate drifts."""
+    drift = _DRIFT if heartbeat.autopilot == mav.MAV_AUTOPILOT_ARDUPILOTMEGA else 0.0
+    return bool(math.hypot(fix.lat, fix.lon) / 1e7 > drift)
+
+
 def find_vehicle(connection: Connection, system: int | None, patience: float) -> MavlinkLink:
     """Wait for the vehicle with id `system`, or for the only one there is, until it reports a position."""
     deadline = time.monotonic() + patience
@@ -214,8 +222,8 @@ def find_vehicle(connection: Connection, system: int | None, patience: float) ->
     def wait(missing: str) -> None:
         if time.monotonic() > deadline:
             heard = ", ".join(map(str, connection.systems())) or "none"
-            detail = connection.port.trouble or f"systems heard: {heard}"
-            raise LinkError(f"{missing} within {patience:g} s ({detail})")
+            detail = connection.port.trouble or f"system ids heard: {heard}"
+            raise LinkError(f"{missing} within {patience:g} s ({detail}); --wait allows longer")
         time.sleep(_POLL)
 
     if system is None:

@@ -69,8 +69,8 @@ def _copter_speed(mission: Mission, usual: float, tilt: float) -> Iterator[Findi
     """It takes any speed from a mission. Whether it can reach one depends on its drag, which no parameter tells."""
     if usual < (needed := round(mission.top_speed * _CENTIMETRES)):
         yield Finding(
-            f"the mission needs {mission.top_speed:g} m/s, and WPNAV_SPEED is {usual:g}: if the aircraft is that fast "
-            f"within its ANGLE_MAX of {tilt:g}, set it to {needed}; otherwise it will be late"
+            f"the mission needs {mission.top_speed:g} m/s, and WPNAV_SPEED is {usual:g} cm/s: if the aircraft is that "
+            f"fast within its ANGLE_MAX of {tilt / 100:g} degrees, set it to {needed}; otherwise it will be late"
         )
 
 

@@ -31,7 +31,8 @@ def at_least(subject: str, name: str, needed: float, unit: str, *, scale: float 
     def judge(value: float) -> Iterator[Finding]:
         if value / scale < needed - _ROUNDING:
             text = f"the mission needs {needed:g} {unit} of {subject}, and {name} is {value:g}"
-            yield Finding(f"{text}: set it to {needed * scale:g} or more", blocking)
+            remedy = f"set it to {needed * scale:g} or more, or plan for {value / scale:g} {unit}"
+            yield Finding(f"{text}: {remedy}", blocking)
 
     return Check(subject, (name,), judge)
 

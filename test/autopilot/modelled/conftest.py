@@ -43,6 +43,7 @@ class Controller:
 
     trouble = ""
     capacity = 700  # items
+    longitude = HOME[1]
 
     def __init__(self, firmware, plane, speed):
         self.px4, self.plane, self.speed = firmware is Firmware.PX4, plane, speed
@@ -136,7 +137,7 @@ class Controller:
                 self._velocity = (
                     round(math.copysign(1500, self.goal[0] - self.north)) if self.airborne and self.goal else 0
                 )
-            place = round((HOME[0] + self.north * METRE) * 1e7), round(HOME[1] * 1e7), 0, 60_000 * self.airborne
+            place = round((HOME[0] + self.north * METRE) * 1e7), round(self.longitude * 1e7), 0, 60_000 * self.airborne
             self._send(mav.MAVLink_global_position_int_message(round(now * 1000), *place, self._velocity, 0, 0, 0))
 
     def _go_to(self, index):

@@ -331,3 +331,11 @@ def test_a_late_item_does_not_end_an_append_to_ardupilots_list(bridged, northbou
     vehicle.port.plan(lambda _, message: message.get_type() == "MISSION_ITEM_INT", 1.5 / 4, queued=True)
     vehicle.link.push_part(start, items)
     assert len(vehicle.controller.mission) == start + len(items)
+
+
+def test_arduplanes_drift_before_its_first_fix_is_no_position(connect, wait_until):
+    controller, link, _ = connect(ARDUPILOT)
+    controller.north = -HOME[0] / METRE + 35
+    controller.longitude = 0.0
+    wait_until(lambda: link.why_silent() == "the vehicle has no position" and controller.now > 2)
+    assert link.telemetry() is None

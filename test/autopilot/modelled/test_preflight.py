@@ -81,7 +81,7 @@ RIDGE = {"return_height": 240.0, "return_must_climb": True}
         (PX4, COPTER, {}, CROSSES, "zone 'fire', or stop at its geofence, since RTL_TYPE is 0: set it to 2"),
         (PX4, PLANE, {}, RIDGE, "RTL_RETURN_ALT is 60: set it to 240"),
         (ARDUPILOT, COPTER, {}, {"climb_rate": 3.0}, "WPNAV_SPEED_UP is 250: set it to 300"),
-        (ARDUPILOT, COPTER, {"WPNAV_SPEED": 1000}, {}, "within its ANGLE_MAX of 3000, set it to 1200"),
+        (ARDUPILOT, COPTER, {"WPNAV_SPEED": 1000}, {}, "within its ANGLE_MAX of 30 degrees, set it to 1200"),
         (ARDUPILOT, COPTER, {}, {"turn_radius": 40.0}, "turn_radius is 40: plan with 0"),
         (ARDUPILOT, COPTER, {}, CROSSES, "OA_TYPE is 0"),
         (PX4, COPTER, {"RTL_TYPE": 4}, CROSSES, "RTL_TYPE is 4: set it to 2"),
