@@ -18,6 +18,8 @@ from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
 
 HOME = (33.26, 103.92)
 METRE = 1 / 110_900  # degrees of latitude
+HARMLESS_AT_0 = """FW_AIRSPD_MIN MIS_TKO_LAND_REQ NAV_DLL_ACT COM_FLT_TIME_MAX GF_MAX_HOR_DIST GF_MAX_VER_DIST
+BAT_LOW_THR BAT_CRIT_THR COM_LOW_BAT_ACT RTL_TYPE RTL_RETURN_ALT"""
 
 
 class Radio:
@@ -153,6 +155,10 @@ class Vehicle:
         self.parameters = param_server.ParamServer(component)
         for name, value in {"FW_AIRSPD_MAX": 30.0, "FW_LND_ANG": 5.0, "MPC_XY_VEL_MAX": 20.0}.items():
             self.parameters.provide_param_float(name, value)
+        for name in HARMLESS_AT_0.split():  # each upload would wait seconds for a parameter that is missing
+            self.parameters.provide_param_float(name, 0.0)
+        for name in ("FW_T_CLMB_R_SP", "FW_T_SINK_R_SP", "MPC_Z_V_AUTO_UP", "MPC_Z_V_AUTO_DN"):
+            self.parameters.provide_param_float(name, 5.0)
         self._mission = mission_raw_server.MissionRawServer(component)
         self._mission.subscribe_incoming_mission(self._received)
         self.action = action_server.ActionServer(component)
