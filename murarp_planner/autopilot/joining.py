@@ -71,6 +71,8 @@ def lead_time(mission: Mission, state: Telemetry, before: Mission | None) -> flo
 
 def require_clear_join(mission: Mission, state: Telemetry) -> None:
     """Raise RefusedError if the way onto the mission would touch a zone. A late vehicle's way was never planned."""
+    if not mission.fence:
+        return
     goal = local(state, mission.items[next_place(mission, entry_index(mission, state))])
     reach = _PLANE_LEAD * mission.top_speed if mission.fixed_wing else _STEP
     way = list(_pursuit(state.heading, goal, _turn_radius(mission), reach))

@@ -128,7 +128,8 @@ def download(channel: Channel, kind: int, timed: Callable[[float], None]) -> lis
     return items
 
 
-def length(channel: Channel, kind: int) -> int:
+def download_length(channel: Channel, kind: int) -> int:
+    """A whole transfer that reads no item. PX4 stays busy until it is told that the transfer has ended."""
     count = read_count(channel, kind)
     _acknowledge(channel.connection, channel.system, mav.MAV_MISSION_ACCEPTED, kind)
     return count

@@ -17,7 +17,7 @@ from murarp_planner.autopilot.mavlink.connection import AUTOPILOT, Connection, M
 from murarp_planner.autopilot.mavlink.heartbeat import identity_of, mode_of, mode_parameters
 from murarp_planner.autopilot.mavlink.parameters import read_parameters
 from murarp_planner.autopilot.mavlink.stored import StoredList
-from murarp_planner.autopilot.mavlink.transfer import Sending, cancel, download, length
+from murarp_planner.autopilot.mavlink.transfer import Sending, cancel, download, download_length
 from murarp_planner.model.errors import InputError
 
 _UNKNOWN_BEARING = 65535
@@ -139,7 +139,7 @@ class MavlinkLink:
         return self._fence
 
     def fence_length(self) -> int:
-        return length(self._channel, mav.MAV_MISSION_TYPE_FENCE)
+        return download_length(self._channel, mav.MAV_MISSION_TYPE_FENCE)
 
     def current_index(self) -> int | None:
         request = command(self.system, mav.MAV_CMD_REQUEST_MESSAGE, mav.MAVLINK_MSG_ID_MISSION_CURRENT)

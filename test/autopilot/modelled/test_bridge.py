@@ -168,7 +168,7 @@ def test_the_geofence_follows_the_plan_and_keeps_the_operators_boundary(bridged,
     vehicle.load(northbound(firmware, True, controller.north + 100, height=70.0, spacing=-200, fence=(kept, added)))
     assert [item.param1 for item in controller.fence] == [9000, 20, 30]
     sent = (message.mission_type for message in controller.heard if message.get_type() == "MISSION_ITEM_INT")
-    assert [kind for kind, _ in groupby(sent)][:3] == [1, 0, 1]  # neither mission ever meets the other's zones
+    assert [kind for kind, _ in groupby(sent)] == [1, 0, 1]  # neither mission ever meets the other's zones
 
 
 def test_by_default_the_geofence_is_left_alone_and_we_are_no_ground_station(bridged, northbound):
