@@ -1,0 +1,1 @@
+"""Compares two checkouts: whether they make the same plans, and which is faster."""
