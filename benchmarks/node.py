@@ -67,7 +67,8 @@ def telemetry_load(namespace: str, scenario: Scenario, **parameters: object) -> 
         vehicles.create_subscription(MissionStatus, names.MISSION_STATUS, hear, names.LATCHED)
         client.publish_scenario(scenario)
         message = client.plan(2)
-        plan, zero = plan_from(message), seconds(message.header.stamp)
+        plan = plan_from(message)
+        zero = seconds(message.header.stamp)
         frame = LocalFrame(plan.origin)
         time.sleep(max(0.0, zero - time.time()))
         started = time.time() + 1
@@ -117,7 +118,8 @@ def urgent_replans(namespace: str, scenario: Scenario, file: Path) -> tuple[floa
     from murarp_planner.ros.client import PlannerClient
     from murarp_planner.ros.conversion.inputs import zones_message
 
-    without, saved = f"{namespace}/without", f"{namespace}/saved"
+    without = f"{namespace}/without"
+    saved = f"{namespace}/saved"
     times: dict[str, list[float]] = {without: [], saved: []}
     with (
         demo.running(["node"], without),

@@ -128,7 +128,8 @@ def speed(seeds: int) -> None:
     from murarp_planner.ros.client import PlannerClient
     from murarp_planner.ros.settings import NodeSettings
 
-    namespace, limit = demo.isolate(), NodeSettings().replan_time_limit
+    namespace = demo.isolate()
+    limit = NodeSettings().replan_time_limit
     print(f"| Sky, {seeds} moments | Median | Longest | Profit against a 5 s search |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         still = replace(site(), origin=ORIGIN)

@@ -21,7 +21,8 @@ FIRST_START = "900"  # s; it may have to compile the planner
 
 
 def generate_launch_description() -> LaunchDescription:
-    namespace, scenario = LaunchConfiguration("namespace"), LaunchConfiguration("scenario")
+    namespace = LaunchConfiguration("namespace")
+    scenario = LaunchConfiguration("scenario")
     murarp = ExecutableInPackage("murarp", "murarp_planner")
     planner = IncludeLaunchDescription(str(HERE / "planner.launch.py"), launch_arguments=[("scenario", "")])
     return LaunchDescription(

@@ -26,7 +26,7 @@ _MODULES = {
     "model.relaxations": ("Relaxation", "RelaxationKind"),
     "model.scenario": ("Scenario",),
     "model.search": ("Progress",),
-    "model.sky": ("NoFlyZone", "Separation", "Wind"),
+    "model.environment": ("NoFlyZone", "Separation", "Wind"),
     "model.target": ("Target",),
     "model.terrain": ("Terrain",),
     "model.uav": ("Airborne", "Uav", "UavType"),

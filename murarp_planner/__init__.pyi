@@ -5,6 +5,9 @@ from murarp_planner.formats.scenario_file import load_scenario as load_scenario
 from murarp_planner.geometry.frame import LocalFrame as LocalFrame
 from murarp_planner.geometry.trajectory import Trajectory as Trajectory
 from murarp_planner.geometry.trajectory import sample_route as sample_route
+from murarp_planner.model.environment import NoFlyZone as NoFlyZone
+from murarp_planner.model.environment import Separation as Separation
+from murarp_planner.model.environment import Wind as Wind
 from murarp_planner.model.errors import InputError as InputError
 from murarp_planner.model.errors import InvalidPlanError as InvalidPlanError
 from murarp_planner.model.errors import LimitError as LimitError
@@ -24,9 +27,6 @@ from murarp_planner.model.relaxations import Relaxation as Relaxation
 from murarp_planner.model.relaxations import RelaxationKind as RelaxationKind
 from murarp_planner.model.scenario import Scenario as Scenario
 from murarp_planner.model.search import Progress as Progress
-from murarp_planner.model.sky import NoFlyZone as NoFlyZone
-from murarp_planner.model.sky import Separation as Separation
-from murarp_planner.model.sky import Wind as Wind
 from murarp_planner.model.target import Target as Target
 from murarp_planner.model.terrain import Terrain as Terrain
 from murarp_planner.model.uav import Airborne as Airborne

@@ -8,23 +8,21 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.airspace.airspace import Airspace
-from murarp_planner.airspace.ceiling import ceiling_warnings
-from murarp_planner.airspace.costly_layers import CostlyLayers
-from murarp_planner.airspace.layers import assign_lifts, in_layers
-from murarp_planner.airspace.separation import separate, with_conflicts
-from murarp_planner.airspace.warm_up import warm_up_airspace
+from murarp_planner.airspace import Airspace, ceiling_warnings, warm_up_airspace
+from murarp_planner.deconfliction.costly_layers import CostlyLayers
+from murarp_planner.deconfliction.layers import assign_lifts, in_layers
+from murarp_planner.deconfliction.schedule import separate, with_conflicts
 from murarp_planner.model.legs import LegCosts
+from murarp_planner.model.objective import revisit_floor, same_place_radius
 from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Plan, Route, SkipReason, TargetOutcome
-from murarp_planner.model.revisits import revisit_floor, same_place_radius
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.search import ALGORITHMS, Progress, Settings
+from murarp_planner.model.search import ALGORITHMS, Progress, SearchSettings
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
-from murarp_planner.solver.clock import Clock
+from murarp_planner.solver.monitor import SearchMonitor
 from murarp_planner.solver.problem import Problem, Tour
-from murarp_planner.solver.reach import spare_seconds, within_reach
+from murarp_planner.solver.reachability import spare_seconds, within_reach
 from murarp_planner.validation.validate import validate
 
 _SHORT_SEARCH = 200  # iterations, once a UAV gives up its layer
@@ -50,7 +48,7 @@ def plan(
     calling thread. `headings` holds every heading to a grid of that size. The result is never worse than `warm_start`,
     if that is still feasible.
     """
-    settings = Settings(
+    settings = SearchSettings(
         time_limit=time_limit, iterations=iterations, seed=seed, workers=workers, headings=headings, algorithm=algorithm
     )
     started = time.monotonic()
@@ -58,7 +56,10 @@ def plan(
     if settings.seconds and time.monotonic() - started > settings.seconds / 2:
         started = time.monotonic()  # the compiler took the search's time; a late plan beats an empty one
     return _plan(
-        scenario, settings, Clock(settings.seconds, started=started, cancel=cancel, progress=progress), warm_start
+        scenario,
+        settings,
+        SearchMonitor(settings.seconds, started=started, cancel=cancel, progress=progress),
+        warm_start,
     )
 
 
@@ -72,30 +73,32 @@ def _plan_once(algorithm: str) -> None:
     fleet = (Uav("uav", Point(0, 0), speed=1, turn_radius=1, endurance=30, sensor_error=0.1),)
     targets = tuple(Target(str(x), Point(x, 3)) for x in (-4, 0, 4))
     warm_up_airspace()
-    _plan(Scenario(fleet, targets), Settings(iterations=100, workers=1, algorithm=algorithm), Clock(), None)
+    _plan(
+        Scenario(fleet, targets), SearchSettings(iterations=100, workers=1, algorithm=algorithm), SearchMonitor(), None
+    )
 
 
-def _plan(scenario: Scenario, settings: Settings, clock: Clock, warm_start: Plan | None) -> Plan:
+def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, warm_start: Plan | None) -> Plan:
     lifts = assign_lifts(scenario, warm_start)
     earlier = warm_start.routes if warm_start else ()
     airspace = Airspace(in_layers(scenario, lifts), earlier)
     problem = _problem(scenario, airspace.leg_costs(), settings.headings)
     reach = functools.partial(_reach, headings=settings.headings)
     costly_layers = CostlyLayers(scenario, lifts, problem.spare >= 0, problem.reachable, reach)
-    routes = _search(airspace, problem, settings, clock, warm_start.routes if warm_start else None)
+    routes = _search(airspace, problem, settings, monitor, warm_start.routes if warm_start else None)
     short = replace(settings, time_limit=None, iterations=_SHORT_SEARCH, workers=1)
     routes, kept_lifts = costly_layers.give_up(
-        routes, lambda alone: _plan(alone, short, Clock(), warm_start), clock.cancelled
+        routes, lambda alone: _plan(alone, short, SearchMonitor(), warm_start), monitor.cancelled
     )
     if kept_lifts != lifts:  # others may take over the visits that were given up, and more may lie on the new ways
         airspace = Airspace(in_layers(scenario, kept_lifts), earlier)
         lowered = _problem(scenario, airspace.leg_costs(), settings.headings)
-        routes = _search(airspace, lowered, short, Clock(cancel=clock.cancelled), routes)
+        routes = _search(airspace, lowered, short, SearchMonitor(cancel=monitor.cancelled), routes)
     routes, conflicts = separate(scenario, airspace, routes, kept_lifts)
     problem = replace(problem, reachable=costly_layers.reachable)
     result = with_conflicts(scenario, _summarise(scenario, problem, routes), conflicts)
     validate(scenario, result)
-    clock.report(1.0, result.expected_profit, "refining")
+    monitor.report(1.0, result.expected_profit, "refining")
     return result
 
 
@@ -104,21 +107,25 @@ def _reach(scenario: Scenario, headings: int | None) -> NDArray[np.bool_]:
 
 
 def _search(
-    airspace: Airspace, problem: Problem, settings: Settings, clock: Clock, warm_start: Sequence[Route] | None
+    airspace: Airspace,
+    problem: Problem,
+    settings: SearchSettings,
+    monitor: SearchMonitor,
+    warm_start: Sequence[Route] | None,
 ) -> tuple[Route, ...]:
     if airspace.scenario.terrain:  # a target that no direct trip reaches may still lie on the way between two others
         problem = replace(problem, reachable=problem.spare.max(axis=1) >= 0)
     earlier = None if warm_start is None else _tours(airspace.scenario, warm_start)
-    tours = _solver(settings.algorithm)(problem, settings, clock, earlier)
+    tours = _solver(settings.algorithm)(problem, settings, monitor, earlier)
     return tuple(airspace.route(index, tour.visits, tour.headings) for index, tour in enumerate(tours))
 
 
-def _solver(algorithm: str) -> Callable[[Problem, Settings, Clock, Sequence[Tour] | None], list[Tour]]:
+def _solver(algorithm: str) -> Callable[[Problem, SearchSettings, SearchMonitor, Sequence[Tour] | None], list[Tour]]:
     """Import only the solver that is asked for."""
     if algorithm == "hgsa-paper":
         from murarp_planner.solver.paper.driver import solve
     else:
-        from murarp_planner.solver.hgsa import solve
+        from murarp_planner.solver.solve import solve
     return solve
 
 
@@ -150,7 +157,8 @@ def _tours(scenario: Scenario, earlier: Sequence[Route]) -> list[Tour]:
 
 
 def _summarise(scenario: Scenario, problem: Problem, routes: tuple[Route, ...]) -> Plan:
-    missed, visits = problem.missed.copy(), np.zeros(len(scenario.targets), int)
+    missed = problem.missed.copy()
+    visits = np.zeros(len(scenario.targets), int)
     indices = {target.id: index for index, target in enumerate(scenario.targets)}
     for route, error in zip(routes, problem.sensor_error, strict=True):  # separation may have taken a visit away
         visited = [indices[visit] for visit in route.visits]

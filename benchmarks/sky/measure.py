@@ -30,10 +30,12 @@ def time_in_wind(track: Trajectory, speed: float, wind: complex) -> float:
 
 def breaches(scenario: Scenario, plan: Plan) -> list[str]:
     """Return a line for each rule of the sky that the samples break."""
-    tracks, found = sample(plan), []
+    tracks = sample(plan)
+    found = []
     for uav, route in zip(scenario.fleet, plan.routes, strict=True):
         if route.waypoints:
-            track, alarm = tracks[uav.id], route.status == RouteStatus.ALARM
+            track = tracks[uav.id]
+            alarm = route.status == RouteStatus.ALARM
             lines = [*_places(scenario, uav, route.visits, track), *_flight(scenario, uav, track, alarm)]
             lines += [*_zones(scenario, uav, track), *_terrain(scenario, uav, track)]
             found += [f"{uav.id}: {line}" for line in lines]
@@ -51,7 +53,8 @@ def _places(scenario: Scenario, uav: Uav, visits: tuple[str, ...], track: Trajec
 
 def _flight(scenario: Scenario, uav: Uav, track: Trajectory, alarm: bool) -> Iterator[str]:
     wind, margin = (complex(*scenario.wind.velocity), scenario.wind.margin) if scenario.wind else (0j, 0.0)
-    spans, steps = np.diff(track.t), np.diff(track.x + 1j * track.y)
+    spans = np.diff(track.t)
+    steps = np.diff(track.x + 1j * track.y)
     long = spans > _STEP / 10
     rise = np.diff(track.z)[long] / spans[long]
     if ((rise > uav.rates[0] * 1.001) | (rise < -uav.rates[1] * 1.001)).any():
@@ -59,7 +62,8 @@ def _flight(scenario: Scenario, uav: Uav, track: Trajectory, alarm: bool) -> Ite
     if alarm and abs(wind) >= uav.speed:
         return
     moving = long & (np.abs(steps) > 1e-3 * spans)
-    air, moments = steps[moving] / spans[moving] - wind, (track.t[:-1] + spans / 2)[moving]
+    air = steps[moving] / spans[moving] - wind
+    moments = (track.t[:-1] + spans / 2)[moving]
     if (error := np.abs(np.abs(air) / uav.speed - 1).max(initial=0)) > 0.005:
         yield f"airspeed is {error:.1%} off"
     rate = np.abs(np.angle(air[1:] / air[:-1])) / np.diff(moments)

@@ -67,7 +67,8 @@ def _place(x: float, north_of_river: float = 0.0) -> str:
 
 def write_example(folder: Path) -> None:
     rng = np.random.default_rng(1)
-    west, north = _FRAME.origin.lon - _SIDE / 2 * _PIXEL, _FRAME.origin.lat + _SIDE / 2 * _PIXEL
+    west = _FRAME.origin.lon - _SIDE / 2 * _PIXEL
+    north = _FRAME.origin.lat + _SIDE / 2 * _PIXEL
     centres = (np.arange(_SIDE) + 0.5) * _PIXEL
     lon, lat = np.meshgrid(west + centres, north - centres)
     elevations = mountains(rng, *_FRAME.project(lat, lon), relief=900).round().astype(np.int16)

@@ -67,7 +67,8 @@ def blind(seeds: Sequence[int]) -> str:
             profits.setdefault(name, []).append((trimmed, ours))
     rows = []
     for name, pairs in profits.items():
-        (trimmed, ours), ranked = np.mean(pairs, axis=0), sorted(pairs, key=lambda pair: pair[1] / pair[0])
+        trimmed, ours = np.mean(pairs, axis=0)
+        ranked = sorted(pairs, key=lambda pair: pair[1] / pair[0])
         extremes = (gain(pair[1], pair[0]) for pair in (ranked[0], ranked[-1]))
         rows.append((name, f"{trimmed:.1f}", f"{ours:.1f}", gain(ours, trimmed), *extremes))
     return table("Mean expected profit.", ("Sky", "Blind, trimmed", "Ours", "Gain", "Least", "Most"), rows)
@@ -91,7 +92,8 @@ def _timed(seed: int, limit: float) -> tuple[float, float, float]:
     warm_up()
     started = time.monotonic()
     result = _plan(scenario, time_limit=limit)
-    seconds, peak = time.monotonic() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+    seconds = time.monotonic() - started
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
     return _checked(scenario, result).expected_profit, seconds, peak
 
 

@@ -49,8 +49,10 @@ def zones(
     """Return circles and concave stars, about `size` in radius, that may overlap and leave `room` about the depots."""
     found: list[NoFlyZone] = []
     while len(found) < count:
-        centre, radius = rng.uniform(-half_width, half_width, 2), size * rng.uniform(0.6, 1.4)
-        name, clearance = f"zone{len(found) + 1}", size * rng.choice([0, 0.05])
+        centre = rng.uniform(-half_width, half_width, 2)
+        radius = size * rng.uniform(0.6, 1.4)
+        name = f"zone{len(found) + 1}"
+        clearance = size * rng.choice([0, 0.05])
         if len(found) % 3 == 2:
             zone = NoFlyZone(id=name, center=Point(*centre), radius=radius * 0.8, clearance=clearance)
         else:

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from murarp_planner import Plan, Scenario, SkipReason, TargetOutcome, validate
-from murarp_planner.airspace.airspace import Airspace
+from murarp_planner.airspace import Airspace
 from murarp_planner.model.legs import LegCosts
 
 _GRID = np.arange(72) * math.tau / 72
-_WHOLE, _ADDRESS = ctypes.c_int64, ctypes.c_void_p
+_WHOLE = ctypes.c_int64
+_ADDRESS = ctypes.c_void_p
 _LEG_TIMES = ctypes.CFUNCTYPE(None, _ADDRESS, _WHOLE, _WHOLE, _WHOLE, _ADDRESS, _WHOLE, _ADDRESS, _WHOLE, _ADDRESS)
 
 
@@ -75,7 +76,8 @@ def _tables(legs: LegCosts, uav: int) -> tuple[Callable[[int, int], NDArray], Ca
 
     @cache
     def table(origin: int, goal: int) -> NDArray:
-        starts, ends = headings(origin), headings(goal)
+        starts = headings(origin)
+        ends = headings(goal)
         out = np.empty((len(starts), len(ends)))
         arrays = starts.ctypes.data, len(starts), ends.ctypes.data, len(ends), out.ctypes.data
         _LEG_TIMES(legs.function)(legs.data, uav, origin, goal, *arrays)

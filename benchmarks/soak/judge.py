@@ -68,7 +68,8 @@ def _sampled(record: Record, uav: Uav, track: np.ndarray) -> _Flight:
 def _ground(record: Record, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     column, across = np.divmod((x + HALF_WIDTH) / PIXEL - 0.5, 1)
     row, up = np.divmod((y + HALF_WIDTH) / PIXEL - 0.5, 1)
-    column, row = column.astype(int), row.astype(int)
+    column = column.astype(int)
+    row = row.astype(int)
     pixels = record.site.ground
     south = pixels[row, column] * (1 - across) + pixels[row, column + 1] * across
     north = pixels[row + 1, column] * (1 - across) + pixels[row + 1, column + 1] * across

@@ -214,7 +214,8 @@ class SoakMission:
         """Paths are latched, so one arrives when its link is back. As with a bridge, one that is late is not flown."""
         for name in [name for name in self._undelivered if self._linked(name)]:
             published = self._undelivered.pop(name)
-            craft, zero = self._fleet.uavs[name], published.time_zero
+            craft = self._fleet.uavs[name]
+            zero = published.time_zero
             path = published.paths.get(name, craft.track[:0])
             if self._flying.get(name) == zero:
                 continue

@@ -69,7 +69,8 @@ class InProcessPlanner:
     def step(self) -> None:
         self.controller.watch_clock()
         self.controller.tick()
-        tasks, self._tasks = self._tasks, []
+        tasks = self._tasks
+        self._tasks = []
         for task in (*tasks, self.replanner.plan_if_due()):
             self.begin(task)
 

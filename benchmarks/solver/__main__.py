@@ -11,7 +11,7 @@ from benchmarks.solver.jobs import SOLVERS
 from benchmarks.solver.running import Files
 from benchmarks.solver.session import Session
 from benchmarks.solver.sisr import find_configuration
-from murarp_planner.model.search import Settings
+from murarp_planner.model.search import SearchSettings
 
 BENCHMARKS = {
     benchmark.__name__.replace("_", "-"): benchmark
@@ -41,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--every", type=int, default=1, metavar="N", help="take one instance in every N")
     add("--baselines-every", type=int, default=1, metavar="N", help="the same, but not for hgsa and sisr")
     add("--time-scale", type=float, default=1.0, metavar="F", help="multiply every time limit")
-    add("--processes", type=int, default=Settings().worker_count, metavar="N", help="one-worker runs at a time")
+    add("--processes", type=int, default=SearchSettings().worker_count, metavar="N", help="one-worker runs at a time")
     return parser
 
 

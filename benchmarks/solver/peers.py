@@ -25,7 +25,8 @@ class WholeNumbers:
         self.targets: list[int] = np.random.default_rng(seed).permutation(in_reach).tolist()  # OR-Tools takes no seed
         nodes = [0, 1, *(target + 2 for target in self.targets)]
         self.lengths = np.ceil(lengths[np.ix_(nodes, nodes)] * _UNITS - 1e-6).astype(np.int64)
-        self.vehicles, self.limit = len(scenario.fleet), math.floor(uav.budget * _UNITS + 1e-6)
+        self.vehicles = len(scenario.fleet)
+        self.limit = math.floor(uav.budget * _UNITS + 1e-6)
         weights = [scenario.targets[target].weight for target in self.targets]
         worth = _PRIZE_WORTH * self.vehicles * self.limit / (sum(weights) or 1)
         self.prizes = {node: round(weight * worth) for node, weight in enumerate(weights, 2)}
@@ -75,7 +76,8 @@ def solve_with_ortools(scenario: Scenario, seconds: float, seed: int) -> Answer:
     used = time.monotonic() - started
 
     def route_of(vehicle: int) -> list[int]:
-        visits, index = [], routing.Start(vehicle)
+        visits = []
+        index = routing.Start(vehicle)
         while not routing.IsEnd(index := solution.Value(routing.NextVar(index))):
             visits.append(problem.targets[nodes.IndexToNode(index) - 2])
         return visits

@@ -9,7 +9,8 @@ from benchmarks.solver.session import Session
 from benchmarks.solver.tables import counted, gain, gap, profits, select, table
 from benchmarks.solver.top import hard_instances, mean_gap
 
-_REGION, _PROVINCE = "scenarios/region_500x10.json", "scenarios/region_5000x40.json"
+_REGION = "scenarios/region_500x10.json"
+_PROVINCE = "scenarios/region_5000x40.json"
 _ANY_PROFIT = 1e-12
 
 
@@ -24,7 +25,9 @@ def _name(instance: str) -> str:
 
 def scenarios(session: Session) -> str:
     """The scenarios that have a reference value: 2 s, two workers, ten seeds (three for hgsa-paper)."""
-    references, seconds, seeds = _references(session), session.limit(2), session.seed_range(10)
+    references = _references(session)
+    seconds = session.limit(2)
+    seeds = session.seed_range(10)
     solvers = [solver for solver in session.solvers if solver in OURS]
     results = session.run(
         Job(solver, instance, seconds, seed, workers=2)
@@ -36,7 +39,8 @@ def scenarios(session: Session) -> str:
     for instance, reference in references.items():
         for solver in solvers:
             found = profits(results, instance=instance, solver=solver)
-            worst, best = min(found), max(found)
+            worst = min(found)
+            best = max(found)
             figures = (f"{value:.2f}" for value in (reference, worst, fmean(found), best))
             rows.append(
                 [
@@ -53,7 +57,8 @@ def scenarios(session: Session) -> str:
 
 def scale(session: Session) -> str:
     """500 targets in 3 s against 60 s, and 5,000 in 30 s against 300 s: two workers, one seed for the long runs."""
-    rows, seeds = [], session.seed_range()
+    rows = []
+    seeds = session.seed_range()
     for instance, short, long in session.thinned([(_REGION, 3, 60), (_PROVINCE, 30, 300)]):
         jobs = [Job("hgsa", instance, session.limit(short), seed, workers=2) for seed in seeds]
         firsts = session.run(replace(job, stop_at=_ANY_PROFIT) for job in jobs).values()
@@ -78,7 +83,8 @@ def scale(session: Session) -> str:
 
 def cores(session: Session) -> str:
     """What the second core buys: one worker against two, each with the machine to itself."""
-    hard, seeds = hard_instances(session), session.seed_range()
+    hard = hard_instances(session)
+    seeds = session.seed_range()
     limits = dict.fromkeys(_references(session), 2) | dict(session.thinned([(_REGION, 3), (_PROVINCE, 10)]))
     results = session.run(
         Job("hgsa", instance, session.limit(limit), seed, workers=workers, alone=workers == 1)
@@ -98,7 +104,9 @@ def cores(session: Session) -> str:
 
 def model(session: Session) -> str:
     """What the model buys: plans that ignore the turn radius, and plans without revisits. 2 s, one worker."""
-    instances, seconds, seeds = _references(session), session.limit(2), session.seed_range()
+    instances = _references(session)
+    seconds = session.limit(2)
+    seeds = session.seed_range()
     results = session.run(
         Job("hgsa", instance, seconds, seed, variant=variant)
         for instance in instances
@@ -118,7 +126,9 @@ def model(session: Session) -> str:
 
 def stopping(session: Session) -> str:
     """Every scenario: the time that a limit of 2 s takes, and the wait for the plan after a cancel at 1 s."""
-    rows, seconds, seeds = [], session.limit(2), session.seed_range()
+    rows = []
+    seconds = session.limit(2)
+    seeds = session.seed_range()
     for row in session.thinned(session.rows("scenarios/reference.csv")):
         jobs = [Job("hgsa", f"scenarios/{row['scenario']}", seconds, seed, workers=2) for seed in seeds]
         used, cancelled = (

@@ -20,7 +20,8 @@ def solve_with_sisr(binary: Path, configuration: Path, instance: Path, seconds: 
     """Give it as many iterations as fill `seconds`, going by short pilot runs. Pilots and its start-up are free."""
     settings = json.loads(configuration.read_text())
     with tempfile.TemporaryDirectory() as folder:
-        config, output = Path(folder, "config.json"), Path(folder, "routes.json")
+        config = Path(folder, "config.json")
+        output = Path(folder, "routes.json")
 
         def run(iterations: int) -> float:
             config.write_text(json.dumps(settings | {"iterations": iterations, "iterations_scaled": False}))
@@ -30,7 +31,8 @@ def solve_with_sisr(binary: Path, configuration: Path, instance: Path, seconds: 
             return time.monotonic() - started
 
         start_up = min(run(1), run(1))
-        pilot, iterations = max(0.02, _PILOT_SHARE * seconds), 500
+        pilot = max(0.02, _PILOT_SHARE * seconds)
+        iterations = 500
         while (taken := run(iterations) - start_up) < 0.7 * pilot:
             iterations = round(iterations * pilot / max(taken, pilot / 20))
         used = run(max(1, round(iterations * seconds / taken))) - start_up

@@ -41,7 +41,8 @@ def large(session: Session) -> str:
 
 def standard_long(session: Session) -> str:
     """The standard instances: 5 s, two workers. A search is cancelled once it has the best known value."""
-    best, seconds = best_known(session, standard_157="yes"), session.limit(5)
+    best = best_known(session, standard_157="yes")
+    seconds = session.limit(5)
     results = session.run(
         Job("hgsa", instance, seconds, seed, workers=2, stop_at=value)
         for seed in session.seed_range()
@@ -55,7 +56,8 @@ def folder(session: Session) -> str:
     paths = sorted(path for path in session.files.data.iterdir() if path.suffix in (".txt", ".json", ".yaml", ".yml"))
     if not paths:
         raise FileNotFoundError(f"{session.files.data} has no TOP or scenario file")
-    names, seconds = session.thinned([path.name for path in paths]), session.limit(1)
+    names = session.thinned([path.name for path in paths])
+    seconds = session.limit(1)
     all_top = all(path.suffix == ".txt" for path in paths)
     solvers = [solver for solver in session.solvers if all_top or solver in OURS]
     results = session.run(
@@ -67,7 +69,9 @@ def folder(session: Session) -> str:
 
 def anytime(session: Session) -> str:
     """Quality against time on eight hard standard instances, as a table and as quality_against_time.png."""
-    best, limits, seeds = hard_instances(session), [session.limit(limit) for limit in _LIMITS], session.seed_range()
+    best = hard_instances(session)
+    limits = [session.limit(limit) for limit in _LIMITS]
+    seeds = session.seed_range()
     results = session.run(
         Job(solver, instance, limit, seed)
         for seed in seeds

@@ -10,7 +10,9 @@ _NO_LIMIT = 3600.0  # s
 
 
 def _job(row: dict[str, str], solver: str, seconds: float, seed: int, variant: str = Variant.PLAIN) -> Job:
-    instance, radius, headings = f"top/chao/{row['instance']}.txt", float(row["turn_radius"]), int(row["headings"])
+    instance = f"top/chao/{row['instance']}.txt"
+    radius = float(row["turn_radius"])
+    headings = int(row["headings"])
     return Job(solver, instance, seconds, seed, turn_radius=radius, headings=headings, variant=variant)
 
 
@@ -20,7 +22,8 @@ def _cell(row: dict[str, str]) -> str:
 
 def _against(name: str, found: list[float], values: list[float]) -> list[object]:
     gaps = [gap(profit, value) for profit, value in zip(found, values, strict=True)]
-    above, below = sum(value < -1e-9 for value in gaps), sum(value > 1e-9 for value in gaps)
+    above = sum(value < -1e-9 for value in gaps)
+    below = sum(value > 1e-9 for value in gaps)
     return [name, above, len(gaps) - above - below, below, f"{fmean(gaps):.2f}%", f"{max(gaps):.1f}%"]
 
 
@@ -29,11 +32,9 @@ _AGAINST = ["Above", "Equal", "Below", "Mean gap", "Worst gap"]
 
 def paper(session: Session) -> str:
     """The cells of the paper's Tables 3 and 4: one run of 1 s on one worker, against reference and published values."""
-    rows, seconds, seeds = (
-        session.thinned(session.rows("top/paper_results.csv")),
-        session.limit(1),
-        session.seed_range(),
-    )
+    rows = session.thinned(session.rows("top/paper_results.csv"))
+    seconds = session.limit(1)
+    seeds = session.seed_range()
     solvers = [solver for solver in session.solvers if solver in OURS]
     cells = [(row, seed) for seed in seeds for row in rows]
     results = session.run(_job(row, solver, seconds, seed) for row, seed in cells for solver in solvers)
@@ -53,9 +54,11 @@ def paper(session: Session) -> str:
 
 def published(session: Session) -> str:
     """hgsa-paper by the paper's protocol, the best of ten runs, beside Tables 3 and 4. No clock is involved."""
-    rows, seed = session.thinned(session.rows("top/paper_results.csv")), 0
+    rows = session.thinned(session.rows("top/paper_results.csv"))
+    seed = 0
     results = session.run(jobs := [_job(row, "hgsa-paper", _NO_LIMIT, seed, Variant.TEN_RUNS) for row in rows])
-    parts, summary = [], []
+    parts = []
+    summary = []
     for number, setting, name in (("3", "turn_radius", "Radius {}"), ("4", "headings", "{} headings")):
         cells = [(row, results[job].profit) for row, job in zip(rows, jobs, strict=True) if row["table"] == number]
         if cells:
@@ -72,11 +75,9 @@ def published(session: Session) -> str:
 
 def optima(session: Session) -> str:
     """Instances with proven optima on a heading grid: 1 s, one worker. A profit above the optimum is a fault."""
-    rows, seconds, seeds = (
-        session.thinned(session.rows("top/dubins_optima.csv")),
-        session.limit(1),
-        session.seed_range(),
-    )
+    rows = session.thinned(session.rows("top/dubins_optima.csv"))
+    seconds = session.limit(1)
+    seeds = session.seed_range()
     cells = [(row, _job(row, "hgsa", seconds, seed)) for seed in seeds for row in rows]
     results = session.run(job for _, job in cells)
     session.faults += [

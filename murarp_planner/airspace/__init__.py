@@ -1,1 +1,47 @@
-"""What a leg costs and where it runs."""
+"""What a leg costs in wind, among zones and over terrain, and where it runs.
+
+Other layers import only the names below. They load on first use, since most need the compiler or Shapely, and both are
+slow to import. No kernel may be listed here: the kernel cache would not notice an edit to it.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from murarp_planner.airspace.airspace import Airspace
+    from murarp_planner.airspace.contingency.relaxations import flyable_wind, wind_relaxations, with_zones_named
+    from murarp_planner.airspace.obstacles.checks import check_environment
+    from murarp_planner.airspace.obstacles.zones import ZoneShapes
+    from murarp_planner.airspace.trajectory.ceiling import ceiling_warnings
+    from murarp_planner.airspace.trajectory.retime import retime_route
+    from murarp_planner.airspace.warm_up import warm_up_airspace
+
+__all__ = [
+    "Airspace",
+    "ZoneShapes",
+    "ceiling_warnings",
+    "check_environment",
+    "flyable_wind",
+    "retime_route",
+    "warm_up_airspace",
+    "wind_relaxations",
+    "with_zones_named",
+]
+
+_MODULE_OF = {
+    "Airspace": "airspace",
+    "ZoneShapes": "obstacles.zones",
+    "ceiling_warnings": "trajectory.ceiling",
+    "check_environment": "obstacles.checks",
+    "flyable_wind": "contingency.relaxations",
+    "retime_route": "trajectory.retime",
+    "warm_up_airspace": "warm_up",
+    "wind_relaxations": "contingency.relaxations",
+    "with_zones_named": "contingency.relaxations",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from murarp_planner.airspace.checks import check_sky
-from murarp_planner.airspace.flight import ANY_HEADING, Flight
-from murarp_planner.airspace.flyer import Fleet
-from murarp_planner.airspace.layout import fly
-from murarp_planner.airspace.leg_times import leg_table, leg_times_function
-from murarp_planner.airspace.levels import set_levels
-from murarp_planner.airspace.readiness import ground, prepare
+from murarp_planner.airspace.contingency.readiness import ground, prepare
+from murarp_planner.airspace.contingency.return_home import way_home
+from murarp_planner.airspace.legs.cost import leg_table, leg_times_function
+from murarp_planner.airspace.legs.target_heights import set_levels
+from murarp_planner.airspace.legs.vehicle import ANY_HEADING, Flight
+from murarp_planner.airspace.legs.vehicle_data import Fleet
+from murarp_planner.airspace.obstacles.checks import check_environment
 from murarp_planner.airspace.surroundings import Surroundings
-from murarp_planner.airspace.way_home import way_home
+from murarp_planner.airspace.trajectory.build import fly
 from murarp_planner.geometry.wind import straight_time_form
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.legs import LegCosts
@@ -23,7 +23,7 @@ from murarp_planner.model.scenario import Scenario
 class Airspace:
     def __init__(self, scenario: Scenario, earlier: Sequence[Route] = ()) -> None:
         """`earlier` are the routes that the new ones replace. They decide which zone a hemmed-in UAV enters."""
-        check_sky(scenario)
+        check_environment(scenario)
         self.scenario = scenario
         self._surroundings = surroundings = Surroundings(scenario, earlier)
         self._closed = surroundings.zone_map(scenario.no_fly_zones).holding(surroundings.targets) >= 0
@@ -54,7 +54,8 @@ class Airspace:
 
     def depot_headings(self, index: int, visits: Sequence[int], headings: Sequence[float]) -> tuple[float, float]:
         """The quickest start and landing heading for a route that has visits."""
-        flight, depot = self._fleet[index].flight, len(self.scenario.targets)
+        flight = self._fleet[index].flight
+        depot = len(self.scenario.targets)
         starts, ends = (
             np.append(given, ANY_HEADING) if fixed is None else np.array([fixed])
             for given, fixed in ((headings[0], flight.start_heading), (headings[-1], flight.landing_heading))
@@ -69,7 +70,8 @@ class Airspace:
         It takes as long as its legs were priced, less any waits for height that the whole route does not need.
         Raise InputError if a leg is infinite.
         """
-        ready, uav = self._fleet[index], self.scenario.fleet[index]
+        ready = self._fleet[index]
+        uav = self.scenario.fleet[index]
         if len(visits):
             route = None if ready.trouble else fly(ready.flight, visits, headings)
             if route is None:

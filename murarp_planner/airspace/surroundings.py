@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from murarp_planner.airspace.collision import build_obstacles
-from murarp_planner.airspace.flyer import Flyer, Obstacles, Roadmap
-from murarp_planner.airspace.relief import build_relief
-from murarp_planner.airspace.roadmap import build_roadmap, empty_roadmap
+from murarp_planner.airspace.legs.roadmap import build_roadmap, empty_roadmap
+from murarp_planner.airspace.legs.vehicle_data import Flyer, Obstacles, Roadmap
+from murarp_planner.airspace.obstacles.collision import build_obstacles
+from murarp_planner.airspace.obstacles.terrain_bounds import build_relief
+from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.sky import NoFlyZone
 
 if TYPE_CHECKING:
-    from murarp_planner.airspace.zones import Zones
+    from murarp_planner.airspace.obstacles.zones import ZoneShapes
 
 _MOST_CORNERS, _LEAST_CORNERS = 400, 100  # a roadmap takes cubic time, and each kind of UAV needs its own
 
@@ -24,11 +24,11 @@ class ZoneMap:
     """A set of zones, and the ways around it."""
 
     def __init__(self, zones: tuple[NoFlyZone, ...], nodes: np.ndarray, kinds: int) -> None:
-        self.zones: Zones | None = None
+        self.zones: ZoneShapes | None = None
         if zones:
-            from murarp_planner.airspace import zones as shapes  # shapely is slow to import
+            from murarp_planner.airspace.obstacles import zones as shapes  # shapely is slow to import
 
-            self.zones = shapes.Zones(zones)
+            self.zones = shapes.ZoneShapes(zones)
         self.obstacles: Obstacles = build_obstacles(self.zones.edges(nodes) if self.zones else np.empty((0, 5)))
         most = max(_LEAST_CORNERS, int(_MOST_CORNERS / np.cbrt(kinds)))
         self._corners = self.zones.corners(nodes, most) if self.zones else np.empty((0, 4))

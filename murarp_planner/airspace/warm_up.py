@@ -3,9 +3,9 @@
 import numpy as np
 
 from murarp_planner.airspace.airspace import Airspace
-from murarp_planner.airspace.collision import straight_blocked
-from murarp_planner.airspace.flight import Flight, Rules
-from murarp_planner.airspace.roadmap import build_roadmap
+from murarp_planner.airspace.legs.roadmap import build_roadmap
+from murarp_planner.airspace.legs.vehicle import Flight, Rules
+from murarp_planner.airspace.obstacles.collision import straight_blocked
 from murarp_planner.airspace.surroundings import Surroundings
 from murarp_planner.model.place import Point
 from murarp_planner.model.scenario import Scenario

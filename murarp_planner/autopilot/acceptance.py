@@ -11,7 +11,7 @@ from murarp_planner.autopilot.allowance import flyable
 from murarp_planner.autopilot.fence import KeepOut
 from murarp_planner.autopilot.items import Firmware
 from murarp_planner.autopilot.polyline import Node, Tolerance
-from murarp_planner.model.sky import Wind
+from murarp_planner.model.environment import Wind
 from murarp_planner.model.uav import Uav, UavType
 
 TARGET_RADIUS = 5.0  # m within which a waypoint on a target counts as reached
@@ -60,7 +60,8 @@ class Corners:
 
     def _rounding(self, start: Node, corner: Node, end: Node) -> float:
         """How early a multirotor may turn, so that it cuts the corner no deeper than a tangent polygon bulges."""
-        before, after = start.distance(corner), corner.distance(end)
+        before = start.distance(corner)
+        after = corner.distance(end)
         if corner.fixed:
             return TARGET_RADIUS
         if not before or not after:

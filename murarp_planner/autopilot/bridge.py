@@ -104,14 +104,16 @@ class VehicleBridge:
         Raises RefusedError unless the newest plan's mission is on a vehicle that waits on the ground, with the
         battery to fly it.
         """
-        loaded, state = self._loaded, self._link.telemetry()
+        loaded = self._loaded
+        state = self._link.telemetry()
         if state is None:
             raise RefusedError(self._link.why_silent())
         if state.airborne or self._launch:
             raise RefusedError("the vehicle has been started already")
         if loaded is None or loaded[0] is not self._orders.newest:
             raise RefusedError("the newest plan has no mission that is verified on the vehicle")
-        order, mission = loaded[0], loaded[1].mission
+        order = loaded[0]
+        mission = loaded[1].mission
         if order.plan_time < self._grounded_since:
             raise RefusedError("the vehicle may have flown since this plan counted on its battery; plan again")
 
@@ -168,7 +170,8 @@ class VehicleBridge:
             self._tell(result)
 
     def _load(self, delivery: _Delivery) -> tuple[Loaded, str]:
-        order, state = delivery.order, self._link.telemetry()
+        order = delivery.order
+        state = self._link.telemetry()
         if state is None:
             raise LinkError(self._link.why_silent())
         if delivery.upload is None:

@@ -13,7 +13,7 @@ from murarp_planner.autopilot.fence import KeepOut
 from murarp_planner.autopilot.items import Command, Firmware, Frame, Item
 from murarp_planner.autopilot.polyline import Node, Tolerance, simplify
 from murarp_planner.geometry.frame import LocalFrame
-from murarp_planner.model.sky import Wind
+from murarp_planner.model.environment import Wind
 from murarp_planner.model.uav import Uav, UavType
 
 _CLEARANCE_HEIGHT = 20.0  # m at which a plane's take-off ends
@@ -23,7 +23,8 @@ _TAKEOFF_PITCH = 15.0  # degrees; ArduPilot's least pitch in the climb-out
 _GATE_MARGIN = 1.0  # m between a gate and its neighbours; PX4 takes its direction from the next waypoint
 _JOINING_TIME = 25.0  # s from the start within which a vehicle that is late may join a mission
 _LEAST_HEIGHT = 0.01  # m; ArduCopter takes a height of exactly 0 to mean the height that it has
-_AIRSPEED, _GROUND_SPEED = 0.0, 1.0
+_AIRSPEED = 0.0
+_GROUND_SPEED = 1.0
 _UNCHANGED = -1.0
 _NO_CLOCK = -1.0  # a delay is not until a time of day
 
@@ -136,7 +137,8 @@ class Composer:
             yield from [_PHOTO] * target.photos
 
     def _gates(self, start: Node, end: Node, targets: Sequence[Node]) -> Iterator[Item]:
-        length, last = start.distance(end), 0.0
+        length = start.distance(end)
+        last = 0.0
         for target in targets:
             along = min(max(target.share_along(start, end) * length, _GATE_MARGIN), length - _GATE_MARGIN)
             if along >= last + _GATE_MARGIN:

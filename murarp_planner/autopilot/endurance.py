@@ -22,11 +22,13 @@ class EnduranceGauge:
 
     def update(self, state: Telemetry) -> float:
         """Return the seconds left. With nothing to go by that is 0, which brings the vehicle home."""
-        last, self._last = self._last, state
+        last = self._last
+        self._last = state
         if last is None:
             self._flown = None if state.airborne else 0.0
         elif not state.airborne and (state.time < last.time or self._recharged(state)):
-            self._flown, self._lowest_charge = 0.0, 1.0
+            self._flown = 0.0
+            self._lowest_charge = 1.0
         elif self._flown is not None and (state.airborne or last.airborne):
             self._flown += max(0.0, state.time - last.time)
 

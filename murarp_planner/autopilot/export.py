@@ -20,7 +20,8 @@ def save_missions(built: Sequence[RouteMissions], directory: Path) -> list[str]:
         if entry.problem:
             warnings.append(f"{entry.uav}: NO MISSION was written: {entry.problem}")
         for firmware, mission in entry.missions.items():
-            folder, name = directory / _FOLDERS[firmware], safe_file_name(entry.uav)
+            folder = directory / _FOLDERS[firmware]
+            name = safe_file_name(entry.uav)
             write_atomically(folder / f"{name}.plan", plan_text(mission))
             write_atomically(folder / f"{name}.waypoints", waypoints_text(mission))
     return list(dict.fromkeys(warnings))  # both UAVs of a conflict warn of it

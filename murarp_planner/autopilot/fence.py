@@ -13,9 +13,9 @@ from murarp_planner.autopilot.polyline import Intrusion, Node
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.geometry.trajectory import sample_route
 from murarp_planner.geometry.zones import zone_core
+from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.sky import NoFlyZone
 
 _ROUNDING = 0.02  # m; an item's position is rounded to 1e-7 degrees
 _GRAZING = 0.5  # m of a zone's clearance that a polygon around an arc may use
@@ -36,7 +36,7 @@ def excused_zones(scenario: Scenario, route: Route) -> frozenset[str]:
     """The ids of the zones that the route may enter, or must leave."""
     if not route.relaxations:
         return frozenset()
-    from murarp_planner.airspace.relaxations import with_zones_named
+    from murarp_planner.airspace import with_zones_named
 
     route = with_zones_named(scenario, route)
     return route.waived_zones | route.exit_zones
@@ -64,7 +64,7 @@ class KeepOut:
         """The id of a zone that the line through `nodes` enters, although `route`, which it follows, may not."""
         inside = sorted(intrusion.zone for intrusion in self.blocked(nodes) if intrusion.inside)
         if inside:
-            from murarp_planner.airspace.relaxations import with_zones_named
+            from murarp_planner.airspace import with_zones_named
 
             route = with_zones_named(self._scenario, route)
         for index in inside:

@@ -69,14 +69,14 @@ def changes(scenario: Scenario, planned: Route, flown: Route) -> Iterator[str]:
     if any((relaxation.kind, relaxation.zone) not in known for relaxation in flown.relaxations):
         yield f"{flown.uav}: as its mission is flown, {flown.reason}"
     if flown is not planned and scenario.terrain:
-        from murarp_planner.airspace.ceiling import ceiling_warnings
+        from murarp_planner.airspace import ceiling_warnings
 
         if (too_high := ceiling_warnings(scenario, [flown])) and not ceiling_warnings(scenario, [planned]):
             yield f"{too_high[0]} (as flown)"
 
 
 def _rebuilt(scenario: Scenario, uav: Uav, planned: Route, visits: int | None = None, zone_room: float = 0.0) -> Flown:
-    from murarp_planner.airspace.refly import refly  # a bridge imports this module, and needs no compiled code
+    from murarp_planner.deconfliction.rebuild import rebuild_route  # late: a bridge needs no compiled code
 
     if planned.home_elevation is not None and scenario.terrain is None:
         raise MissionError("its route cannot be laid out again without the terrain that it was planned over")
@@ -85,7 +85,7 @@ def _rebuilt(scenario: Scenario, uav: Uav, planned: Route, visits: int | None = 
         wider = tuple(replace(zone, clearance=zone.clearance + zone_room) for zone in scenario.no_fly_zones)
         sky = replace(scenario, no_fly_zones=wider)
     try:
-        route = refly(sky, planned, uav, visits)
+        route = rebuild_route(sky, planned, uav, visits)
         validate_route(scenario, _with_battery_for(route, uav), route)
     except InvalidPlanError as fault:
         raise MissionError(f"its route is not valid as flown: {fault}") from fault

@@ -32,7 +32,8 @@ def entry_index(mission: Mission, state: Telemetry) -> int:
             left -= offset(previous, item)[0]
             if left < 0 or math.cos(offset(state, item)[1] - state.heading) > 0:
                 break
-            entry, previous = index + 1, item
+            entry = index + 1
+            previous = item
     return entry
 
 
@@ -86,7 +87,8 @@ def require_clear_join(mission: Mission, state: Telemetry) -> None:
 
 def _pursuit(heading: float, goal: Point, radius: float, reach: float) -> Iterator[Point]:
     """The track from the origin of a vehicle that turns towards `goal` as tightly as it can."""
-    x, y = 0.0, 0.0
+    x = 0.0
+    y = 0.0
     yield x, y
     for _ in range(math.ceil((math.hypot(*goal) + math.tau * radius) / _STEP)):
         if math.dist((x, y), goal) <= reach:
@@ -124,6 +126,7 @@ def _short_of(goal: Item, start: Item, distance: float) -> Item:
 
 def _distance_to_leg(place: Place, *ends: Place) -> float:
     (x, y), (end_x, end_y) = (local(place, end) for end in ends)
-    east, north = end_x - x, end_y - y
+    east = end_x - x
+    north = end_y - y
     share = min(1.0, max(0.0, -(x * east + y * north) / (east * east + north * north or math.inf)))
     return math.hypot(x + share * east, y + share * north)

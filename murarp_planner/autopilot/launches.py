@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from murarp_planner.airspace.encounters import conflicts
-from murarp_planner.airspace.refly import refly
-from murarp_planner.airspace.separation import schedule_launches, with_conflicts
 from murarp_planner.autopilot.allowance import flyable
 from murarp_planner.autopilot.flown import Flown
 from murarp_planner.autopilot.polyline import Tolerance
+from murarp_planner.deconfliction.conflicts import conflicts
+from murarp_planner.deconfliction.rebuild import rebuild_route
+from murarp_planner.deconfliction.schedule import schedule_launches, with_conflicts
 from murarp_planner.geometry.trajectory import route_at
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import Point
@@ -80,5 +80,5 @@ def _last_leg(scenario: Scenario, uav: Uav, route: Route) -> tuple[Uav, Route]:
     at = route_at(route, begins)
     state = Airborne(Point(float(at.x[0]), float(at.y[0])), float(at.heading[0]), float(at.z[0]))
     homing = flyable(replace(uav, airborne=state, endurance_left=None))
-    leg = refly(scenario, replace(route, launch_delay=begins), homing, visits=0)
+    leg = rebuild_route(scenario, replace(route, launch_delay=begins), homing, visits=0)
     return homing, leg

@@ -129,7 +129,8 @@ class _Builder:
         return first
 
     def finish(self, draft: _Draft) -> RouteMissions:
-        uav, result = draft.uav, draft.result
+        uav = draft.uav
+        result = draft.result
         result.route = route = draft.flown.route
         if not uav.airborne and not result.problem:
             self._compose(uav, route, result)

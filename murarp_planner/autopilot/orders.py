@@ -94,7 +94,8 @@ class Orders:
         return self._clock() >= order.plan_time - ahead or _time_to_start(mission, state) <= ahead
 
     def _measure_clock(self) -> None:
-        clock, real = self._clock(), time.monotonic()
+        clock = self._clock()
+        real = time.monotonic()
         if (elapsed := real - self._sample[1]) >= _SHORTEST_SAMPLE:
             # A clock that is set, as a simulator's is at first, is no faster for it.
             self._clock_rate = min(2 * self._clock_rate, max(1.0, (clock - self._sample[0]) / elapsed))

@@ -54,7 +54,8 @@ class Node(NamedTuple):
 
     def share_along(self, start: Node, end: Node) -> float:
         """Where the edge from `start` to `end` comes nearest, from 0 to 1."""
-        east, north = end.x - start.x, end.y - start.y
+        east = end.x - start.x
+        north = end.y - start.y
         along = (self.x - start.x) * east + (self.y - start.y) * north
         return min(1.0, max(0.0, along / (east * east + north * north))) if along else 0.0
 
@@ -77,7 +78,9 @@ def trace(route: Route, tolerance: Tolerance, blocked: Blocked) -> list[Node]:
 
     knots = np.unique(np.concatenate([times, height_times, visit_times]))
     photos = np.bincount(np.searchsorted(knots, visit_times), minlength=len(knots))
-    x, y, z = np.interp(knots, times, east), np.interp(knots, times, north), np.interp(knots, height_times, heights)
+    x = np.interp(knots, times, east)
+    y = np.interp(knots, times, north)
+    z = np.interp(knots, height_times, heights)
 
     nodes: list[Node] = []
     for node in map(Node, *(column.tolist() for column in (knots, x, y, z, photos))):
@@ -156,9 +159,12 @@ def _without_needless(nodes: Sequence[Node], kept: list[int], tolerance: Toleran
 def _errors(span: Sequence[Node], tolerance: Tolerance) -> list[float]:
     """How far each inner node is from the edge between the span's ends, as a share of what is allowed."""
     _, x, y, z, _, _ = span[0]
-    east, north, up = span[-1].x - x, span[-1].y - y, span[-1].z - z
+    east = span[-1].x - x
+    north = span[-1].y - y
+    up = span[-1].z - z
     squared = east * east + north * north or math.inf
-    errors, reached = [], 0.0
+    errors = []
+    reached = 0.0
     for _, node_x, node_y, node_z, _, _ in span[1:-1]:
         share = ((node_x - x) * east + (node_y - y) * north) / squared
         if share > reached:  # a track that doubles back is no straight

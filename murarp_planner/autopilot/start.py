@@ -82,7 +82,8 @@ class Start:
         raise RefusedError(self._explained(f"{self._fault}, and {shown}" if self._fault else shown))
 
     def _prepare(self) -> None:
-        link, mission = self._link, self._mission
+        link = self._link
+        mission = self._mission
         state = link.await_position()
         if state.airborne:
             raise RefusedError("the vehicle is already in the air")

@@ -121,7 +121,8 @@ class Upload:
 
     def _swap(self) -> int:
         """PX4 flies its old mission until the last item of the new one arrives. Return where the new one begins."""
-        link, mission = self._link, self._mission
+        link = self._link
+        mission = self._mission
         if self.in_doubt:
             with suppress(_DifferentError):
                 self._read_back()
@@ -156,7 +157,8 @@ class Upload:
 
     def _stage(self) -> int:
         """Put the mission beside the one that ArduPilot flies, unless it is there. Return where it begins."""
-        link, mission = self._link, self._mission
+        link = self._link
+        mission = self._mission
         link.await_round_trip()  # a jump, even an earlier plan's, may still be queued in the link
         current = link.current_index()
         if current is None:
@@ -181,7 +183,8 @@ class Upload:
 
     def _enter(self, start: int) -> int:
         """Bring the vehicle to the right item of the mission that begins at `start`, and return its index."""
-        link, mission = self._link, self._mission
+        link = self._link
+        mission = self._mission
         for _ in range(link.timing.tries):
             if self.in_doubt:
                 if self._flies is _Flies.EITHER:
@@ -243,7 +246,8 @@ class Upload:
 
     def _follow_up(self, start: int, since: float) -> Iterator[str]:
         """What must not delay a change of missions in the air, nor undo it by failing."""
-        link, mission = self._link, self._mission
+        link = self._link
+        mission = self._mission
         state = link.telemetry()
         if state and state.mode is not Mode.MISSION and not state.identity.firmware_assumed:
             yield "the vehicle is not in mission mode, and flies this only once it is put back"

@@ -11,7 +11,9 @@ from murarp_planner.cli import commands
 from murarp_planner.cli.terminal import printable
 from murarp_planner.model.errors import InputError, MurarpError
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:

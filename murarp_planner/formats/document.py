@@ -108,7 +108,9 @@ class _Composer:
         return [document for document in documents if document is not None]
 
     def _value(self, event: Any, depth: int) -> Any:
-        kind, line, before = type(event).__name__, event.start_mark.line + 1, self._count
+        kind = type(event).__name__
+        line = event.start_mark.line + 1
+        before = self._count
         if depth > MAX_DEPTH:
             raise LimitError(f"line {line}: {TOO_DEEP}")
         if kind == "AliasEvent":

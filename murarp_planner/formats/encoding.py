@@ -41,7 +41,8 @@ def unicode_encoding(content: bytes) -> str | None:
     for mark, name in _MARKS:
         if content.startswith(mark):
             return name
-    even, odd = content[:4000:2].count(0), content[1:4000:2].count(0)
+    even = content[:4000:2].count(0)
+    odd = content[1:4000:2].count(0)
     if max(even, odd) > len(content[:4000]) / 8 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None

@@ -70,7 +70,9 @@ class _Pixels:
     def __init__(self, source: Any, origin: GeoPoint | None) -> None:
         if source.transform.is_identity or source.transform.is_degenerate:
             raise InputError("it is not georeferenced")
-        self._inverse, self._transformer, self._middle = ~source.transform, None, None
+        self._inverse = ~source.transform
+        self._transformer = None
+        self._middle = None
         if origin is None:
             if source.crs and (source.crs.is_geographic or _metres_per_unit(source.crs) != 1):
                 raise InputError("its coordinates are not metres, so the scenario needs positions as lat and lon")
@@ -116,10 +118,12 @@ def _resample(source: Any, origin: GeoPoint | None, around: Sequence[Point]) -> 
     x, y = places[covered][0]
     near = pixels(np.array([x, x + 1, x]), np.array([y, y, y + 1]))
     per_metre = near[:, 1:] - near[:, :1]
-    low, high = places[covered].min(axis=0) - SURROUND, places[covered].max(axis=0) + SURROUND
+    low = places[covered].min(axis=0) - SURROUND
+    high = places[covered].max(axis=0) + SURROUND
     # No part of the file lies much farther off than its own diagonal.
     diagonal = 1.5 * math.hypot(source.width, source.height) / np.linalg.svd(per_metre)[1].min()
-    low, high = np.maximum(low, (x - diagonal, y - diagonal)), np.minimum(high, (x + diagonal, y + diagonal))
+    low = np.maximum(low, (x - diagonal, y - diagonal))
+    high = np.minimum(high, (x + diagonal, y + diagonal))
     finest = 0.5 / np.hypot(*per_metre.T).max()
     spacing = float(max(finest, math.sqrt(np.prod(high - low) / _MAX_SAMPLES)))
     columns, rows = _sample_pixels(pixels, low, spacing, np.ceil((high - low) / spacing).astype(int) + 1)
@@ -150,14 +154,20 @@ def _sample_pixels(pixels: _Pixels, low: Array, spacing: float, counts: Array) -
 def _look_up(source: Any, columns: Array, rows: Array, reach: Array) -> tuple[Array, Array]:
     """Return the ground at these places, and the highest pixel within `reach` columns and rows of each."""
     pad = np.ceil(reach).astype(int) + 1
-    left, top = max(0, int(columns.min()) - pad[0]), max(0, int(rows.min()) - pad[1])
-    right, bottom = min(source.width, int(columns.max()) + pad[0] + 1), min(source.height, int(rows.max()) + pad[1] + 1)
+    left = max(0, int(columns.min()) - pad[0])
+    top = max(0, int(rows.min()) - pad[1])
+    right = min(source.width, int(columns.max()) + pad[0] + 1)
+    bottom = min(source.height, int(rows.max()) + pad[1] + 1)
     ground = _read(source, left, right, top, bottom)
     height, width = ground.shape
-    u, v = np.clip(columns - left - 0.5, 0, width - 1), np.clip(rows - top - 0.5, 0, height - 1)
-    column, row = u.astype(np.int32), v.astype(np.int32)
-    u, v = (u - column).astype(np.float32), (v - row).astype(np.float32)
-    next_column, next_row = np.minimum(column + 1, width - 1), np.minimum(row + 1, height - 1)
+    u = np.clip(columns - left - 0.5, 0, width - 1)
+    v = np.clip(rows - top - 0.5, 0, height - 1)
+    column = u.astype(np.int32)
+    row = v.astype(np.int32)
+    u = (u - column).astype(np.float32)
+    v = (v - row).astype(np.float32)
+    next_column = np.minimum(column + 1, width - 1)
+    next_row = np.minimum(row + 1, height - 1)
     corners = [ground[r, c] for r in (row, next_row) for c in (column, next_column)]
     elevations = (corners[0] * (1 - u) + corners[1] * u) * (1 - v) + (corners[2] * (1 - u) + corners[3] * u) * v
     # The four pixels about a sample cover half a pixel to each side of it; the rest takes a running maximum.

@@ -20,12 +20,14 @@ def parse_xml(content: bytes, warn: Warn, encoding: str | None = None) -> Elemen
     declared = _DECLARED.match(content[:200])
     text = decode(content, warn, encoding or (declared[1].decode() if declared else None))
     blank_lines = text[: len(text) - len(text.lstrip())].count("\n")
-    parser, builder = expat.ParserCreate("utf-8"), TreeBuilder()
+    parser = expat.ParserCreate("utf-8")
+    builder = TreeBuilder()
     depth = elements = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth, elements
-        depth, elements = depth + 1, elements + 1
+        depth = depth + 1
+        elements = elements + 1
         if depth > MAX_DEPTH:
             raise LimitError(TOO_DEEP)
         if elements > MAX_ELEMENTS:
@@ -42,7 +44,9 @@ def parse_xml(content: bytes, warn: Warn, encoding: str | None = None) -> Elemen
         raise InputError(f"line {parser.CurrentLineNumber}: XML entities, such as {name!r}, are not allowed")
 
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = builder.data
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
     try:
         parser.Parse(text.lstrip().encode(), True)

@@ -31,7 +31,9 @@ def slips(lat: Any, lon: Any) -> Iterator[tuple[str, Any, Any]]:
 
 def distance(a: GeoPoint, lat: float, lon: float) -> float:
     """Metres on a sphere, which is enough to tell near from far."""
-    lat_a, lat_b, across = math.radians(a.lat), math.radians(lat), math.radians(lon - a.lon)
+    lat_a = math.radians(a.lat)
+    lat_b = math.radians(lat)
+    across = math.radians(lon - a.lon)
     cosine = math.sin(lat_a) * math.sin(lat_b) + math.cos(lat_a) * math.cos(lat_b) * math.cos(across)
     return _EARTH_RADIUS * math.acos(max(-1.0, min(1.0, cosine)))
 

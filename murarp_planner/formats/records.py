@@ -131,7 +131,8 @@ class RecordReader:
         if kind not in self._readers:
             hints = typing.get_type_hints(kind)
             self._readers[kind] = {name: self._reader(hints[name]) for name in _fields(kind)}
-        readers, given = self._readers[kind], keyed(data, keys_of(kind))
+        readers = self._readers[kind]
+        given = keyed(data, keys_of(kind))
         if "position" in readers and "position" not in ready:
             ready["position"] = self.point({key: given.pop(key) for key in PLACE_KEYS if key in given})
         for name, field in _fields(kind).items():

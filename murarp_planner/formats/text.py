@@ -70,7 +70,9 @@ def spreadsheet_text(text: str) -> str:
 
 def distinct(names: Sequence[str]) -> list[str]:
     """Keep repeated names apart: the second School becomes "School (2)"."""
-    taken, seen, result = set(names), Counter[str](), []
+    taken = set(names)
+    seen = Counter[str]()
+    result = []
     for name in names:
         seen[name] += 1
         while seen[name] > 1 and f"{name} ({seen[name]})" in taken:

@@ -8,10 +8,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.compiled.kernels import inline_kernel, kernel
-from murarp_planner.compiled.memory import stack_table
+from murarp_planner.jit.kernels import inline_kernel, kernel
+from murarp_planner.jit.memory import stack_table
 
-LEFT, STRAIGHT, RIGHT = 1.0, 0.0, -1.0
+LEFT = 1.0
+STRAIGHT = 0.0
+RIGHT = -1.0
 MAX_TABLE_SIDE = 128
 
 _BATCH = 16
@@ -38,7 +40,8 @@ Parts = tuple[float, float, float]
 @inline_kernel
 def direction(x: float, y: float) -> float:
     """atan2(y, x)."""
-    small, large = min(abs(x), abs(y)), max(abs(x), abs(y), 1e-300)
+    small = min(abs(x), abs(y))
+    large = max(abs(x), abs(y), 1e-300)
     steep = small > _TAN_SIXTEENTH_TURN * large
     ratio = (small - large if steep else small) / (small + large if steep else large)
     series = 0.0
@@ -122,9 +125,12 @@ def shortest_curve(dx: float, dy: float, start: float, end: float, radius: float
 def _batch_lengths(x: float, y: float, batch: NDArray[np.float64]) -> None:
     """Rows 0 to 5 hold heading, sine and cosine at the start and at the end; row 6 gets the unit-radius length."""
     for i in range(_BATCH):
-        start, end = batch[0, i], batch[3, i]
-        same_x, same_y = batch[1, i] - batch[4, i], batch[5, i] - batch[2, i]
-        cross_x, cross_y = batch[1, i] + batch[4, i], -batch[5, i] - batch[2, i]
+        start = batch[0, i]
+        end = batch[3, i]
+        same_x = batch[1, i] - batch[4, i]
+        same_y = batch[5, i] - batch[2, i]
+        cross_x = batch[1, i] + batch[4, i]
+        cross_y = -batch[5, i] - batch[2, i]
         batch[6, i] = min(
             _total(outer_tangent(x + same_x, y + same_y, LEFT, start, end)),
             _total(outer_tangent(x - same_x, y - same_y, RIGHT, start, end)),
@@ -134,8 +140,10 @@ def _batch_lengths(x: float, y: float, batch: NDArray[np.float64]) -> None:
     if x * x + y * y > 16:  # three arcs are never the shortest this far apart
         return
     for i in range(_BATCH):
-        start, end = batch[0, i], batch[3, i]
-        same_x, same_y = batch[1, i] - batch[4, i], batch[5, i] - batch[2, i]
+        start = batch[0, i]
+        end = batch[3, i]
+        same_x = batch[1, i] - batch[4, i]
+        same_y = batch[5, i] - batch[2, i]
         batch[6, i] = min(
             batch[6, i],
             _total(third_circle(x + same_x, y + same_y, LEFT, start, end)),
@@ -165,9 +173,12 @@ def length_table(
         end_trig[0, column], end_trig[1, column] = math.sin(ends[column]), math.cos(ends[column])
     filled = done = 0
     for start in starts:
-        sine, cosine = math.sin(start), math.cos(start)
+        sine = math.sin(start)
+        cosine = math.cos(start)
         for column in range(len(ends)):
-            batch[0, filled], batch[1, filled], batch[2, filled] = start, sine, cosine
+            batch[0, filled] = start
+            batch[1, filled] = sine
+            batch[2, filled] = cosine
             batch[3, filled], batch[4, filled], batch[5, filled] = (
                 ends[column],
                 end_trig[0, column],
@@ -181,4 +192,5 @@ def length_table(
                 _batch_lengths(dx / radius, dy / radius, batch)
                 for i in range(filled):
                     out[done + i] = radius * batch[6, i]
-                done, filled = done + filled, 0
+                done = done + filled
+                filled = 0

@@ -31,7 +31,8 @@ def advance(
 ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
     """Return x, y and heading after `distance` along an arc or a straight."""
     half_turn = np.multiply(curvature, distance) / 2
-    chord, bearing = distance * np.sinc(half_turn / math.pi), heading + half_turn
+    chord = distance * np.sinc(half_turn / math.pi)
+    bearing = heading + half_turn
     return x + chord * np.cos(bearing), y + chord * np.sin(bearing), bearing + half_turn
 
 

@@ -15,10 +15,15 @@ _STEP = math.tau / PACE_STEPS
 
 
 def ground_speed(heading: ArrayLike, airspeed: float, wind: Velocity) -> NDArray[np.float64]:
-    """The speed along a ground heading, crabbing to cancel the crosswind."""
-    cosine, sine = np.cos(heading), np.sin(heading)
-    along, across = wind[0] * cosine + wind[1] * sine, wind[1] * cosine - wind[0] * sine
-    return np.asarray(along + np.sqrt(airspeed**2 - across**2))
+    """The wind triangle: the speed along a ground heading, crabbing to cancel the crosswind.
+
+    In a wind above the airspeed this may be negative. Where the crosswind cannot be cancelled, it is the tailwind.
+    """
+    cosine = np.cos(heading)
+    sine = np.sin(heading)
+    along = wind[0] * cosine + wind[1] * sine
+    across = wind[1] * cosine - wind[0] * sine
+    return np.asarray(along + np.sqrt(np.maximum(0.0, airspeed**2 - across**2)))
 
 
 def ground_radius(turn_radius: float, airspeed: float, wind_speed: float) -> float:
@@ -63,7 +68,8 @@ def flight_time(
     """Seconds along arcs or straights that start on `heading`."""
     if not any(wind):
         return np.asarray(np.divide(length, airspeed))
-    table, turn = pace_table(airspeed, wind), np.multiply(curvature, length)
+    table = pace_table(airspeed, wind)
+    turn = np.multiply(curvature, length)
     bends = np.abs(turn) > 1e-5
     on_arc = (_phase(table, heading + turn) - _phase(table, heading)) / np.where(bends, curvature, 1)
     return np.where(bends, on_arc, length / ground_speed(heading + turn / 2, airspeed, wind))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from murarp_planner.model.sky import NoFlyZone
+from murarp_planner.model.environment import NoFlyZone
 
 
 def zone_core(zone: NoFlyZone) -> Any:

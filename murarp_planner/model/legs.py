@@ -31,6 +31,7 @@ class LegCosts:
     kind: NDArray[np.int64]  # (K,) UAVs of one kind take the same times between targets
     turn_radius: NDArray[np.float64]  # (K,) m over the ground; at 0 no heading changes a leg's time
     end_headings: NDArray[np.float64]  # (K, 2) at start and end; NaN where the solver chooses
-    # No way over the offset d, direct or by other nodes, takes less than |pace @ d| + drift @ d seconds.
-    pace: NDArray[np.float64]  # (K, 2, 2)
-    drift: NDArray[np.float64]  # (K, 2)
+    # The straight-line bound: no way over the offset d, direct or by other nodes, takes less than
+    # |pace @ d| + drift @ d seconds. In still air `pace` is the identity over the airspeed, and `drift` is zero.
+    pace: NDArray[np.float64]  # (K, 2, 2) s/m
+    drift: NDArray[np.float64]  # (K, 2) s/m; what the wind adds one way, and takes off the other

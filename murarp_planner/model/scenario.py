@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 
 from murarp_planner.model.checks import instance, number_field, unique_ids
+from murarp_planner.model.environment import NoFlyZone, Separation, Wind
 from murarp_planner.model.errors import InputError, LimitError
 from murarp_planner.model.place import GeoPoint
-from murarp_planner.model.sky import NoFlyZone, Separation, Wind
 from murarp_planner.model.target import Target
 from murarp_planner.model.terrain import Terrain
 from murarp_planner.model.uav import Uav

@@ -13,7 +13,7 @@ MAX_WORKERS = 256
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class SearchSettings:
     time_limit: float | None = None  # s; None is the default, or no limit where `iterations` is given
     iterations: int | None = None  # per worker
     seed: int = 0

@@ -48,7 +48,9 @@ class Terrain:
         inside = (u >= 0) & (u <= columns - 1) & (v >= 0) & (v <= rows - 1)
         column = np.minimum(np.where(inside, u, 0).astype(int), columns - 2)
         row = np.minimum(np.where(inside, v, 0).astype(int), rows - 2)
-        u, v, grid = u - column, v - row, self.elevations
+        u = u - column
+        v = v - row
+        grid = self.elevations
         south = grid[row, column] * (1 - u) + grid[row, column + 1] * u
         north = grid[row + 1, column] * (1 - u) + grid[row + 1, column + 1] * u
         return np.where(inside, south * (1 - v) + north * v, np.nan)

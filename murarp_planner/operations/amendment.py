@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from murarp_planner.airspace.ceiling import ceiling_warnings
-from murarp_planner.airspace.encounters import conflicts
-from murarp_planner.airspace.separation import schedule_launches, with_conflicts, without_conflicts
+from murarp_planner.airspace import ceiling_warnings
+from murarp_planner.deconfliction.conflicts import conflicts
+from murarp_planner.deconfliction.schedule import schedule_launches, with_conflicts, without_conflicts
 from murarp_planner.model.plan import Plan, Route, SkipReason
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.traffic import Traffic

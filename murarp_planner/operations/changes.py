@@ -7,10 +7,10 @@ from dataclasses import fields, replace
 import numpy as np
 
 from murarp_planner.geometry.trajectory import sample_route
+from murarp_planner.model.environment import NoFlyZone, Separation
+from murarp_planner.model.objective import same_place_radius
 from murarp_planner.model.plan import Route
-from murarp_planner.model.revisits import same_place_radius
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.sky import NoFlyZone, Separation
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations import wind
 from murarp_planner.operations.terrain import TerrainSource
@@ -102,9 +102,9 @@ def routes_touched(
         return frozenset()
     import shapely  # slow to import
 
-    from murarp_planner.airspace.zones import Zones
+    from murarp_planner.airspace import ZoneShapes
 
-    zones = Zones(new)
+    zones = ZoneShapes(new)
     touched = set()
     for name, route in routes.items():
         track = sample_route(route, max_interval=math.inf)

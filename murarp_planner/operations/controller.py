@@ -171,7 +171,9 @@ class Controller:
 
     def _scenario(self) -> Scenario | None:
         """Targets or zones in another frame are no reason to lose sight of the fleet. The last ones stand in."""
-        inputs, settings, known = self.inputs, self.settings(), self.mission.scenario
+        inputs = self.inputs
+        settings = self.settings()
+        known = self.mission.scenario
         fleet = tuple(report.uav for report in inputs.telemetry.fleet())
         elsewhere = inputs.in_another_frame()
         if not fleet or (elsewhere and known and known.origin != inputs.origin):

@@ -72,7 +72,8 @@ def rest_from(route: Route, time: float, seconds: float = math.inf) -> Route:
 
 
 def _clipped(route: Route, segment: Segment, start: float, end: float) -> Segment:
-    start, end = max(start, segment.time), min(end, segment.time + segment.duration)
+    start = max(start, segment.time)
+    end = min(end, segment.time + segment.duration)
     if start == segment.time and end == segment.time + segment.duration:
         return segment
     # Alone on its route, so that the heading at its end is not taken from the next segment.
@@ -85,7 +86,10 @@ def _clipped(route: Route, segment: Segment, start: float, end: float) -> Segmen
 
 def straight_on(uav: str, state: Airborne, speed: float, seconds: float, z: float) -> Route:
     """A level straight from `state`, at a speed over the ground."""
-    x, y, heading, length = state.position.x, state.position.y, state.heading, speed * seconds
+    x = state.position.x
+    y = state.position.y
+    heading = state.heading
+    length = speed * seconds
     goal = Waypoint(None, x + length * math.cos(heading), y + length * math.sin(heading), heading, seconds, length)
     return Route(
         uav=uav,

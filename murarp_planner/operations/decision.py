@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from murarp_planner.model.environment import Wind
 from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.plan import Conflict, Plan, Route, RouteStatus
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.sky import Wind
 from murarp_planner.model.traffic import Traffic
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.forecasting import Forecast
@@ -136,7 +136,8 @@ def decide(replan: Replan, found: Plan, *, min_gain: float = DEFAULT_MIN_GAIN, r
         return Decision(plan, "a UAV in alarm can land properly again")
     if requested and not any(uav.airborne for uav in replan.scenario.fleet):
         return Decision(plan, "nobody is in the air")
-    before, after = worth(replan.scenario, replan.rest), plan.expected_profit
+    before = worth(replan.scenario, replan.rest)
+    after = plan.expected_profit
     if after > before * (1 + min_gain + _ROUNDING):
         return Decision(plan, f"the expected profit still to come rises from {before:.6g} to {after:.6g}")
     if after >= before * (1 - _ROUNDING) and _has_pointless_visits(replan):

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from murarp_planner.geometry.trajectory import route_at
+from murarp_planner.model.environment import Wind
 from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Route, Waypoint
-from murarp_planner.model.sky import Wind
 from murarp_planner.model.uav import Airborne, Uav, UavType
 from murarp_planner.operations import course, wind
 from murarp_planner.operations.battery import Battery
@@ -106,14 +106,17 @@ class Flight:
             return []
         if self.stamped and time < self.heard <= now:  # overtaken by a newer one, and the clock was not set back
             return []
-        before, elapsed = self.uav, max(0.0, time - self.heard)
+        before = self.uav
+        elapsed = max(0.0, time - self.heard)
         waiting = not (before.airborne or self.stamped)  # for how long, a report that holds does not say
         down_since = self.heard if self.link_down(time, gap) else math.inf
         launch_due = None if waiting else self._first_launch_due()
         if self.stamped and elapsed <= gap:
             self.steady_for += elapsed
         took_off = uav.airborne is not None and before.airborne is None
-        self.uav, self.heard, self.stamped = uav, time, stamp is not None
+        self.uav = uav
+        self.heard = time
+        self.stamped = stamp is not None
         if elapsed:  # one gap does not make the usual interval long
             self.interval = min(elapsed, 1.5 * self.interval or elapsed)
         self.ground_speed = None
@@ -247,7 +250,8 @@ class Flight:
             self.launch_at = time_zero + route.launch_delay if self.route else 0.0
             return
         self.route = course.led_into(lead_in, route)
-        self.progress, self.progress_at = -lead_in.duration, time_zero - lead_in.duration
+        self.progress = -lead_in.duration
+        self.progress_at = time_zero - lead_in.duration
         if self.uav.airborne and self.stamped and self.heard > self.progress_at:
             self._follow(self.uav.airborne)  # the passes made during the search are in the ledger already
 
@@ -276,7 +280,8 @@ class Flight:
         """Seconds by which the rest of the route is too long for the battery; 0 while that is within the noise."""
         if self.route is None or not self.on_route:
             return 0.0
-        route, reserve = self.route, self.uav.reserve * self.battery.full
+        route = self.route
+        reserve = self.uav.reserve * self.battery.full
         needed = course.end_time(route) - self.progress
         margin = route.margin_time * min(1.0, needed / route.duration) if route.duration else 0.0
         needed += max(margin, self.wind_delay - _WIND_NOISE * needed)
@@ -290,7 +295,8 @@ class Flight:
             return False
         if not self.on_route:
             return not self.visits_left() and self._near_landing(self.uav.start)
-        last, time = self.route.segments[-1], self.progress + ahead
+        last = self.route.segments[-1]
+        time = self.progress + ahead
         glides = self.uav.type == UavType.FIXED_WING and self.uav.sink_rate is not None
         final = last.time if glides else last.time + last.duration
         return time >= final and not course.visits_between(self.route, time, math.inf)

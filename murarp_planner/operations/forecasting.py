@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from murarp_planner.model.environment import Wind
 from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.sky import Wind
 from murarp_planner.model.target import Target
 from murarp_planner.model.traffic import Traffic
 from murarp_planner.model.uav import Uav, UavType
@@ -108,7 +108,8 @@ def _lingering(flight: Flight, ahead: float) -> float:
 def _forecast(flight: Flight, now: float, lead: float, wind: Wind | None) -> Forecast:
     """Predict the UAV `lead` seconds from now."""
     uav = replace(flight.uav, endurance=flight.battery.full)
-    state, route = uav.airborne, flight.route
+    state = uav.airborne
+    route = flight.route
     if state is None:
         left = 0.0 if flight.stranded else flight.battery.left
         untouched = left == uav.endurance and uav.endurance_left is None
@@ -121,10 +122,12 @@ def _forecast(flight: Flight, now: float, lead: float, wind: Wind | None) -> For
         then = replace(course.state_at(lead_in, ahead), height=state.height)
         return Forecast(replace(uav, airborne=then), lead_in, landing=flight.landing())
     time = flight.progress + ahead
-    then, planned = course.state_at(route, time), course.state_at(route, flight.progress)
+    then = course.state_at(route, time)
+    planned = course.state_at(route, flight.progress)
     if state.height is not None and then.height is not None and planned.height is not None:
         then = replace(then, height=then.height + state.height - planned.height)
-    lead_in, rest = course.portion(route, flight.progress, time), course.portion(route, time)
+    lead_in = course.portion(route, flight.progress, time)
+    rest = course.portion(route, time)
     return Forecast(replace(uav, airborne=then), lead_in, rest, flight.landing(ahead))
 
 

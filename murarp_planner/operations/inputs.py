@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from murarp_planner.geometry.frame import LocalFrame
+from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.place import GeoPoint, Point
 from murarp_planner.model.scenario import MAX_ZONES
-from murarp_planner.model.sky import NoFlyZone, Wind
 from murarp_planner.model.target import Target
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, MixedFramesError, PlannerError
@@ -154,7 +154,8 @@ class Inputs:
         return self._taken(FLEET_STATUS, envelope)
 
     def move_frame(self, frame: LocalFrame) -> None:
-        old, self.frame = self.frame, frame
+        old = self.frame
+        self.frame = frame
 
         def moved(point: Point) -> Point:
             return frame.to_local(old.to_geo(point))

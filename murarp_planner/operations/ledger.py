@@ -70,14 +70,17 @@ class Ledger:
         entries = self.passes.setdefault(target, [])
         told = [e for e in entries if not e.tracked and e.may_be_by(uav) and e.time >= time - _TELEMETRY_LAG]
         entry = _nearest(told, time) or _added(entries, Pass(uav, time, sensor_error))
-        entry.uav, entry.sensor_error, entry.tracked = uav, sensor_error, True
+        entry.uav = uav
+        entry.sensor_error = sensor_error
+        entry.tracked = True
 
     def observe(self, observation: Observation, now: float, sensor_error: float, offset: float = 0.0) -> bool:
         """Enter an observation, and return whether it is news. `sensor_error` counts if its pass is new as well.
 
         The clock that stamped it is `offset` seconds behind `now`.
         """
-        verdict, stamp = observation.verdict, observation.time
+        verdict = observation.verdict
+        stamp = observation.time
         time = now if stamp is None else stamp + offset
         if time < self.moved_at.get(observation.target, -math.inf):
             return False
@@ -92,7 +95,8 @@ class Ledger:
             ]
             entry = _nearest(waiting, time) or _added(entries, Pass(observation.uav, time, sensor_error))
             entry.stamps += () if stamp is None else (stamp,)
-        entry.verdict, entry.reported = verdict, True
+        entry.verdict = verdict
+        entry.reported = True
         return True
 
     def relist(self, before: Mapping[str, Target], after: Mapping[str, Target], now: float) -> None:
@@ -101,7 +105,8 @@ class Ledger:
             if name in self.passes or name not in after:
                 self.places.setdefault(name, target.position)
         for name in self.places.keys() & after.keys():
-            old, new = self.places[name], after[name].position
+            old = self.places[name]
+            new = after[name].position
             if math.hypot(old.x - new.x, old.y - new.y) > _MOVED:
                 self.passes.pop(name, None)
                 self.moved_at[name] = now

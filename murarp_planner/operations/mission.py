@@ -55,7 +55,8 @@ class Mission:
 
         `terrain` stands for a model that has not been read into the scenario.
         """
-        before, self.scenario = self.scenario, scenario
+        before = self.scenario
+        self.scenario = scenario
         terrain = terrain or TerrainSource.of(scenario.terrain)
         if before and before.origin != scenario.origin:
             self._change_frame(before.origin, scenario.origin)
@@ -77,7 +78,8 @@ class Mission:
             return
         flight = self.flights[uav.id]
         flight.written_off &= stamp == flight.heard
-        was_airborne, left = flight.airborne, flight.battery.left
+        was_airborne = flight.airborne
+        left = flight.battery.left
         for waypoint, time in flight.report(uav, stamp, now, gap=GAP * self.silence_timeout):
             if waypoint.target is not None and is_over(waypoint, self._targets.get(waypoint.target)):
                 self.ledger.track(waypoint.target, uav.id, time, uav.sensor_error)
@@ -122,9 +124,11 @@ class Mission:
 
     def _change_frame(self, old: GeoPoint | None, new: GeoPoint | None) -> None:
         """Routes mean nothing in another frame, but a target that is still in its place has still been seen."""
-        self.flights, self.current = {}, None
+        self.flights = {}
+        self.current = None
         if old and new:
-            source, goal = LocalFrame(old), LocalFrame(new)
+            source = LocalFrame(old)
+            goal = LocalFrame(new)
             for name, target in self._targets.items():
                 self._targets[name] = replace(target, position=goal.to_local(source.to_geo(target.position)))
             for name, place in self.ledger.places.items():
@@ -148,7 +152,9 @@ class Mission:
 
     def reset(self) -> None:
         """Begin a new mission with the same inputs: nothing has been seen, and every battery is as reported."""
-        self.ledger, self.current, self.observations = Ledger(), None, 0
+        self.ledger = Ledger()
+        self.current = None
+        self.observations = 0
         self.doubt = ""
         self._changes = ()
         fleet = {uav.id for uav in self.scenario.fleet} if self.scenario else set()
@@ -221,7 +227,8 @@ class Mission:
             self._conflicts = {}
             return
         traffic = self.contact(now).traffic(self.flights, seconds=_LOOK_AHEAD)
-        known, self._conflicts = self._conflicts, {}
+        known = self._conflicts
+        self._conflicts = {}
         for c in conflicts_ahead(self.current.scenario, traffic):
             text = f"is going to lose separation from {c.other} in {c.time:.0f} s, at ({c.x:.0f}, {c.y:.0f})"
             self._conflicts.setdefault((c.uav, c.other), Alarm(AlarmKind.CONFLICT, c.uav, text, c.other))

@@ -45,7 +45,8 @@ class MessageOrder:
         self._seen: dict[tuple[float, int], None] = {}  # stamps and contents, oldest first
 
     def is_older(self, envelope: Envelope, clock: MissionClock) -> bool:
-        stamp, newest = envelope.stamp, self.newest
+        stamp = envelope.stamp
+        newest = self.newest
         if stamp and stamp != newest.stamp:
             if self.is_repeat(envelope) or stamp in newest.corrected:
                 return True

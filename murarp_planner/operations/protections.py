@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from murarp_planner.formats.text import listing
+from murarp_planner.model.environment import NoFlyZone, Separation, Wind
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.sky import NoFlyZone, Separation, Wind
 from murarp_planner.operations.changes import is_stricter
 from murarp_planner.operations.inputs import Inputs
 from murarp_planner.operations.settings import ControllerSettings
@@ -45,7 +45,8 @@ def with_all_kept(held: Protections, new: Protections) -> tuple[Protections, lis
         kept.append(f"the no-fly zone{'s' * (len(lifted) > 1)} {listing(repr(zone.id) for zone in lifted)}")
         new = replace(new, zones=merged_zones(new.zones, lifted))
     if held.separation and is_stricter(held.separation, new.separation):
-        old, other = held.separation, new.separation or held.separation
+        old = held.separation
+        other = new.separation or held.separation
         kept.append(f"the separation of {old.horizontal:g} m across and {old.vertical:g} m in height")
         widest = Separation(max(old.horizontal, other.horizontal), max(old.vertical, other.vertical), other.layers)
         new = replace(new, separation=widest)

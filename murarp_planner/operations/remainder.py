@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from murarp_planner.airspace.refit import refit
-from murarp_planner.airspace.relaxations import flyable_wind, wind_relaxations
+from murarp_planner.airspace import flyable_wind, retime_route, wind_relaxations
 from murarp_planner.model.errors import InvalidPlanError
+from murarp_planner.model.objective import revisit_floor, same_place_radius
 from murarp_planner.model.plan import Plan, Route, RouteStatus, Waypoint
 from murarp_planner.model.relaxations import Relaxation, RelaxationKind
-from murarp_planner.model.revisits import revisit_floor, same_place_radius
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.amendment import amended
@@ -67,7 +66,7 @@ def checked_remainder(scenario: Scenario, uav: Uav, rest: Route, others: Iterabl
         return None
     if uav.airborne.height is not None and uav.airborne.height < rest.heights[0].z - _TOO_LOW:
         return None
-    route = refit(rest, uav, flyable_wind(uav, scenario.wind))
+    route = retime_route(rest, uav, flyable_wind(uav, scenario.wind))
     route = replace(route, waypoints=_waypoints_that_count(scenario, uav, route, missed_after(scenario, others)))
     relaxations = [entry for entry in rest.relaxations if entry.kind in (*_WHILE_NEEDED, *_TO_THE_END)]
     relaxations += wind_relaxations(uav, scenario.wind)

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Generic, Protocol, TypeVar
 
+from murarp_planner.model.environment import Wind
 from murarp_planner.model.plan import Plan
 from murarp_planner.model.search import Progress
-from murarp_planner.model.sky import Wind
 from murarp_planner.operations.controller import Controller, SearchResult
 from murarp_planner.operations.decision import PlanInForce, Replan, decide
 from murarp_planner.operations.errors import Code, PlannerError
@@ -110,7 +110,8 @@ class Replanner(Generic[Messages]):
                 await self.plan(Request(automatic=True))
 
     def _due(self) -> bool:
-        controller, now = self._controller, self._clock.now()
+        controller = self._controller
+        now = self._clock.now()
         settings = controller.settings()
         if not settings.auto_replan or self.request or self.closing or not now:
             return False
@@ -191,12 +192,14 @@ class Replanner(Generic[Messages]):
         controller.settings().search(request.time_limit)
 
     def _emergency(self) -> bool:
-        mission, now = self._controller.mission, self._clock.now()
+        mission = self._controller.mission
+        now = self._clock.now()
         return mission.in_the_air(now) and mission.urgent(now)
 
     async def _search(self, request: Request) -> _Outcome[Messages]:
         """Search until a plan is found that events have not overtaken, or the attempts are used up."""
-        controller, settings = self._controller, self._controller.settings()
+        controller = self._controller
+        settings = self._controller.settings()
         chosen_wind = controller.inputs.wind.mean if request.automatic else controller.inputs.wind.for_request()
         attempt = _Attempt(chosen_wind)
         attempts_left = _ATTEMPTS
@@ -231,7 +234,8 @@ class Replanner(Generic[Messages]):
         return min(limit, settings.replan_time_limit) if unspecified or hurried or self._emergency() else limit
 
     async def _attempt(self, request: Request, settings: ControllerSettings, attempt: _Attempt) -> _Outcome[Messages]:
-        controller, mission = self._controller, self._controller.mission
+        controller = self._controller
+        mission = self._controller.mission
         limit = self._time_limit(request, settings, hurried=attempt.hurried)
         self._abandon = attempt.abandon if limit > settings.replan_time_limit else None
         started = self._clock.wall()
@@ -285,7 +289,8 @@ class Replanner(Generic[Messages]):
         return replace(replan, scenario=replace(replan.scenario, terrain=terrain), window=window)
 
     def _conclude(self, outcome: _Outcome[Messages]) -> None:
-        controller, publication = self._controller, outcome.publication
+        controller = self._controller
+        publication = outcome.publication
         controller.note_search(SearchResult.NEW_PLAN if publication else SearchResult.PLAN_KEPT, outcome.reason)
         if outcome.replan and publication:
             in_force = publication.in_force

@@ -57,7 +57,7 @@ def _length_in_zones(scenario: Scenario, route: Route) -> float:
     zones = [zone for zone in scenario.no_fly_zones if zone.id in named]
     if not zones:
         return 0.0
-    from murarp_planner.airspace.zones import Zones  # shapely is slow to import
+    from murarp_planner.airspace import ZoneShapes  # shapely is slow to import
 
     track = sample_route(route, max_interval=math.inf)
-    return Zones(zones).length_inside(track.x, track.y)
+    return ZoneShapes(zones).length_inside(track.x, track.y)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from murarp_planner.model.environment import Separation
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.legs import MAX_HEADINGS
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.search import ALGORITHMS, MAX_WORKERS, Settings
-from murarp_planner.model.sky import Separation
+from murarp_planner.model.search import ALGORITHMS, MAX_WORKERS, SearchSettings
 from murarp_planner.model.terrain import DEFAULT_CLEARANCE, HIGHEST_GROUND
 from murarp_planner.operations.terrain import TerrainSource
 
@@ -70,7 +70,7 @@ class ControllerSettings:
     )
 
     def __post_init__(self) -> None:
-        Settings(**self.search())
+        SearchSettings(**self.search())
         if 0 < self.terrain_ceiling <= self.terrain_clearance:
             raise InputError("terrain_ceiling must be above terrain_clearance, or 0")
 

@@ -50,7 +50,9 @@ class SimulatedFleet:
     def __init__(
         self, scenario: Scenario, *, seed: int = 0, losses: Mapping[str, float] | None = None, time: float = 0.0
     ) -> None:
-        self.time, self._seed, self._losses = time, seed, dict(losses or {})
+        self.time = time
+        self._seed = seed
+        self._losses = dict(losses or {})
         self.targets = {target.id: target for target in scenario.targets}
         self.uavs = {uav.id: _standing(uav, time) for uav in scenario.fleet}
         for name in self._losses.keys() - self.uavs.keys():
@@ -77,7 +79,8 @@ class SimulatedFleet:
             return
         new = SimulatedUav(craft.uav, 0.0, np.column_stack([track[:, :4], np.unwrap(track[:, 4])]))
         start = max(self.time, time_zero) if airborne else float(track[0, 0])
-        here, there = craft.at(start if airborne else self.time), new.at(start)
+        here = craft.at(start if airborne else self.time)
+        there = new.at(start)
         gap = math.hypot(*(there[1:3] - here[1:3]))
         delay = gap / craft.uav.speed if gap > _ON_TRACK else 0.0
         if airborne:
@@ -86,10 +89,13 @@ class SimulatedFleet:
             kept = [visit for visit in craft.visits if visit[0] <= start]
         else:
             late = max(0.0, self.time - time_zero)
-            before, kept, delay = np.array([[start + late, *here[1:3], *there[3:]]]), [], delay + late
+            before = np.array([[start + late, *here[1:3], *there[3:]]])
+            kept = []
+            delay = delay + late
         after = np.vstack([there, new.track[new.track[:, 0] > start]])
         after[:, 0] += delay
-        craft.track, craft.flying = np.vstack([before, after]), True
+        craft.track = np.vstack([before, after])
+        craft.flying = True
         craft.track[:, 4] = np.unwrap(craft.track[:, 4])
         craft.visits = kept + [(time + delay, target) for time, target in visits if time >= start]
         for lost, seconds in self._losses.items():
@@ -102,7 +108,8 @@ class SimulatedFleet:
         for craft in self.uavs.values():
             if not craft.flying or self.time >= craft.lost_at:
                 continue
-            start, end = max(self.time, craft.track[0, 0]), min(time, craft.track[-1, 0], craft.lost_at)
+            start = max(self.time, craft.track[0, 0])
+            end = min(time, craft.track[-1, 0], craft.lost_at)
             if end - start > craft.left + _LAST_GASP:
                 end = craft.lost_at = start + craft.left + _LAST_GASP
                 craft.crashed = True
@@ -117,7 +124,8 @@ class SimulatedFleet:
         # Luck belongs to a target's nth pass, so that two ways of flying one seed meet the same luck.
         luck = random.Random(f"{self._seed} {self._passes[target]} {target}").random()
         self._passes[target] += 1
-        craft, goal = self.uavs[uav], self.targets.get(target)
+        craft = self.uavs[uav]
+        goal = self.targets.get(target)
         _, x, y, _, _ = craft.at(time)
         in_view = goal is not None and math.hypot(goal.position.x - x, goal.position.y - y) <= _IN_VIEW
         if in_view and luck >= craft.uav.sensor_error:

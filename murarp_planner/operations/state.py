@@ -14,10 +14,10 @@ from murarp_planner.formats.files import located
 from murarp_planner.formats.records import check_version, from_data, to_data
 from murarp_planner.formats.scenario_file import scenario_from_data, scenario_to_data
 from murarp_planner.geometry.frame import LocalFrame
+from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint, Point
 from murarp_planner.model.plan import Route
-from murarp_planner.model.sky import NoFlyZone, Wind
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.decision import PlanInForce, SetAside
@@ -155,7 +155,8 @@ class StateEncoder:
         self._texts: dict[int, tuple[object, orjson.Fragment]] = {}
 
     def encode(self, state: State) -> bytes:
-        earlier, self._texts = self._texts, {}
+        earlier = self._texts
+        self._texts = {}
 
         def once(value: Any, convert: Callable[[Any], Any] = lambda value: value) -> orjson.Fragment:
             self._texts[id(value)] = earlier.get(id(value)) or (value, orjson.Fragment(_dumps(convert(value))))

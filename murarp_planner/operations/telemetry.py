@@ -144,7 +144,8 @@ class Telemetry:
 
     def _with_last_endurance(self, bad: Entry) -> Uav | None:
         """A UAV in the air is still steered when its gauge fails. A figure that stands still is counted down."""
-        held, uav = self.reports.get(bad.id), bad.without_endurance
+        held = self.reports.get(bad.id)
+        uav = bad.without_endurance
         if not (held and uav and uav.airborne):
             return None
         return replace(uav, endurance=held.uav.endurance, endurance_left=held.uav.endurance_left)
@@ -156,7 +157,8 @@ class Telemetry:
         """
         held = self.reports.get(uav.id)
         sender = self.senders.setdefault(uav.id, SenderClock())
-        stamp, previous = envelope.stamp, sender.order.newest.stamp
+        stamp = envelope.stamp
+        previous = sender.order.newest.stamp
         if not sender.take(envelope, self._clock):
             return None
         if stamp in (0.0, previous) and not (may_rejoin or (held and held.listed)):

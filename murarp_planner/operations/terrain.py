@@ -41,7 +41,8 @@ class TerrainWindow:
     origin: GeoPoint | None = None
 
     def spans(self, places: Sequence[Point]) -> bool:
-        inner, outer = _coordinates(places), _coordinates(self.around)
+        inner = _coordinates(places)
+        outer = _coordinates(self.around)
         return bool(((inner >= outer.min(axis=0) - _ROOM) & (inner <= outer.max(axis=0) + _ROOM)).all())
 
 

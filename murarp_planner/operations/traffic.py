@@ -3,10 +3,10 @@
 from dataclasses import replace
 from functools import cache
 
-from murarp_planner.airspace.airspace import Airspace
-from murarp_planner.airspace.encounters import Encounters
-from murarp_planner.airspace.give_way import Shorten, give_way, without_visit
-from murarp_planner.airspace.layers import lifted
+from murarp_planner.airspace import Airspace
+from murarp_planner.deconfliction.conflicts import Encounters
+from murarp_planner.deconfliction.give_way import Shorten, give_way, without_visit
+from murarp_planner.deconfliction.layers import lifted
 from murarp_planner.model.errors import InputError, InvalidPlanError
 from murarp_planner.model.plan import Conflict, Plan, Route
 from murarp_planner.model.scenario import Scenario

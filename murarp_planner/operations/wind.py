@@ -6,8 +6,8 @@ from collections import deque
 import numpy as np
 
 from murarp_planner.geometry.wind import flight_time
+from murarp_planner.model.environment import Wind
 from murarp_planner.model.plan import Route
-from murarp_planner.model.sky import Wind
 
 _WINDOW = 10.0  # s of wall time over which a stream of reports is averaged
 _SLOW_WINDOW = 60.0  # the same for a slow stream, of which at least `_SAMPLE` reports are kept
@@ -28,7 +28,8 @@ class WindFilter:
         self._since_request = 0
 
     def take(self, wind: Wind | None, wall: float) -> None:
-        reports, velocity = self._reports, _velocity(wind)
+        reports = self._reports
+        velocity = _velocity(wind)
         while reports and reports[0][0] < wall - (_WINDOW if len(reports) >= _SAMPLE else _SLOW_WINDOW):
             reports.popleft()
         if reports:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from murarp_planner.formats.text import distinct
-from murarp_planner.model.sky import NoFlyZone
+from murarp_planner.model.environment import NoFlyZone
 
 _ROUNDING = 0.001  # m by which a zone may differ after its way through latitude and longitude
 _CORNERS = 64  # per quarter of a circle
@@ -33,9 +33,9 @@ def merged_zones(first: Sequence[NoFlyZone], second: Sequence[NoFlyZone]) -> tup
 
 def _areas(zones: Sequence[NoFlyZone], extra: float) -> list[Any]:
     """The airspace that each zone closes, widened by `extra` metres."""
-    from murarp_planner.airspace.zones import Zones  # shapely is slow to import
+    from murarp_planner.airspace import ZoneShapes  # shapely is slow to import
 
-    known = Zones(zones)
+    known = ZoneShapes(zones)
     reaches = known.keep + extra
     return [
         shape.buffer(reach, quad_segs=_CORNERS) if reach else shape

@@ -18,7 +18,8 @@ class Alert:
 
 def find_alerts(briefing: Briefing) -> list[Alert]:
     """Return them with the urgent ones first."""
-    plan, alerts = briefing.plan, []
+    plan = briefing.plan
+    alerts = []
     for route in plan.routes:
         text = f"{route.uav}: {route.reason or route.status}"
         if route.status == RouteStatus.ALARM:

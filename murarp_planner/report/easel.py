@@ -20,7 +20,8 @@ Image.preinit()  # loads the PNG writer with the imports, which `murarp plan` do
 
 class Easel:
     def __init__(self, width: int, height: int) -> None:
-        self.width, self.height = width, height
+        self.width = width
+        self.height = height
         self._image = Image.new("RGB", (width * _FINE, height * _FINE), "white")
         self._pen = ImageDraw.Draw(self._image)
 
@@ -37,7 +38,9 @@ class Easel:
         self._pen.line(_fine(points), colour, round(width * _FINE))
 
     def cross(self, x: float, y: float, arm: float, colour: str, width: float) -> None:
-        x, y, arm = x * _FINE, y * _FINE, arm * _FINE
+        x = x * _FINE
+        y = y * _FINE
+        arm = arm * _FINE
         for side in (-arm, arm):
             self._pen.line((x - arm, y - side, x + arm, y + side), colour, round(width * _FINE))
 

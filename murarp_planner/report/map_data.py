@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from murarp_planner.formats.export.briefing import Array, Briefing, Flight, zone_outline
 from murarp_planner.formats.export.palette import route_colour
 from murarp_planner.formats.export.wording import SKIP_TITLES
-from murarp_planner.model.sky import NoFlyZone
+from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.terrain import Terrain
 from murarp_planner.report.base_map import BaseMap
 from murarp_planner.report.relief import RELIEF_SAMPLES, shaded_relief
@@ -38,7 +38,9 @@ class MapData:
         self.geographic = fits_web_map(briefing)
 
     def content(self, base_map: BaseMap | None) -> dict[str, Any]:
-        briefing, scenario, sites = self._briefing, self._briefing.scenario, self._briefing.sites
+        briefing = self._briefing
+        scenario = self._briefing.scenario
+        sites = self._briefing.sites
         polar = briefing.frame is not None and not self.geographic
         return {
             "geographic": self.geographic,
@@ -74,7 +76,8 @@ class MapData:
         return self._pairs(x, y).tolist()
 
     def _flight(self, flight: Flight) -> dict[str, Any]:
-        uav, track = flight.uav, flight.track
+        uav = flight.uav
+        track = flight.track
         home, end = self._places([uav.home.x, uav.end.x], [uav.home.y, uav.end.y])
         return {
             "id": uav.id,
@@ -103,7 +106,8 @@ class MapData:
             x, y = self._mercator_grid(south, west, north, east)
         else:
             x, y = np.meshgrid(np.linspace(west, east, RELIEF_SAMPLES), np.linspace(north, south, RELIEF_SAMPLES))
-        (image, interval), content = shaded_relief(terrain, x, y), io.BytesIO()
+        image, interval = shaded_relief(terrain, x, y)
+        content = io.BytesIO()
         image.save(content, "PNG", compress_level=1)
         address = "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()
         return {"bounds": bounds, "image": address, "interval": interval}

@@ -23,7 +23,8 @@ _LONG_WARNING = 280  # characters
 
 
 def page_text(briefing: Briefing, base_map: BaseMap | None = None) -> str:
-    alerts, map_data = find_alerts(briefing), MapData(briefing)
+    alerts = find_alerts(briefing)
+    map_data = MapData(briefing)
     if base_map and not map_data.geographic:
         alerts.append(Alert("Warning", "The base map is left out: it needs a WGS84 scenario away from the poles"))
         base_map = None

@@ -15,9 +15,13 @@ from murarp_planner.report.relief import RELIEF_SAMPLES, shaded_relief
 from murarp_planner.report.summary import conditions, key_figures
 
 _WIDTH, _HEIGHT = 1200, 860  # px, as are the rest
-_LEFT, _TOP, _RIGHT, _BOTTOM = 16, 112, 880, 844
+_LEFT = 16
+_TOP = 112
+_RIGHT = 880
+_BOTTOM = 844
 _PANEL = 898
-_ARROW_GAP, _LEG_WITH_ARROW = 70, 22
+_ARROW_GAP = 70
+_LEG_WITH_ARROW = 22
 _ARROW = np.array([1, -1 + 0.85j, -0.45, -1 - 0.85j])
 _WIND_ARROW = np.array([14, 3 + 7j, 3 + 2j, -14 + 2j, -14 - 2j, 3 - 2j, 3 - 7j])
 _LISTED_UAVS = 24
@@ -42,7 +46,8 @@ class _Chart:
     """The map, in the local frame."""
 
     def __init__(self, easel: Easel, briefing: Briefing) -> None:
-        self.easel, self.briefing = easel, briefing
+        self.easel = easel
+        self.briefing = briefing
         low, high = briefing.extent()
         self.centre = (low + high) / 2
         self.scale = float(((_RIGHT - _LEFT - 80, _BOTTOM - _TOP - 90) / np.maximum(high - low, 1.0)).min())
@@ -53,7 +58,8 @@ class _Chart:
         return offsets + np.array([_LEFT + _RIGHT, _TOP + _BOTTOM]) / 2
 
     def draw(self) -> None:
-        easel, briefing = self.easel, self.briefing
+        easel = self.easel
+        briefing = self.briefing
         self._ground()
         crowded = self.size < 0.5  # targets on top would bury the routes
         if crowded:
@@ -75,7 +81,9 @@ class _Chart:
         self._scale_and_wind()
 
     def _ground(self) -> None:
-        scenario, width, height = self.briefing.scenario, _RIGHT - _LEFT, _BOTTOM - _TOP
+        scenario = self.briefing.scenario
+        width = _RIGHT - _LEFT
+        height = _BOTTOM - _TOP
         if scenario.terrain:
             steps = np.linspace(-0.5, 0.5, RELIEF_SAMPLES) / self.scale
             x, y = np.meshgrid(self.centre[0] + width * steps, self.centre[1] - height * steps)
@@ -88,12 +96,16 @@ class _Chart:
 
     def _route(self, flight: Flight) -> complex:
         """Draw the track, with arrows in the middle of its legs, and return a place on the longest for its number."""
-        colour, track = route_colour(flight.number), flight.track
+        colour = route_colour(flight.number)
+        track = flight.track
         pixels = self.pixels(track.x, track.y)
         self.easel.line(pixels, colour, 1.5 + 1.5 * self.size)
         ends = np.array([stop.distance for stop in flight.stops]) * self.scale
-        legs, along, points = np.diff(ends), track.distance * self.scale, pixels @ (1, 1j)
-        marks, longest = ends[:-1] + legs / 2, int(legs.argmax())
+        legs = np.diff(ends)
+        along = track.distance * self.scale
+        points = pixels @ (1, 1j)
+        marks = ends[:-1] + legs / 2
+        longest = int(legs.argmax())
         marks[longest] += legs[longest] / 4
         drawn = -math.inf
         for mark in marks[legs >= min(_LEG_WITH_ARROW, legs[longest])]:
@@ -113,8 +125,11 @@ class _Chart:
             _draw_target(self.easel, x, y, radius, site.chance_seen, site.skipped)
 
     def _scale_and_wind(self) -> None:
-        easel, wind = self.easel, self.briefing.scenario.wind
-        metres, x, y = round_step(70 / self.scale), _LEFT + 14, _BOTTOM - 12
+        easel = self.easel
+        wind = self.briefing.scenario.wind
+        metres = round_step(70 / self.scale)
+        x = _LEFT + 14
+        y = _BOTTOM - 12
         end = x + metres * self.scale
         easel.line([(x, y - 7), (x, y), (end, y), (end, y - 7)], INK, 1.5)
         easel.text(x + 6, y - 11, distance(metres), 14)
@@ -166,9 +181,11 @@ def _draw_heading(easel: Easel, briefing: Briefing) -> None:
 
 def _draw_fleet(easel: Easel, flights: list[Flight]) -> None:
     roomy = len(flights) <= _LISTED_UAVS // 2
-    step, room = 46 if roomy else 23, _WIDTH - _PANEL - 40
+    step = 46 if roomy else 23
+    room = _WIDTH - _PANEL - 40
     for row, flight in enumerate(flights[:_LISTED_UAVS]):
-        route, y = flight.route, _TOP + 12 + step * row
+        route = flight.route
+        y = _TOP + 12 + step * row
         detail = counted(len(flight.visits), "visit") if route.status == RouteStatus.FLYING else str(route.status)
         _draw_badge(easel, _PANEL + 10, y, flight.number)
         easel.text(_PANEL + 28, y, flight.uav.id, 15, room=room if roomy else room - 80)
@@ -183,7 +200,8 @@ def _draw_fleet(easel: Easel, flights: list[Flight]) -> None:
 
 
 def _draw_legend(easel: Easel, briefing: Briefing) -> None:
-    x, y = _PANEL + 10, _BOTTOM - 10
+    x = _PANEL + 10
+    y = _BOTTOM - 10
     _draw_depot(easel, x, y, "H", MUTED)
     easel.text(x + 18, y, "Home (L: landing elsewhere)", 13)
     if briefing.scenario.no_fly_zones:

@@ -16,16 +16,19 @@ _LABEL_GAP = 20  # px
 
 def profile_figure(flight: Flight, terrain: Terrain | None) -> str:
     """Return nothing for level flight over unknown ground."""
-    route, track = flight.route, flight.track
+    route = flight.route
+    track = flight.track
     if not route.length or (terrain is None and np.ptp(track.z) < 1):
         return ""
     base = route.home_elevation or 0.0
     along = np.linspace(0, route.length, _GROUND_SAMPLES)
-    ground, limits = np.zeros(2), {}
+    ground = np.zeros(2)
+    limits = {}
     caption = "Height in metres above this UAV's home. The ground is not known."
     if terrain:
         ground = terrain.elevation(*(np.interp(along, track.distance, values) for values in (track.x, track.y)))
-        along, ground = along[np.isfinite(ground)], ground[np.isfinite(ground)]
+        along = along[np.isfinite(ground)]
+        ground = ground[np.isfinite(ground)]
         limits = {"clearance": terrain.clearance} | ({"ceiling": terrain.ceiling} if terrain.ceiling else {})
         caption = (
             f"Altitude in metres above the elevation model's datum; home is at {base:,.0f} m. "
@@ -34,7 +37,8 @@ def profile_figure(flight: Flight, terrain: Terrain | None) -> str:
         )
     levels = np.concatenate([track.z + base, ground, ground + max(limits.values(), default=0)])
     step = round_step(max(float(np.ptp(levels)), 10) / 4)
-    low, high = step * math.floor(levels.min() / step), step * (math.floor(levels.max() / step) + 1)
+    low = step * math.floor(levels.min() / step)
+    high = step * (math.floor(levels.max() / step) + 1)
 
     def across(metres: Array) -> Array:
         return _LEFT + (_RIGHT - _LEFT) * metres / route.length
@@ -70,7 +74,8 @@ def _points(x: Array, y: Array) -> str:
 
 
 def _visit_marks(x: Array, y: Array) -> str:
-    marks, labelled = [], -math.inf
+    marks = []
+    labelled = -math.inf
     for order, (a, b) in enumerate(zip(x.tolist(), y.tolist(), strict=True), 1):
         marks.append(f'<circle cx="{a:.1f}" cy="{b:.1f}" r="2.5"/>')
         if a - labelled >= _LABEL_GAP:

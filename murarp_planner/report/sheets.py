@@ -61,7 +61,8 @@ def _sheet(briefing: Briefing, flight: Flight, about: str, alerts: list[Alert]) 
 
 
 def _facts(briefing: Briefing, flight: Flight) -> Iterator[tuple[str, str]]:
-    uav, route = flight.uav, flight.route
+    uav = flight.uav
+    route = flight.route
     yield "Aircraft", f"{uav.type.replace('_', ' ')}, {uav.speed:.3g} m/s"
     if uav.airborne:
         yield "Launch", "already in the air"
@@ -127,7 +128,8 @@ def _rows(briefing: Briefing, flight: Flight) -> Iterator[str]:
     for order, stop in enumerate(flight.stops):
         if stop.site is None:
             name = "Landing" if order else "In the air" if flight.uav.airborne else "Launch"
-            start, worth = f'<tr class="end"><td></td><td>{name}</td>', "<td></td><td></td>"
+            start = f'<tr class="end"><td></td><td>{name}</td>'
+            worth = "<td></td><td></td>"
         else:
             site = briefing.sites[stop.site]
             again = " <i>again</i>" if stop.site in passed else ""

@@ -15,7 +15,8 @@ _ADVICE = {
 
 
 def skipped_targets(briefing: Briefing) -> str:
-    sites, groups = briefing.sites, []
+    sites = briefing.sites
+    groups = []
     headings = ("Target", "Weight", position_heading(briefing))
     for reason, title in SKIP_TITLES.items():
         indices = [index for index, site in enumerate(sites) if site.skipped == reason]

@@ -6,7 +6,8 @@ from murarp_planner.formats.export.wording import amount, clock, counted, distan
 
 def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
     """Return each value with its caption."""
-    sites, profit = briefing.sites, briefing.plan.expected_profit
+    sites = briefing.sites
+    profit = briefing.plan.expected_profit
     unseen = sum(target.weight * target.missed for target in briefing.scenario.targets)
     return [
         (f"{sum(site.visits > 0 for site in sites):,} of {len(sites):,}", "targets visited"),
@@ -19,7 +20,9 @@ def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
 def conditions(briefing: Briefing) -> list[str]:
     """Say which plan this is, what it allows for, and also what it does not."""
     scenario = briefing.scenario
-    wind, terrain, separation = scenario.wind, scenario.terrain, scenario.separation
+    wind = scenario.wind
+    terrain = scenario.terrain
+    separation = scenario.separation
     lines = [f"Plan {briefing.code}"]
     lines.append(f"Wind {wind.speed:g} m/s from {wind.from_deg:03.0f}°" if wind and wind.speed else "Still air")
     if wind and wind.margin:

@@ -55,7 +55,8 @@ class _Watcher(Node):
     def __init__(self, namespace: str, say: Callable[[str], None]) -> None:
         super().__init__("demo_watcher", namespace=namespace)
         self._say = say
-        self.status, self.plans = MissionStatus(), 0
+        self.status = MissionStatus()
+        self.plans = 0
         self._started = 0.0  # the first plan's time zero
         self._active_at = time.monotonic()
         self.create_subscription(MissionPlan, names.MISSION_PLAN, self._on_plan, names.LATCHED)

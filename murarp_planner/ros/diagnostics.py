@@ -10,7 +10,9 @@ from std_msgs.msg import Header
 
 from murarp_planner.ros import names
 
-OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+OK = DiagnosticStatus.OK
+WARN = DiagnosticStatus.WARN
+ERROR = DiagnosticStatus.ERROR
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ class Diagnostics:
     """Publishes what each of the node's `parts` says of itself."""
 
     def __init__(self, node: Node, parts: Mapping[str, Callable[[], Health]]) -> None:
-        self._node, self._parts = node, parts
+        self._node = node
+        self._parts = parts
         self._publisher = node.create_publisher(DiagnosticArray, names.DIAGNOSTICS, names.RELIABLE)
         node.create_timer(1.0, self.publish, clock=Clock(clock_type=ClockType.STEADY_TIME))
 

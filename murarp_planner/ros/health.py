@@ -9,7 +9,8 @@ from murarp_planner.ros.errors import PlannerError
 
 
 def inputs_health(controller: Controller) -> Health:
-    inputs, telemetry = controller.inputs, controller.inputs.telemetry
+    inputs = controller.inputs
+    telemetry = controller.inputs.telemetry
     counts = {"targets": len(inputs.targets.items) if inputs.targets else 0, "uavs": len(telemetry.fleet())}
     if errors := inputs.errors():
         return Health(ERROR, "; ".join(map(str, errors)), {**counts, "error_code": errors[0].code})

@@ -71,7 +71,8 @@ class InputTopics:
             self._log_news()
 
     def _log_news(self) -> None:
-        inputs, log = self._controller.inputs, self._controller.log
+        inputs = self._controller.inputs
+        log = self._controller.log
         now = self._controller.clock.wall()
         self._logged = {text: time for text, time in self._logged.items() if time > now - _REPEAT_AFTER}
         for text in map(str, inputs.errors()):

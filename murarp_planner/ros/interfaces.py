@@ -93,7 +93,8 @@ def _build(prefix: Path) -> None:
     _require_tools(environment["PATH"])
     log = prefix.with_suffix(".log")
     with tempfile.TemporaryDirectory(dir=prefix.parent) as scratch, log.open("w") as output:
-        build, staged = Path(scratch, "build"), Path(scratch, "install")
+        build = Path(scratch, "build")
+        staged = Path(scratch, "install")
         options = {
             "BUILD_TESTING": "OFF",
             "CMAKE_INSTALL_PREFIX": staged,

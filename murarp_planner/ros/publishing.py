@@ -56,7 +56,9 @@ class PlanPublisher:
                 self._paths[uav] = self._node.create_publisher(Path, names.path_topic(uav), names.LATCHED)
 
     def build(self, in_force: PlanInForce) -> PlanMessages:
-        scenario, plan, settings = in_force.scenario, in_force.plan, self._settings()
+        scenario = in_force.scenario
+        plan = in_force.plan
+        settings = self._settings()
         stamp = stamp_at(in_force.time_zero)
         mission_plan = plan_message(plan, stamp)
         header = mission_plan.header

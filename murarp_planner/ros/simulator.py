@@ -48,7 +48,9 @@ class SimulatorNode(Node):
         self._plan: MissionPlan | None = None
         self._paths: dict[str, Path] = {}
         self._flying: dict[str, float] = {}  # the time zero of each UAV's plan
-        self._stepped_at, self._ticks, self._busy = time.monotonic(), 0, False
+        self._stepped_at = time.monotonic()
+        self._ticks = 0
+        self._busy = False
         self._clock_publisher = self.create_publisher(ClockMessage, names.CLOCK, 1)
         self._status = self.create_publisher(FleetStatus, names.FLEET_STATUS, names.LATCHED)
         self._observations = self.create_publisher(ObservationArray, names.OBSERVATIONS, names.BACKLOG)
@@ -68,7 +70,8 @@ class SimulatorNode(Node):
 
     def _order(self, uav: str) -> None:
         """The Path says where to fly, and its plan when to fire the camera."""
-        plan, path = self._plan, self._paths[uav]
+        plan = self._plan
+        path = self._paths[uav]
         zero = seconds(path.header.stamp)
         if plan is None or plan.header.stamp != path.header.stamp or self._flying.get(uav) == zero:
             return
@@ -83,7 +86,8 @@ class SimulatorNode(Node):
     def _track(self, path: Path, plan: MissionPlan) -> Track:
         rows = []
         for entry in path.poses:
-            place, turn = entry.pose.position, entry.pose.orientation
+            place = entry.pose.position
+            turn = entry.pose.orientation
             heading = quat2euler([turn.w, turn.x, turn.y, turn.z])[2]
             rows.append((seconds(entry.header.stamp), place.x, place.y, place.z, heading))
         track = np.array(rows).reshape(-1, 5)
@@ -93,7 +97,9 @@ class SimulatorNode(Node):
         return track
 
     def _step(self) -> None:
-        fleet, settings, wall = self._fleet, self._settings.values, time.monotonic()
+        fleet = self._fleet
+        settings = self._settings.values
+        wall = time.monotonic()
         observations = fleet.advance(fleet.time + (wall - self._stepped_at) * settings.speed_up)
         self._stepped_at, self._ticks = wall, self._ticks + 1
         self._clock_publisher.publish(ClockMessage(clock=stamp_at(fleet.time)))

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.compiled.bundle import Floats, Floats2, Ints, Ints2
-from murarp_planner.compiled.kernels import kernel
+from murarp_planner.jit.kernels import kernel
+from murarp_planner.jit.struct import Floats, Floats2, Ints, Ints2
 from murarp_planner.model.legs import LegCosts
-from murarp_planner.solver.leg_calls import LegFunction, leg_times
+from murarp_planner.solver.leg_function import LegFunction, leg_times
 from murarp_planner.solver.problem import Tour
 
 _WINDOW = np.array([0.0, -1.0, 1.0, -2.0, 2.0])  # the present heading comes first, so that it wins a tie
@@ -23,7 +23,8 @@ def even_grid(count: int) -> NDArray[np.float64]:
 def node_grids(legs: LegCosts, count: int) -> NDArray[np.float64]:
     """An even grid for every node. Where a start or end has a fixed heading, all its options are that one."""
     grids = np.tile(even_grid(count), (len(legs.positions), 1))
-    ends, fixed = grids[len(legs.closed) :], legs.end_headings.reshape(-1, 1)
+    ends = grids[len(legs.closed) :]
+    fixed = legs.end_headings.reshape(-1, 1)
     ends[:] = np.where(np.isnan(fixed), ends, fixed)
     return grids
 
@@ -45,7 +46,8 @@ def _shortest_path(
             for before in range(width):
                 time = times[stop - 1, before] + table[before * width + after]
                 if time < times[stop, after]:
-                    times[stop, after], came_from[stop, after] = time, before
+                    times[stop, after] = time
+                    came_from[stop, after] = before
 
 
 @kernel
@@ -59,7 +61,9 @@ def best_headings(
     legs: LegCosts, uav: int, nodes: NDArray[np.int64], options: NDArray[np.float64]
 ) -> tuple[NDArray[np.float64], float]:
     """Pick one of each stop's options so that the route is quickest. Return the headings and its seconds."""
-    times, came_from, headings = np.zeros(options.shape), np.zeros(options.shape, np.int64), np.empty(len(nodes))
+    times = np.zeros(options.shape)
+    came_from = np.zeros(options.shape, np.int64)
+    headings = np.empty(len(nodes))
     function = LegFunction(function=legs.function, data=legs.data)
     _shortest_path(function, uav, nodes, options, np.empty(options.shape[1] ** 2), times, came_from)
     _trace_back(options, came_from, int(times[-1].argmin()), headings)
@@ -79,7 +83,8 @@ def refine(
 
 def grids_through(legs: LegCosts, count: int, tours: Sequence[Tour], turn: float) -> NDArray[np.float64]:
     """Grids that hold the tours' own headings, so that the search can go on from them. Others are turned by `turn`."""
-    grids, spacing = node_grids(legs, count), math.tau / count
+    grids = node_grids(legs, count)
+    spacing = math.tau / count
     free = np.append(np.ones(len(legs.closed), bool), np.isnan(legs.end_headings).ravel())
     nodes = np.concatenate([route_nodes(legs, uav, tour.visits) for uav, tour in enumerate(tours)])
     headings = np.concatenate([tour.headings for tour in tours])

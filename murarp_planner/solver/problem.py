@@ -16,7 +16,7 @@ class Problem:
     weight: NDArray[np.float64]  # (N,)
     missed: NDArray[np.float64]  # (N,) chance that a target is unseen before any visit
     sensor_error: NDArray[np.float64]  # (K,)
-    same_place: NDArray[np.float64]  # (K,) see model.revisits
+    same_place: NDArray[np.float64]  # (K,) see model.objective
     revisit_floor: float
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from murarp_planner.model.errors import InvalidPlanError
+from murarp_planner.model.objective import revisit_floor, same_place_radius
 from murarp_planner.model.plan import Plan, SkipReason
-from murarp_planner.model.revisits import revisit_floor, same_place_radius
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
@@ -34,7 +34,8 @@ def check_new_passes(uav: Uav, visited: Sequence[Target]) -> None:
 
 def check_earnings(scenario: Scenario, plan: Plan, visits: Sequence[NDArray[np.int64]]) -> None:
     """`visits` holds the indices of each UAV's targets."""
-    targets, outcomes = scenario.targets, plan.targets
+    targets = scenario.targets
+    outcomes = plan.targets
     require(
         [outcome.id for outcome in outcomes] == [target.id for target in targets],
         "the plan's targets are not the scenario's, in its order",

@@ -19,7 +19,8 @@ _GLIDE_SLOPE = math.tan(math.radians(4.8))
 
 def check_ground(terrain: Terrain | None, uav: Uav, route: Route, *, terrain_known: bool = True) -> None:
     """Unless `terrain_known`, the route was laid over terrain that is not at hand."""
-    first, last = route.heights[0].z, route.heights[-1].z
+    first = route.heights[0].z
+    last = route.heights[-1].z
     if uav.airborne and uav.airborne.height is not None:
         require(abs(first - uav.airborne.height) <= _SLACK, f"it starts at a height of {first:.2f} m, where it is not")
     elif uav.climb_rate and not uav.airborne:
@@ -57,8 +58,10 @@ def _check_clearance(terrain: Terrain, uav: Uav, route: Route, home: float) -> N
         clearance = min(clearance, lowered.limit)
     clear = height >= clearance - _SLACK
     # Only the first climb and the last descent may be lower: until clear, or above a ramp of half the rate.
-    (climb, sink), straights = uav.rates, uav.type == UavType.FIXED_WING and uav.turn_radius > 0
-    first, last = route.segments[0], route.segments[-1]
+    climb, sink = uav.rates
+    straights = uav.type == UavType.FIXED_WING and uav.turn_radius > 0
+    first = route.segments[0]
+    last = route.segments[-1]
     excused = np.zeros(len(clear), bool)
     if uav.climb_rate or uav.airborne:
         excused |= ~np.logical_or.accumulate(clear)

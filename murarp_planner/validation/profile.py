@@ -12,7 +12,8 @@ from murarp_planner.validation.track import Track
 def check_profile(uav: Uav, route: Route, track: Track) -> None:
     require(route.heights, "it has no heights")
     time, distance, z = columns("height", route.heights, "time", "distance", "z")
-    spans, rises = np.diff(time), np.diff(z)
+    spans = np.diff(time)
+    rises = np.diff(z)
     require_all(spans >= -track.time_slack, lambda i: f"height {i + 2} comes before the one ahead of it")
     require(
         max(abs(time[0] - route.launch_delay), abs(time[-1] - route.launch_delay - route.duration)) <= track.time_slack,

@@ -7,10 +7,10 @@ from itertools import combinations
 import numpy as np
 
 from murarp_planner.geometry.trajectory import route_at, sample_route
+from murarp_planner.model.environment import Separation
 from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.plan import Plan, Route
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.sky import Separation
 from murarp_planner.model.traffic import Traffic, over_datum
 from murarp_planner.validation.faults import Floats, columns, require
 
@@ -60,8 +60,10 @@ def check_separation(separation: Separation, plan: Plan, traffic: Sequence[Route
     one, two, begin, end = _unreported_spells(plan, routes, len(planned))
     while len(one):
         middle = (begin + end) / 2
-        (place, travel), (other, other_travel) = fleet.at(one, begin, middle, end), fleet.at(two, begin, middle, end)
-        apart, above = np.hypot(*(place - other)[:2]), np.abs(place - other)[2]
+        place, travel = fleet.at(one, begin, middle, end)
+        other, other_travel = fleet.at(two, begin, middle, end)
+        apart = np.hypot(*(place - other)[:2])
+        above = np.abs(place - other)[2]
         clear = (apart >= separation.horizontal) | (above >= separation.vertical * (1 - 1e-6))
         for i in np.flatnonzero(~clear)[:1]:
             raise InvalidPlanError(
@@ -72,7 +74,10 @@ def check_separation(separation: Separation, plan: Plan, traffic: Sequence[Route
         unsure = (apart - across < separation.horizontal * (1 - _RESOLUTION)) & (end - begin > 1e-6)
         unsure &= above - up < separation.vertical * (1 - _RESOLUTION)
         one, two, begin, middle, end = (values[unsure] for values in (one, two, begin, middle, end))
-        one, two, begin, end = np.tile(one, 2), np.tile(two, 2), np.append(begin, middle), np.append(middle, end)
+        one = np.tile(one, 2)
+        two = np.tile(two, 2)
+        begin = np.append(begin, middle)
+        end = np.append(middle, end)
 
 
 def _unreported_spells(plan: Plan, routes: list[Route], planned: int) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from murarp_planner.model.environment import Wind
 from murarp_planner.model.plan import Route
 from murarp_planner.model.relaxations import RelaxationKind
-from murarp_planner.model.sky import Wind
 from murarp_planner.model.uav import Uav
 from murarp_planner.validation.faults import Floats, require, require_all
 from murarp_planner.validation.track import Track

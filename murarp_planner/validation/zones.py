@@ -7,10 +7,10 @@ import shapely
 from numpy.typing import NDArray
 
 from murarp_planner.geometry.trajectory import advance
+from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.plan import Route
 from murarp_planner.model.relaxations import Relaxation, RelaxationKind
-from murarp_planner.model.sky import NoFlyZone
 from murarp_planner.model.uav import Uav
 from murarp_planner.validation.faults import Floats, require
 from murarp_planner.validation.track import Track
@@ -25,7 +25,9 @@ class Zones:
         self._ids = [zone.id for zone in zones]
         self._outlines, self._clearances = zip(*map(_outline, zones), strict=True)
         shapes, keep, slack = zip(*map(_less_rounding, self._outlines, self._clearances), strict=True)
-        self._shapes, self._keep, self._slack = np.array(shapes), np.array(keep), np.array(slack)
+        self._shapes = np.array(shapes)
+        self._keep = np.array(keep)
+        self._slack = np.array(slack)
         shapely.prepare(self._shapes)
         self._boxes = shapely.bounds(self._shapes).T + np.outer([-1, -1, 1, 1], self._keep)
 
@@ -75,7 +77,8 @@ class Zones:
         outside = np.maximum(np.maximum(west - x, x - east), np.maximum(south - y, y - north))
         zone, segment = np.nonzero(outside <= track.length / 2)
         laps = np.maximum(np.abs(track.sweep) / math.tau, 1)  # further circles go over the same ground
-        begin, end = np.zeros(len(zone)), (track.length / laps)[segment]
+        begin = np.zeros(len(zone))
+        end = (track.length / laps)[segment]
         finest = max(track.length.sum() / 4096, track.slack)  # m; how well the ends of an intrusion are known
         found = [np.empty((4, 0))]
         while len(zone):
@@ -92,8 +95,10 @@ class Zones:
             unsure = near & ~inside & ((gap < 0) | (bulge > self._slack[zone]))
             zone, segment, begin, end = (values[unsure] for values in (zone, segment, begin, end))
             middle = (begin + end) / 2
-            zone, segment = np.tile(zone, 2), np.tile(segment, 2)
-            begin, end = np.append(begin, middle), np.append(middle, end)
+            zone = np.tile(zone, 2)
+            segment = np.tile(segment, 2)
+            begin = np.append(begin, middle)
+            end = np.append(middle, end)
         table = np.hstack(found)
         return table[0].astype(int), table[1].astype(int), table[2], table[3]
 

@@ -19,8 +19,8 @@ from murarp_planner import (
     Wind,
 )
 from murarp_planner.airspace.airspace import Airspace
-from murarp_planner.airspace.leg_times import leg_table
-from murarp_planner.airspace.zones import Zones
+from murarp_planner.airspace.legs.cost import leg_table
+from murarp_planner.airspace.obstacles.zones import ZoneShapes
 from murarp_planner.validation.validate import validate
 
 
@@ -76,7 +76,7 @@ class Skies:
 
         zones = tuple(cls.random_zone(random, f"z{i}", half) for i in range(random.choice([0, 3, 8])))
         places = random.uniform(-half, half, (60, 2))
-        home, landing = (Point(*p) for p in (places[Zones(zones).holding(places) < 0] if zones else places)[-2:])
+        home, landing = (Point(*p) for p in (places[ZoneShapes(zones).holding(places) < 0] if zones else places)[-2:])
         terrain = maybe(cls.random_terrain(random, half + 2000, random.choice([100, 500, 1200])))
         start = Point(*random.uniform(-half, half, 2))
         ground = float(terrain.elevation(start.x, start.y) - terrain.elevation(home.x, home.y)) if terrain else 0

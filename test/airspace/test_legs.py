@@ -8,7 +8,7 @@ import pytest
 
 from murarp_planner import InputError, Point, Scenario, Wind
 from murarp_planner.airspace.airspace import Airspace
-from murarp_planner.airspace.refly import refly
+from murarp_planner.deconfliction.rebuild import rebuild_route
 from murarp_planner.geometry.dubins import shortest_curve
 
 
@@ -86,6 +86,6 @@ def test_a_tour_with_an_infinite_leg_is_refused(skies):
 def test_a_route_flown_again_with_other_settings_keeps_its_visits_and_pays_for_them(skies):
     places, uav = [(2000, 0), (2000, 1500)], skies.uav()
     route, slower = skies.fly(uav, *places), replace(uav, takeoff_time=30, climb_rate=3, sink_rate=2)
-    again = refly(Scenario([uav], skies.targets(*places)), route, slower)
+    again = rebuild_route(Scenario([uav], skies.targets(*places)), route, slower)
     skies.validate(Scenario([slower], skies.targets(*places)), again)
     assert again.visits == route.visits and 29 < again.duration - route.duration < 45

@@ -7,9 +7,9 @@ import pytest
 
 from murarp_planner import Airborne, GeoPoint, Point, RouteStatus, Scenario, Separation, Target, Uav, plan
 from murarp_planner.airspace.airspace import Airspace
-from murarp_planner.airspace.encounters import Encounters, conflicts
-from murarp_planner.airspace.layers import assign_lifts
-from murarp_planner.airspace.separation import delayed, separate
+from murarp_planner.deconfliction.conflicts import Encounters, conflicts
+from murarp_planner.deconfliction.layers import assign_lifts
+from murarp_planner.deconfliction.schedule import delayed, separate
 from murarp_planner.geometry.trajectory import route_at
 from murarp_planner.model.terrain import Terrain
 

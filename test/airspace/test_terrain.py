@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from murarp_planner import Airborne, InputError, Point, RouteStatus, Scenario, SkipReason, Target, plan, sample_route
-from murarp_planner.airspace.relief import build_relief, ground_bounds
+from murarp_planner.airspace.obstacles.terrain_bounds import build_relief, ground_bounds
 
 
 def ridge(height, at=3000, width=300):

@@ -18,8 +18,8 @@ from murarp_planner import (
     plan,
     sample_route,
 )
-from murarp_planner.airspace.collision import arc_blocked, build_obstacles, straight_blocked
-from murarp_planner.airspace.refly import refly
+from murarp_planner.airspace.obstacles.collision import arc_blocked, build_obstacles, straight_blocked
+from murarp_planner.deconfliction.rebuild import rebuild_route
 
 CUP = (1000, -900), (2500, -900), (2500, 900), (1000, 900), (1000, 600), (2200, 600), (2200, -600), (1000, -600)
 
@@ -151,4 +151,4 @@ def test_a_plane_that_must_enter_one_of_two_zones_keeps_out_of_the_one_that_its_
     (shortest,) = quick(uav, targets, old, new).routes
     (route,) = plan(both, iterations=50, workers=1, warm_start=quick(uav, targets, old)).routes
     assert (shortest.exit_zones, route.exit_zones) == ({"old"}, {"new"})
-    assert refly(both, route, replace(uav, climb_rate=3, sink_rate=2)).exit_zones == {"new"}
+    assert rebuild_route(both, route, replace(uav, climb_rate=3, sink_rate=2)).exit_zones == {"new"}

@@ -29,11 +29,11 @@ from murarp_planner import (
     plan,
     save_plan,
 )
-from murarp_planner.airspace import refly
 from murarp_planner.autopilot.files.reading import read_mission
 from murarp_planner.autopilot.items import Firmware
 from murarp_planner.autopilot.missions import build_missions
 from murarp_planner.cli.main import main
+from murarp_planner.deconfliction import rebuild
 
 TAKEOFF, WAYPOINT, LAND, PHOTO, SPEED, DELAY = 22, 16, 21, 203, 178, 93
 ORIGIN = GeoPoint(33.26, 103.92)
@@ -207,9 +207,9 @@ def test_every_output_tells_a_crew_the_launch_time_of_its_mission(tmp_path, caps
 def test_a_rebuilt_route_that_the_validator_refuses_becomes_no_mission(monkeypatch):
     scenario = scenario_of([uav("a")], scattered(0, 3))
     result = quick(scenario)
-    rebuild = refly.refly
+    real = rebuild.rebuild_route
     monkeypatch.setattr(
-        refly, "refly", lambda sky, route, ship, *rest: rebuild(sky, route, replace(ship, climb_rate=9))
+        rebuild, "rebuild_route", lambda sky, route, ship, *rest: real(sky, route, replace(ship, climb_rate=9))
     )
     [built] = build_missions(scenario, result)
     assert not built.missions

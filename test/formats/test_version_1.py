@@ -10,7 +10,7 @@ import yaml
 
 import murarp_planner as api
 from murarp_planner import Point, Separation, Target, Wind, load_plan, load_scenario, validate
-from murarp_planner.airspace.relaxations import with_zones_named
+from murarp_planner.airspace import with_zones_named
 from murarp_planner.formats.gis.layer import Source
 from murarp_planner.formats.plan_json import plan_from_data, plan_to_data
 from murarp_planner.formats.records import keys_of

@@ -23,9 +23,9 @@ from murarp_planner import (
     UavType,
     Wind,
 )
-from murarp_planner.model.revisits import revisit_floor, same_place_radius
+from murarp_planner.model.objective import revisit_floor, same_place_radius
 from murarp_planner.model.scenario import MAX_UAVS
-from murarp_planner.model.search import Settings
+from murarp_planner.model.search import SearchSettings
 
 HERE = Point(0, 0)
 UAV = Uav("uav", HERE, speed=20, turn_radius=80, endurance=1000, sensor_error=0.1)
@@ -36,7 +36,7 @@ SCENARIO = Scenario([UAV], [TARGET])
 RECORDS = HERE, GeoPoint(0, 0), UAV, Airborne(HERE, 0), TARGET, CIRCLE, GROUND, Wind(5, 0), Separation(), SCENARIO
 NUMBERS = [
     pytest.param(record, field.name, id=f"{type(record).__name__}.{field.name}")
-    for record in (*RECORDS, Settings())
+    for record in (*RECORDS, SearchSettings())
     for field in fields(record)
     if field.type in (float, float | None, int, int | None)
 ]
@@ -82,7 +82,7 @@ def test_every_number_must_be_a_finite_number(record, name):
         (SCENARIO, {"targets": [TARGET] * 3}, "targets: the id 'school' is used 3 times"),
         (SCENARIO, {"targets": [HERE]}, "an entry of targets must be a Target"),
         (SCENARIO, {"wind": 5}, "wind must be a Wind"),
-        (Settings(), {"algorithm": "sisr"}, "algorithm must be one of hgsa, hgsa-paper"),
+        (SearchSettings(), {"algorithm": "sisr"}, "algorithm must be one of hgsa, hgsa-paper"),
     ],
 )
 def test_a_bad_value_is_refused_by_name(record, changes, message):
@@ -146,7 +146,7 @@ def test_one_place_is_ten_metres_wide_but_less_in_small_units():
     ("given", "seconds"), [({}, 5), ({"iterations": 9}, None), ({"iterations": 9, "time_limit": 2}, 2)]
 )
 def test_the_default_time_limit_gives_way_to_a_count_of_iterations(given, seconds):
-    assert Settings(**given).seconds == seconds
+    assert SearchSettings(**given).seconds == seconds
 
 
 def test_asking_a_plan_for_an_unknown_uav_names_it():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from murarp_planner import Airborne, Point, Scenario, Target, Uav, Wind, plan
-from murarp_planner.airspace.separation import delayed
+from murarp_planner.deconfliction.schedule import delayed
 from murarp_planner.geometry.trajectory import route_at
 from murarp_planner.operations import course
 

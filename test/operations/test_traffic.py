@@ -21,7 +21,7 @@ from murarp_planner import (
     Wind,
     plan,
 )
-from murarp_planner.airspace.ceiling import ceiling_warnings
+from murarp_planner.airspace import ceiling_warnings
 from murarp_planner.operations import course
 from murarp_planner.operations.rehearsal import Rehearsal
 from murarp_planner.operations.remainder import checked_remainder, with_safer_remainders

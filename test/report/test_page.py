@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 import murarp_planner as mp
-from murarp_planner.airspace.separation import delayed
+from murarp_planner.deconfliction.schedule import delayed
 from murarp_planner.formats.export.wording import clock
 from murarp_planner.geometry.trajectory import route_at
 from murarp_planner.model.plan import Conflict

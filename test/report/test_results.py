@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import murarp_planner as mp
-from murarp_planner.airspace.separation import delayed
+from murarp_planner.deconfliction.schedule import delayed
 from murarp_planner.formats.export.briefing import Briefing
 from murarp_planner.report import RESULT_FILES
 from murarp_planner.report.page import page_text

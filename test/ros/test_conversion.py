@@ -7,6 +7,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from murarp_planner import msg
 from murarp_planner.geometry.frame import LocalFrame
+from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint, Point
 from murarp_planner.model.plan import (
@@ -22,7 +23,6 @@ from murarp_planner.model.plan import (
 )
 from murarp_planner.model.relaxations import Relaxation
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.sky import NoFlyZone, Wind
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Airborne, Uav, UavType
 from murarp_planner.ros.conversion.inputs import scenario_from, scenario_messages

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from murarp_planner import Wind
-from murarp_planner.airspace.airspace import Airspace
+from murarp_planner.airspace import Airspace
 from murarp_planner.planner import _problem
 from murarp_planner.solver.headings import node_grids, route_nodes
-from murarp_planner.solver.instance import make_instance
-from murarp_planner.solver.labels import NODE
-from murarp_planner.solver.leg_calls import LegFunction, leg_times
-from murarp_planner.solver.moves import ruin_and_recreate
-from murarp_planner.solver.recreate import cheapest_leg
-from murarp_planner.solver.routes import commit, insert, take_back
-from murarp_planner.solver.worker import NO_VISITS, Worker
+from murarp_planner.solver.leg_function import LegFunction, leg_times
+from murarp_planner.solver.operators.moves import ruin_and_recreate
+from murarp_planner.solver.operators.recreate import cheapest_leg
+from murarp_planner.solver.stages.worker import NO_VISITS, Worker
+from murarp_planner.solver.state.instance import make_instance
+from murarp_planner.solver.state.labels import NODE
+from murarp_planner.solver.state.routes import commit, insert, take_back
 
 CASES = [(1, None, 2**24), (5, None, 2**24), (8, Wind(4, 70), 2**24), (16, None, 2**24), (8, None, 1)]
 

@@ -354,7 +354,7 @@ def test_a_conflict_passes_only_if_it_is_truly_reported_and_no_delay_could_help(
 
 
 def test_the_planner_returns_no_plan_that_fails(racetrack, monkeypatch):
-    from murarp_planner.airspace.airspace import Airspace
+    from murarp_planner.airspace import Airspace
 
     murarp_planner.warm_up()
     lay_out = Airspace.route

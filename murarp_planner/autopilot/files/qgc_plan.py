@@ -150,7 +150,8 @@ def _item(entry: dict[str, Any], index: int) -> Item:
 
 
 def _fence(fence: dict[str, Any]) -> Iterator[Item]:
-    polygons, circles = fence.get("polygons", []), fence.get("circles", [])
+    polygons = fence.get("polygons", [])
+    circles = fence.get("circles", [])
     if any(shape["inclusion"] for shape in polygons + circles):
         raise MissionError("the geofence has an area to stay inside; send this plan with QGroundControl")
     for shape in polygons:

@@ -106,7 +106,8 @@ class Connection:
                 self._inboxes.remove(entry)
 
     def _run(self) -> None:
-        next_beat, deframer = 0.0, Deframer(_HEARD)
+        next_beat = 0.0
+        deframer = Deframer(_HEARD)
         while not self.closed.is_set():
             if time.monotonic() >= next_beat:
                 next_beat = time.monotonic() + _HEARTBEAT_PERIOD

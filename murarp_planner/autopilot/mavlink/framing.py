@@ -21,7 +21,8 @@ class Deframer:
         self._rest = b""
 
     def feed(self, data: bytes) -> Iterator[Any]:
-        data, start = self._rest + data, 0
+        data = self._rest + data
+        start = 0
         while len(data) - start >= _LONGEST_HEADER:
             kind, size = _header(data, start)
             if start + size > len(data):

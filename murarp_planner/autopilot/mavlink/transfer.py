@@ -72,7 +72,8 @@ class Sending:
         return channel.ask(inbox, part, self._is_request, f"the offer of item {self._first}")
 
     def _serve(self, inbox: Inbox, reply: Message, before_item: Callable[[int], None] | None) -> None:
-        channel, timing = self._channel, self._channel.timing
+        channel = self._channel
+        timing = self._channel.timing
         # The bound ends a transfer with a vehicle that asks for one item for ever.
         for _ in range(timing.tries * (len(self._items) + 1)):
             if _result(reply) == mav.MAV_MISSION_ACCEPTED:

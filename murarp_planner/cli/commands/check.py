@@ -24,7 +24,7 @@ def register(subparsers: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from murarp_planner.airspace.checks import check_sky
+    from murarp_planner.airspace import check_environment
     from murarp_planner.formats.files import located
     from murarp_planner.formats.plan_json import load_plan
     from murarp_planner.validation.validate import validate
@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     plan = load_plan(path) if path else None
     scenario = scenario_from_arguments(arguments, origin=plan.origin if plan else None)
     with located(arguments.scenario):
-        check_sky(scenario)
+        check_environment(scenario)
     if arguments.list:
         print(*terminal.table(_target_rows(scenario)), sep="\n")
     print(f"The scenario is valid: {_contents(scenario)}.", flush=True)
@@ -76,7 +76,8 @@ def _target_rows(scenario: Scenario) -> list[tuple[str, ...]]:
     frame = LocalFrame(scenario.origin) if scenario.origin else None
     rows: list[tuple[str, ...]] = [("Target", *(("lat", "lon") if frame else ("x", "y")), "Weight", "Name")]
     for target in scenario.targets:
-        geo, local = frame.to_geo(target.position) if frame else None, target.position
+        geo = frame.to_geo(target.position) if frame else None
+        local = target.position
         place = (f"{geo.lat:.6f}", f"{geo.lon:.6f}") if geo else (f"{local.x:.10g}", f"{local.y:.10g}")
         rows.append((target.id, *place, f"{target.weight:.10g}", target.name))
     return rows

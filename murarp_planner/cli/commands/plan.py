@@ -20,7 +20,7 @@ from murarp_planner.model.checks import number
 from murarp_planner.model.errors import MurarpError
 from murarp_planner.model.plan import Plan
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.search import ALGORITHMS, DEFAULT_TIME_LIMIT, Settings
+from murarp_planner.model.search import ALGORITHMS, DEFAULT_TIME_LIMIT, SearchSettings
 
 _PATIENCE = 5.0  # s; loading the compiled planner never takes this long
 
@@ -73,7 +73,9 @@ def _plan_and_write(arguments: argparse.Namespace) -> tuple[Scenario, Plan, list
     from murarp_planner.formats.plan_json import load_plan
     from murarp_planner.report.base_map import BaseMap
 
-    settings = Settings(**{field.name: getattr(arguments, field.name) for field in dataclasses.fields(Settings)})
+    settings = SearchSettings(
+        **{field.name: getattr(arguments, field.name) for field in dataclasses.fields(SearchSettings)}
+    )
     base_map = BaseMap(arguments.base_map, arguments.base_map_credit) if arguments.base_map else None
     number("--max-items", arguments.max_items, at_least=1)
     notes: list[str] = []

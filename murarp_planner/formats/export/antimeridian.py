@@ -11,15 +11,18 @@ def cut_line(points: Array) -> list[Line]:
     """Return the pieces of a line whose rows begin with longitude."""
     rows = points.tolist()
     head: Line = []
-    pieces, start = [], 0
+    pieces = []
+    start = 0
     for index in np.flatnonzero(np.abs(np.diff(points[:, 0])) > 180).tolist():
-        before, after = points[index], points[index + 1].copy()
+        before = points[index]
+        after = points[index + 1].copy()
         edge = 180.0 if before[0] > 0 else -180.0
         after[0] += 2 * edge
         share = (edge - before[0]) / ((after[0] - before[0]) or 1)
         rest = (before + share * (after - before)).round(7)[1:].tolist()
         pieces.append([*head, *rows[start : index + 1], [edge, *rest]])
-        head, start = [[-edge, *rest]], index + 1
+        head = [[-edge, *rest]]
+        start = index + 1
     return [*pieces, head + rows[start:]]
 
 

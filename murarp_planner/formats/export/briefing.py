@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.geometry.trajectory import Trajectory, sample_route
+from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.plan import Plan, Route, SkipReason
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.sky import NoFlyZone
 from murarp_planner.model.uav import Uav
 
 Array = NDArray[np.float64]
@@ -76,7 +76,8 @@ class Flight:
 
 class Briefing:
     def __init__(self, scenario: Scenario, plan: Plan, title: str = "") -> None:
-        self.scenario, self.plan = scenario, plan
+        self.scenario = scenario
+        self.plan = plan
         self.title = title or "Assessment flights"
         self.frame = LocalFrame(scenario.origin) if scenario.origin else None
         self.sites = self._sites()

@@ -62,7 +62,8 @@ def _coordinates(line: Line) -> str:
 
 def _routes(briefing: Briefing) -> Iterator[str]:
     for flight in briefing.flying:
-        route, line = flight.route, briefing.lon_lat(flight.track.x, flight.track.y)
+        route = flight.route
+        line = briefing.lon_lat(flight.track.x, flight.track.y)
         pieces = cut_line(line if len(line) > 1 else line.repeat(2, axis=0))
         yield _placemark(
             flight.uav.id,

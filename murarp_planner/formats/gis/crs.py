@@ -11,7 +11,8 @@ from murarp_planner.model.place import GeoPoint, Point
 
 Interpret = Callable[[float, float], Point | GeoPoint]  # of east and north
 
-WGS84, LOCAL = "EPSG:4326", "local"
+WGS84 = "EPSG:4326"
+LOCAL = "local"
 
 
 def interpretation(

@@ -19,7 +19,9 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 
 class Fields:
     def __init__(self, layer: Layer, source: Source, warn: Warn) -> None:
-        self.layer, self._source, self._warn = layer, source, warn
+        self.layer = layer
+        self._source = source
+        self._warn = warn
         self._columns: dict[str, list[int]] = {}
 
     def columns(self, role: str) -> list[int]:
@@ -31,7 +33,8 @@ class Fields:
 
     def _likely_names(self) -> list[int]:
         """A school's name differs from row to row, and its district's does not."""
-        rows, headers = self.layer.rows, self.layer.columns
+        rows = self.layer.rows
+        headers = self.layer.columns
         variety = {column: len({str(row.cells.get(column)) for row in rows}) for column in name_like_columns(headers)}
         if max(variety.values(), default=0) <= len(rows) / 2:
             return []

@@ -21,7 +21,8 @@ def read_geojson(data: Any) -> Layer:
 
 def _features(features: list[Any]) -> Iterator[tuple[str, Mapping[str, object], Geometry | None]]:
     for number, feature in enumerate(features, 1):
-        label, members = f"feature {number}", _members(feature)
+        label = f"feature {number}"
+        members = _members(feature)
         if not isinstance(feature, dict):
             raise InputError(f"{label} is not an object with keys")
         if "geometry" in members or "properties" in members:

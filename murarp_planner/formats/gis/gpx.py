@@ -10,7 +10,9 @@ from murarp_planner.model.errors import InputError
 
 def read_gpx(root: Element, warn: Warn) -> Layer:
     """Read the waypoints, or where there are none, the points of the routes."""
-    waypoints, route_points, tracks = root.findall("wpt"), root.findall("rte/rtept"), root.findall("trk")
+    waypoints = root.findall("wpt")
+    route_points = root.findall("rte/rtept")
+    tracks = root.findall("trk")
     if tracks and not (waypoints or route_points):
         raise InputError("it has only tracks; targets must be waypoints")
     if tracks:

@@ -19,7 +19,8 @@ def read_shapefile(part: Callable[[str], bytes | None], source: Source, warn: Wa
     """`part(".dbf")` gives the content of the file with that ending, if there is one."""
     import shapefile
 
-    table, projection = part(".dbf"), part(".prj")
+    table = part(".dbf")
+    projection = part(".prj")
     if table is None:
         warn("there is no .dbf beside the .shp, so there are no names or weights")
     encoding = source.encoding or _declared(part(".cpg")) or guess_encoding(_words(table or b""), warn, KNOWN_NAMES)

@@ -60,7 +60,8 @@ def table_layer(lines: Iterable[Line], source: Source, warn: Warn) -> Layer:
     places = [column for role in _PLACE_ROLES for column in _columns(role, source, columns, tags)]
     rows: list[Row] = []
     notes = [number for number, cells in head[:start] if _has_digits(cells, places) and len(cells) >= len(columns)]
-    previous, in_footer = head[first - 1][0] if first else 0, False
+    previous = head[first - 1][0] if first else 0
+    in_footer = False
     for number, cells in chain(head[first:], rest):
         filled = {column: cell for column, cell in enumerate(cells) if not is_empty(cell)}
         if not filled:

@@ -21,7 +21,8 @@ def read_target_section(data: object, fleet: Sequence[Uav], context: Context) ->
     if data is None:
         raise InputError("targets is missing: list them, name their file, or give --targets FILE")
     if isinstance(data, list):
-        targets, place = _listed(data, context), "targets"
+        targets = _listed(data, context)
+        place = "targets"
         labels = [f"entry {number}" for number in range(1, len(data) + 1)]
     else:
         with located("targets"):
@@ -45,10 +46,13 @@ def apply_earthquake(data: object, targets: Sequence[Target], context: Context) 
 def _listed(data: list[object], context: Context) -> list[Target]:
     if len(data) > MAX_TARGETS:
         raise LimitError(f"targets has {len(data):,} entries; the limit is {MAX_TARGETS:,}")
-    numbers, unweighted, unnamed = iter(range(1, len(data) + 1)), [], []
+    numbers = iter(range(1, len(data) + 1))
+    unweighted = []
+    unnamed = []
 
     def read(entry: object) -> Target:
-        given, number = keyed(entry, keys_of(Target)), next(numbers)
+        given = keyed(entry, keys_of(Target))
+        number = next(numbers)
         if "id" not in given:
             unnamed.append(number)
             given["id"] = given.pop("name", None) or f"target-{number}"

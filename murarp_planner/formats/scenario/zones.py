@@ -15,10 +15,10 @@ from murarp_planner.formats.records import entries, keyed, keys_of
 from murarp_planner.formats.scenario.context import Context
 from murarp_planner.formats.text import distinct, fold, prefixed
 from murarp_planner.model.checks import number_field, unique_ids
+from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.errors import InputError, LimitError
 from murarp_planner.model.place import Point
 from murarp_planner.model.scenario import MAX_ZONES
-from murarp_planner.model.sky import NoFlyZone
 
 _LONGEST_EDGE = 5000.0  # m; a file's longer edge is divided, as it is not straight in the local frame
 
@@ -68,7 +68,8 @@ def read_zones(data: object, context: Context) -> list[NoFlyZone]:
 
 def _from_file(options: ZoneFile, context: Context) -> list[NoFlyZone]:
     path = context.file(options.file)
-    source, warn = Source(file=str(path), layer=options.layer, encoding=options.encoding), prefixed(context.warn, path)
+    source = Source(file=str(path), layer=options.layer, encoding=options.encoding)
+    warn = prefixed(context.warn, path)
     with located(path):
         fields = Fields(read_layer(source, warn), source, warn)
         if not fields.layer.rows:
@@ -123,12 +124,15 @@ def _zone_shapes(
 
 def _ring(pairs: Sequence[Pair], place: Callable[[Pair], Point], *, curved: bool) -> Ring:
     pairs = pairs[:-1] if pairs[0] == pairs[-1] else pairs
-    corners, ring = [place(pair) for pair in pairs], []
+    corners = [place(pair) for pair in pairs]
+    ring = []
     for index, ((x0, y0), start) in enumerate(zip(pairs, corners, strict=True)):
-        (x1, y1), end = pairs[(index + 1) % len(pairs)], corners[(index + 1) % len(pairs)]
+        x1, y1 = pairs[(index + 1) % len(pairs)]
+        end = corners[(index + 1) % len(pairs)]
         steps = math.ceil(math.dist((start.x, start.y), (end.x, end.y)) / _LONGEST_EDGE) if curved else 1
         if steps > 1 and 180 < abs(x1 - x0) <= 360 and abs(y1 - y0) <= 180:  # across the antimeridian
-            x0, x1 = x0 % 360, x1 % 360
+            x0 = x0 % 360
+            x1 = x1 % 360
         ring += [start, *(place((x0 + (x1 - x0) * k / steps, y0 + (y1 - y0) * k / steps)) for k in range(1, steps))]
     return tuple(ring)
 
@@ -146,7 +150,8 @@ def _pieces(outer: Ring, holes: Sequence[Ring]) -> list[Ring]:
     shell, *gaps = (shapely.make_valid(shapely.Polygon([(p.x, p.y) for p in ring])) for ring in (outer, *holes))
     if not all(shell.buffer(1.0).covers(gap) for gap in gaps):
         raise InputError("a hole is not inside its polygon")
-    pieces, uncut = [], [shell.difference(shapely.union_all(gaps))]
+    pieces = []
+    uncut = [shell.difference(shapely.union_all(gaps))]
     while uncut:
         for part in shapely.get_parts(uncut.pop()):
             if part.geom_type == "MultiPolygon":
@@ -154,8 +159,10 @@ def _pieces(outer: Ring, holes: Sequence[Ring]) -> list[Ring]:
             elif part.area and not part.interiors:
                 pieces.append(tuple(Point(x, y) for x, y in part.exterior.coords[:-1]))
             elif part.area:
-                (west, south, east, north), (left, _, right, _) = part.bounds, part.interiors[0].bounds
-                middle, overlap = (left + right) / 2, (right - left) / 4
+                west, south, east, north = part.bounds
+                left, _, right, _ = part.interiors[0].bounds
+                middle = (left + right) / 2
+                overlap = (right - left) / 4
                 sides = ((west, middle + overlap), (middle - overlap, east))
                 uncut += [part.intersection(shapely.box(start, south, end, north)) for start, end in sides]
         if len(pieces) > MAX_ZONES:

@@ -60,7 +60,8 @@ class _Survey:
     def __init__(self, places: Sequence[Point] | Array, fleet: Sequence[Uav]) -> None:
         self._fleet = fleet
         self.places = places if isinstance(places, np.ndarray) else np.array([(point.x, point.y) for point in places])
-        self.away, self.reached = np.full(len(places), np.inf), np.zeros(len(places), bool)
+        self.away = np.full(len(places), np.inf)
+        self.reached = np.zeros(len(places), bool)
         for uav in fleet:
             out, back = (np.hypot(*(self.places - (point.x, point.y)).T) for point in (uav.start, uav.end))
             self.away = np.minimum(self.away, out)

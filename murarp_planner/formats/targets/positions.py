@@ -26,7 +26,8 @@ _ANGLE_PARTS = (
 
 class Positions:
     def __init__(self, fields: Fields, source: Source, placer: Placer, warn: Warn) -> None:
-        self._fields, self._placer = fields, placer
+        self._fields = fields
+        self._placer = placer
         self.lines: list[str] = []  # rows that are lines, and count as their middle
         self._roles = self._choose(source)
         self._split = {axis: self._angle_columns(axis) for axis in ("lat", "lon")}
@@ -84,7 +85,8 @@ class Positions:
 
     def _angle_columns(self, axis: str) -> list[int]:
         """The columns in order, where degrees, minutes and perhaps seconds and the hemisphere each have their own."""
-        columns, headers = self._fields.columns(axis), self._fields.layer.columns
+        columns = self._fields.columns(axis)
+        headers = self._fields.layer.columns
         parts = [[c for c in columns if re.search(part, headers[c], re.IGNORECASE)] for part in _ANGLE_PARTS]
         ordered = [column for part in parts for column in part]
         is_split = len(parts[0]) == len(parts[1]) == 1 and sorted(ordered) == columns

@@ -41,18 +41,23 @@ def read_targets(source: Source, placer: Placer, warn: Warn) -> tuple[list[Targe
 
 
 def _targets(fields: Fields, source: Source, placer: Placer, warn: Warn) -> tuple[list[Target], list[str]]:
-    positions, weights = Positions(fields, source, placer, warn), _Weights(fields, source, warn)
+    positions = Positions(fields, source, placer, warn)
+    weights = _Weights(fields, source, warn)
     for role in ("id", "name"):
         fields.columns(role)  # a wrong option is one fault, not one in every row
     targets: list[Target] = []
-    labels, faults, multiple = [], [], []
+    labels = []
+    faults = []
+    multiple = []
     unnamed = 0
     for row in fields.layer.rows:
         try:
             if row.fault:
                 raise InputError(row.fault)
-            code, name = fields.text(row, "id"), fields.text(row, "name")
-            points, weight = positions.of(row), weights.of(row)
+            code = fields.text(row, "id")
+            name = fields.text(row, "name")
+            points = positions.of(row)
+            weight = weights.of(row)
         except LimitError:
             raise
         except InputError as error:
@@ -100,7 +105,8 @@ def _identified(targets: Sequence[Target], warn: Warn) -> list[Target]:
 
 class _Weights:
     def __init__(self, fields: Fields, source: Source, warn: Warn) -> None:
-        self._fields, self._default = fields, source.default_weight
+        self._fields = fields
+        self._default = source.default_weight
         self.defaulted: list[str] = []
         if self._default is not None:
             checks.number("default_weight", self._default, at_least=0, at_most=MAX_WEIGHT)

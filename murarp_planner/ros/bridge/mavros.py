@@ -116,7 +116,8 @@ class MavrosPort:
         values = future.result().values
         if [value.type for value in values] != [ParameterType.PARAMETER_STRING, ParameterType.PARAMETER_INTEGER]:
             return  # some other node has that name
-        prefix, system = values[0].string_value, values[1].integer_value
+        prefix = values[0].string_value
+        system = values[1].integer_value
         if prefix != self._prefix:
             if self._source:
                 self._node.destroy_subscription(self._source)

@@ -30,7 +30,8 @@ def missions_message(
 def mission_message(built: RouteMissions) -> msg.UavMission:
     message = msg.UavMission(uav=built.uav, problem=built.problem, warnings=built.warnings)
     for firmware, mission in built.missions.items():
-        message.fixed_wing, message.over_terrain = mission.fixed_wing, mission.over_terrain
+        message.fixed_wing = mission.fixed_wing
+        message.over_terrain = mission.over_terrain
         message.home_latitude, message.home_longitude, message.home_elevation = mission.home
         message.flight_time = mission.flight_time or 0.0
         message.launch_delay = mission.launch_delay

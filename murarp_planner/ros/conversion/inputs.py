@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 from murarp_planner import msg
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.checks import number, unique_ids
+from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.errors import InputError, LimitError
 from murarp_planner.model.scenario import MAX_TARGETS, MAX_UAVS, MAX_ZONES, Scenario
-from murarp_planner.model.sky import NoFlyZone, Wind
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 from murarp_planner.ros import names

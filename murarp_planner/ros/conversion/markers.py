@@ -12,13 +12,15 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from murarp_planner.model import place
+from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.plan import Plan
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.sky import NoFlyZone
 
 # Okabe and Ito's colour-blind safe palette.
 _ROUTE_COLOURS = ("56b4e9", "e69f00", "009e73", "cc79a7", "f0e442", "0072b2")
-_ZONE, _VISITED, _SKIPPED = "d55e00", "ffffff", "707070"
+_ZONE = "d55e00"
+_VISITED = "ffffff"
+_SKIPPED = "707070"
 _MAX_LABELLED_TARGETS = 200  # each label is a marker, and thousands slow RViz down
 _CIRCLE_SIDES = 48
 _ZONES = "no_fly_zones"  # their markers' namespace
@@ -44,7 +46,8 @@ def _numbered(markers: list[Marker], frame_id: str) -> MarkerArray:
 
 def _size(scenario: Scenario) -> float:
     places = [target.position for target in scenario.targets] + [uav.home for uav in scenario.fleet]
-    xs, ys = [point.x for point in places], [point.y for point in places]
+    xs = [point.x for point in places]
+    ys = [point.y for point in places]
     return max(max(xs) - min(xs), max(ys) - min(ys), 1.0) / 100
 
 
@@ -91,5 +94,7 @@ def _outline(zone: NoFlyZone) -> list[Point]:
     if zone.center is None or zone.radius is None:
         return [_point(corner) for corner in (*zone.polygon, zone.polygon[0])]
     angles = (math.tau * side / _CIRCLE_SIDES for side in range(_CIRCLE_SIDES + 1))
-    x, y, radius = zone.center.x, zone.center.y, zone.radius
+    x = zone.center.x
+    y = zone.center.y
+    radius = zone.radius
     return [Point(x=x + radius * math.cos(angle), y=y + radius * math.sin(angle)) for angle in angles]

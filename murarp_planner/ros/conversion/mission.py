@@ -46,7 +46,8 @@ def observations_message(observations: Iterable[Observation]) -> msg.Observation
 
 
 def status_message(status: Status) -> msg.MissionStatus:
-    mission, ledger = status.mission, status.mission.ledger
+    mission = status.mission
+    ledger = status.mission.ledger
     listed = {target.id: target for target in mission.scenario.targets} if mission.scenario else {}
     targets = [
         msg.TargetProgress(

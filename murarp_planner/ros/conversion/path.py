@@ -18,8 +18,11 @@ def path_message(trajectory: Trajectory, header: Header) -> Path:
     for t, x, y, z, heading in zip(*(column.tolist() for column in columns), strict=True):
         stamped = PoseStamped()  # filled in place, as a constructor makes its default parts even when given others
         stamped.header.frame_id, stamped.header.stamp = header.frame_id, later(header.stamp, t)
-        at, turn = stamped.pose.position, stamped.pose.orientation
-        at.x, at.y, at.z = x, y, z
+        at = stamped.pose.position
+        turn = stamped.pose.orientation
+        at.x = x
+        at.y = y
+        at.z = z
         turn.w, turn.x, turn.y, turn.z = _quaternion(heading)
         poses.append(stamped)
     return Path(header=header, poses=poses)

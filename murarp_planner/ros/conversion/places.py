@@ -29,7 +29,8 @@ def input_header(frame: LocalFrame | None) -> Header:
 
 def read_place(point: Any, latitude: float, longitude: float, frame: LocalFrame | None) -> Point:
     """Take the degrees if there is a `frame`, else the metres. The wrong pair alone is never read as zeros."""
-    in_metres, in_degrees = bool(point.x or point.y), bool(latitude or longitude)
+    in_metres = bool(point.x or point.y)
+    in_degrees = bool(latitude or longitude)
     if frame is None:
         if in_degrees and not in_metres:
             raise MixedFramesError(f"a position has only degrees, in frame {MAP_FRAME!r}")

@@ -47,7 +47,9 @@ def plan_message(plan: Plan, stamp: Time) -> msg.MissionPlan:
         **_numbers(plan, Plan),
     )
     if plan.origin:
-        message.has_origin, message.origin_latitude, message.origin_longitude = True, plan.origin.lat, plan.origin.lon
+        message.has_origin = True
+        message.origin_latitude = plan.origin.lat
+        message.origin_longitude = plan.origin.lon
     return message
 
 
@@ -56,7 +58,8 @@ def _route_message(route: Route, frame: LocalFrame | None) -> msg.Route:
     if frame:
         latitudes, longitudes = frame.unproject([point.x for point in waypoints], [point.y for point in waypoints])
         for point, latitude, longitude in zip(waypoints, latitudes.tolist(), longitudes.tolist(), strict=True):
-            point.latitude, point.longitude = latitude, longitude
+            point.latitude = latitude
+            point.longitude = longitude
     return msg.Route(
         uav=route.uav,
         status=getattr(msg.Route, route.status.name),

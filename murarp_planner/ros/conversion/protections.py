@@ -1,7 +1,7 @@
 """The answer of the service `get_protections`."""
 
 from murarp_planner.geometry.frame import LocalFrame
-from murarp_planner.model.sky import Separation
+from murarp_planner.model.environment import Separation
 from murarp_planner.operations.controller import Controller
 from murarp_planner.operations.protections import Protections, held_protections
 from murarp_planner.operations.terrain import TerrainSource

@@ -29,7 +29,8 @@ _TYPES = {
 
 def migrated(data: dict[str, Any]) -> dict[str, Any]:
     """Return the data of a version 2 file. Terrain and separation are taken from the plan that is being flown."""
-    current, settings = data.get("current"), {}
+    current = data.get("current")
+    settings = {}
     if isinstance(current, dict) and isinstance(current.get("scenario"), dict):
         scenario = dict(current["scenario"])
         terrain = scenario.pop("terrain", None)
@@ -66,7 +67,8 @@ def _inputs(data: Any) -> SavedInputs:
 
 def _message_from_data(message_type: Any, data: object) -> Any:
     """Sequences must be of messages, as in every input topic."""
-    message, types = message_type(), message_type.get_fields_and_field_types()
+    message = message_type()
+    types = message_type.get_fields_and_field_types()
     if not isinstance(data, dict) or not data.keys() <= types.keys():
         raise InputError(f"this is not a {message_type.__name__}")
     for name, value in data.items():

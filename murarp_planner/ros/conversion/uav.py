@@ -36,7 +36,8 @@ def uav_from(status: UavStatus, frame: LocalFrame | None) -> Uav:
         settings["endurance_left"] = number("endurance", endurance, at_least=0, at_most=MAX_ENDURANCE)
         endurance = number("full_endurance", status.full_endurance, above=0)
     elif status.airborne and endurance == 0:  # it needs a way home more than any other
-        settings["endurance_left"], endurance = 0.0, _EMPTY_BATTERY
+        settings["endurance_left"] = 0.0
+        endurance = _EMPTY_BATTERY
     kind = _TYPES[status.type]
     return Uav(status.id, home, status.speed, status.turn_radius, endurance, status.sensor_error, type=kind, **settings)
 
@@ -60,9 +61,11 @@ def uav_message(uav: Uav, frame: LocalFrame | None) -> UavStatus:
     if uav.landing_heading is not None:
         status.has_landing_heading, status.landing_heading = True, write_heading(uav.landing_heading, uav.end, frame)
     if uav.airborne:
-        status.airborne, status.height = True, uav.airborne.height or 0.0
+        status.airborne = True
+        status.height = uav.airborne.height or 0.0
         status.position, status.position_latitude, status.position_longitude = write_place(uav.start, frame)
         status.heading = write_heading(uav.airborne.heading, uav.start, frame)
     if uav.endurance_left is not None:
-        status.endurance, status.full_endurance = uav.endurance_left, uav.endurance
+        status.endurance = uav.endurance_left
+        status.full_endurance = uav.endurance
     return status

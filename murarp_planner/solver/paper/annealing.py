@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from murarp_planner.compiled.chance import uniform
-from murarp_planner.compiled.kernels import kernel
-from murarp_planner.solver.leg_calls import leg_times
+from murarp_planner.jit.kernels import kernel
+from murarp_planner.jit.rng import uniform
+from murarp_planner.solver.leg_function import leg_times
 from murarp_planner.solver.paper.chromosome import (
     copy_chromosome,
     count_misses,
@@ -27,26 +27,36 @@ _NO_DETOUR = 1e-9  # share of the endurance that a target right on the way is ta
 @kernel
 def _way_through(search: Search, route: int, site: int, target: int) -> tuple[float, float]:
     """The least time from the gene before `site` over the target to the gene at it, and the heading that gives it."""
-    model, uav, size = search.model, route % search.model.uavs, len(search.model.grid)
-    nodes, headings, there, onward = search.nodes[route], search.headings[route], search.times, search.times[size:]
+    model = search.model
+    uav = route % search.model.uavs
+    size = len(search.model.grid)
+    nodes = search.nodes[route]
+    headings = search.headings[route]
+    there = search.times
+    onward = search.times[size:]
     leg_times(model.legs, uav, nodes[site - 1], target, headings[site - 1 : site], model.grid, there)
     leg_times(model.legs, uav, target, nodes[site], model.grid, headings[site : site + 1], onward)
-    least, heading = math.inf, 0.0
+    least = math.inf
+    heading = 0.0
     for index in range(size):
         if there[index] + onward[index] < least:
-            least, heading = there[index] + onward[index], model.grid[index]
+            least = there[index] + onward[index]
+            heading = model.grid[index]
     return least, heading
 
 
 @kernel
 def insert_best_target(search: Search, route: int, site: int, barred: int) -> None:
     """Insert at `site` the target, other than `barred`, that adds the most profit per added distance (equation 15)."""
-    model, uav = search.model, route % search.model.uavs
+    model = search.model
+    uav = route % search.model.uavs
     if search.genes[route] == search.nodes.shape[1]:
         return
     count_misses(search, route // model.uavs, model.uavs)
     direct = leg_time(search, route, site - 1, site) if search.genes[route] > 2 or model.airborne[uav] else 0.0
-    best, best_ratio, best_heading = -1, 0.0, 0.0
+    best = -1
+    best_ratio = 0.0
+    best_heading = 0.0
     for target in range(len(model.weight)):
         if search.stopped or not (model.in_reach[uav, target] and may_pass(search, target, model.sensor_error[uav])):
             continue
@@ -56,7 +66,9 @@ def insert_best_target(search: Search, route: int, site: int, barred: int) -> No
         gain = model.weight[target] * search.missed[target] * (1 - model.sensor_error[uav])
         ratio = gain / max(time - direct, _NO_DETOUR * model.budget[uav])
         if ratio > best_ratio:
-            best, best_ratio, best_heading = target, ratio, heading
+            best = target
+            best_ratio = ratio
+            best_heading = heading
     if best >= 0:
         insert_gene(search, route, site, best, best_heading)
 
@@ -75,7 +87,7 @@ def disturb(search: Search, row: int, replace: bool) -> int:
 
 @kernel
 def metropolis(search: Search, gain: float, temperature: float) -> bool:
-    return gain >= 0 or uniform(search.chance) < math.exp(gain / temperature)
+    return gain >= 0 or uniform(search.rng) < math.exp(gain / temperature)
 
 
 @kernel
@@ -84,7 +96,7 @@ def anneal(search: Search, temperature: float, moves: int) -> None:
         if is_over(search):
             return
         copy_chromosome(search, CURRENT, TRIAL)
-        replace = uniform(search.chance) < 0.5 and count_genes(search, TRIAL, 2) > 0
+        replace = uniform(search.rng) < 0.5 and count_genes(search, TRIAL, 2) > 0
         repair(search, TRIAL, disturb(search, TRIAL, replace))
         record(search, TRIAL)
         if metropolis(search, search.profit[TRIAL] - search.profit[CURRENT], temperature):

@@ -1,16 +1,19 @@
 """Editing, measuring and comparing chromosomes (3.1.1, 3.1.4)."""
 
-from murarp_planner.compiled.kernels import kernel
-from murarp_planner.solver.leg_calls import leg_times
+from murarp_planner.jit.kernels import kernel
+from murarp_planner.solver.leg_function import leg_times
 from murarp_planner.solver.paper.state import BEST, RUN_BEST, Search
 
 
 @kernel
 def leg_time(search: Search, route: int, first: int, second: int) -> float:
     """Seconds between two genes of a route. A leg that cannot be flown gets a finite time that never fits."""
-    model, uav = search.model, route % search.model.uavs
-    nodes, headings = search.nodes[route], search.headings[route]
-    starts, ends = headings[first : first + 1], headings[second : second + 1]
+    model = search.model
+    uav = route % search.model.uavs
+    nodes = search.nodes[route]
+    headings = search.headings[route]
+    starts = headings[first : first + 1]
+    ends = headings[second : second + 1]
     leg_times(model.legs, uav, nodes[first], nodes[second], starts, ends, search.times)
     return min(search.times[0], 2 * abs(model.budget[uav]) + 1)
 
@@ -37,7 +40,8 @@ def append_genes(search: Search, route: int, source: int, first: int, stop: int)
 
 @kernel
 def delete_gene(search: Search, route: int, site: int) -> None:
-    nodes, headings = search.nodes[route], search.headings[route]
+    nodes = search.nodes[route]
+    headings = search.headings[route]
     search.genes[route] -= 1
     for gene in range(site, search.genes[route]):
         nodes[gene], headings[gene] = nodes[gene + 1], headings[gene + 1]
@@ -45,17 +49,20 @@ def delete_gene(search: Search, route: int, site: int) -> None:
 
 @kernel
 def insert_gene(search: Search, route: int, site: int, target: int, heading: float) -> None:
-    nodes, headings = search.nodes[route], search.headings[route]
+    nodes = search.nodes[route]
+    headings = search.headings[route]
     for gene in range(search.genes[route], site, -1):
         nodes[gene], headings[gene] = nodes[gene - 1], headings[gene - 1]
-    nodes[site], headings[site] = target, heading
+    nodes[site] = target
+    headings[site] = heading
     search.genes[route] += 1
 
 
 @kernel
 def copy_chromosome(search: Search, source: int, row: int) -> None:
     for uav in range(search.model.uavs):
-        original, route = source * search.model.uavs + uav, row * search.model.uavs + uav
+        original = source * search.model.uavs + uav
+        route = row * search.model.uavs + uav
         search.genes[route], search.duration[route] = 0, search.duration[original]
         append_genes(search, route, original, 0, search.genes[original])
     search.profit[row], search.flight_time[row] = search.profit[source], search.flight_time[source]
@@ -70,7 +77,8 @@ def count_pass(search: Search, target: int, error: float) -> None:
 @kernel
 def may_pass(search: Search, target: int, error: float) -> bool:
     """Whether the target is not yet as good as seen, were its passes flown with the best sensor last."""
-    missed, least = search.missed[target], search.least_error[target]
+    missed = search.missed[target]
+    least = search.least_error[target]
     return missed > 0 and missed * max(error, least) >= search.model.revisit_floor * least
 
 
@@ -79,7 +87,8 @@ def count_misses(search: Search, row: int, uavs: int) -> None:
     """Set `search.missed` to each target's chance of being unseen after the chromosome's first `uavs` routes."""
     model = search.model
     for target in range(len(model.missed)):
-        search.missed[target], search.least_error[target] = model.missed[target], 1.0
+        search.missed[target] = model.missed[target]
+        search.least_error[target] = 1.0
     for uav in range(uavs):
         route = row * model.uavs + uav
         for gene in range(1, search.genes[route] - 1):

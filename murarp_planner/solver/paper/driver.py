@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
-from murarp_planner.model.search import Settings
-from murarp_planner.solver.clock import Clock
+from murarp_planner.model.search import SearchSettings
+from murarp_planner.solver.monitor import SearchMonitor
 from murarp_planner.solver.paper.chromosome import is_over
 from murarp_planner.solver.paper.parameters import HEADINGS, PUBLISHED, Parameters
 from murarp_planner.solver.paper.repair import repair
@@ -19,7 +19,9 @@ from murarp_planner.solver.problem import Problem, Tour
 _POLL = 0.02  # s
 
 
-def solve(problem: Problem, settings: Settings, clock: Clock, warm_start: Sequence[Tour] | None = None) -> list[Tour]:
+def solve(
+    problem: Problem, settings: SearchSettings, monitor: SearchMonitor, warm_start: Sequence[Tour] | None = None
+) -> list[Tour]:
     """An iteration is one chromosome: a member of a first population, a child or an annealing move."""
     model = make_model(problem, settings.headings or HEADINGS)
     start = warm_start or [Tour((), (0.0, 0.0))] * model.uavs
@@ -34,13 +36,13 @@ def solve(problem: Problem, settings: Settings, clock: Clock, warm_start: Sequen
         repair(search, BEST, -1)
     load_kernels(searches[0])
     if model.in_reach.any():
-        _supervise(searches, settings, clock, warm=bool(warm_start))
+        _supervise(searches, settings, monitor, warm=bool(warm_start))
     best = max(searches, key=lambda search: (search.profit[BEST], -search.flight_time[BEST]))
-    clock.report(1.0, float(best.profit[BEST]), "annealing")
+    monitor.report(1.0, float(best.profit[BEST]), "annealing")
     return tours_of(best, BEST)
 
 
-def _supervise(searches: list[Search], settings: Settings, clock: Clock, *, warm: bool) -> None:
+def _supervise(searches: list[Search], settings: SearchSettings, monitor: SearchMonitor, *, warm: bool) -> None:
     stages = ["genetic"] * len(searches)
 
     def work(worker: int, parameters: Parameters) -> None:
@@ -53,12 +55,12 @@ def _supervise(searches: list[Search], settings: Settings, clock: Clock, *, warm
     with ThreadPoolExecutor(len(searches), "hgsa-paper") as pool:
         try:
             jobs = [pool.submit(work, worker, PUBLISHED) for worker in range(len(searches))]
-            while wait(jobs, min(_POLL, max(0.0, clock.seconds - clock.elapsed))).not_done:
+            while wait(jobs, min(_POLL, max(0.0, monitor.seconds - monitor.elapsed))).not_done:
                 left = max(search.iterations_left for search in searches)
-                fraction = max(clock.fraction, 1 - left / settings.iterations if settings.iterations else 0.0)
-                if fraction >= 1 or clock.cancelled():
+                fraction = max(monitor.fraction, 1 - left / settings.iterations if settings.iterations else 0.0)
+                if fraction >= 1 or monitor.cancelled():
                     break
-                clock.report(fraction, max(float(search.profit[BEST]) for search in searches), stages[0])
+                monitor.report(fraction, max(float(search.profit[BEST]) for search in searches), stages[0])
         finally:
             for search in searches:
                 search.stopped = 1
@@ -68,17 +70,21 @@ def _supervise(searches: list[Search], settings: Settings, clock: Clock, *, warm
 
 def load(search: Search, row: int, tours: Sequence[Tour], *, on_grid: bool = False) -> None:
     """Write tours into a row, without the visits that the problem rules out. The row still needs repair."""
-    model, size = search.model, len(search.model.grid)
+    model = search.model
+    size = len(search.model.grid)
     for uav, tour in enumerate(tours):
-        route, start = row * model.uavs + uav, len(model.weight) + 2 * uav
+        route = row * model.uavs + uav
+        start = len(model.weight) + 2 * uav
         kept = [True, *model.in_reach[uav, list(tour.visits)], True]
-        nodes, headings = np.array([start, *tour.visits, start + 1])[kept], np.array(tour.headings, float)[kept]
+        nodes = np.array([start, *tour.visits, start + 1])[kept]
+        headings = np.array(tour.headings, float)[kept]
         if on_grid:
             headings = model.grid[np.rint(headings * size / math.tau).astype(int) % size]
         fixed = model.end_headings[uav]
         headings[[0, -1]] = np.where(np.isnan(fixed), headings[[0, -1]], fixed)
         search.genes[route] = len(nodes)
-        search.nodes[route, : len(nodes)], search.headings[route, : len(nodes)] = nodes, headings
+        search.nodes[route, : len(nodes)] = nodes
+        search.headings[route, : len(nodes)] = headings
 
 
 def tours_of(search: Search, row: int) -> list[Tour]:

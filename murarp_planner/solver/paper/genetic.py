@@ -2,8 +2,8 @@
 
 import math
 
-from murarp_planner.compiled.chance import below, uniform
-from murarp_planner.compiled.kernels import kernel
+from murarp_planner.jit.kernels import kernel
+from murarp_planner.jit.rng import random_index, uniform
 from murarp_planner.solver.paper.chromosome import (
     append_genes,
     copy_chromosome,
@@ -19,20 +19,25 @@ from murarp_planner.solver.paper.state import TRIAL, Search
 @kernel
 def randomise(search: Search, row: int) -> None:
     """Send every UAV to all the targets in its reach, in random order and on random headings."""
-    model, targets = search.model, len(search.model.weight)
+    model = search.model
+    targets = len(search.model.weight)
     for uav in range(model.uavs):
         route = row * model.uavs + uav
-        nodes, headings, end = search.nodes[route], search.headings[route], 1
+        nodes = search.nodes[route]
+        headings = search.headings[route]
+        end = 1
         for target in range(targets):
             if model.in_reach[uav, target]:
-                site = 1 + below(search.chance, end)
+                site = 1 + random_index(search.rng, end)
                 nodes[end] = nodes[site]
                 nodes[site] = target
                 end += 1
-        nodes[0], nodes[end], search.genes[route] = targets + 2 * uav, targets + 2 * uav + 1, end + 1
+        nodes[0] = targets + 2 * uav
+        nodes[end] = targets + 2 * uav + 1
+        search.genes[route] = end + 1
         for gene in range(end + 1):
             fixed = _fixed_heading(search, route, gene)
-            headings[gene] = model.grid[below(search.chance, len(model.grid))] if math.isnan(fixed) else fixed
+            headings[gene] = model.grid[random_index(search.rng, len(model.grid))] if math.isnan(fixed) else fixed
 
 
 @kernel
@@ -58,12 +63,12 @@ def spin_roulette(search: Search, first: int, size: int) -> int:
     total = 0.0
     for row in range(first, first + size):
         total += search.profit[row]
-    ball = uniform(search.chance) * total
+    ball = uniform(search.rng) * total
     for row in range(first, first + size):
         ball -= search.profit[row]
         if ball < 0:
             return row
-    return first + below(search.chance, size)  # nobody has any profit
+    return first + random_index(search.rng, size)  # nobody has any profit
 
 
 @kernel
@@ -71,13 +76,14 @@ def _shared_target(search: Search, one: int, other: int) -> int:
     """A random target that both routes visit, or -1."""
     for gene in range(1, search.genes[one] - 1):
         search.marks[search.nodes[one, gene]] = 1
-    chosen, shared = -1, 0
+    chosen = -1
+    shared = 0
     for gene in range(1, search.genes[other] - 1):
         target = search.nodes[other, gene]
         if search.marks[target]:
             search.marks[target] = 0
             shared += 1
-            chosen = target if below(search.chance, shared) == 0 else chosen
+            chosen = target if random_index(search.rng, shared) == 0 else chosen
     for gene in range(1, search.genes[one] - 1):
         search.marks[search.nodes[one, gene]] = 0
     return chosen
@@ -90,7 +96,7 @@ def _site_after(search: Search, route: int, target: int) -> int:
     for gene in range(1, search.genes[route] - 1):
         if search.nodes[route, gene] == target:
             visits += 1
-            chosen = gene if below(search.chance, visits) == 0 else chosen
+            chosen = gene if random_index(search.rng, visits) == 0 else chosen
     return chosen + 1
 
 
@@ -106,10 +112,13 @@ def stitch(search: Search, mother: int, father: int, child: int) -> None:
     """Cross two rows into rows `child` and `child + 1`, UAV by UAV: swap tails at a shared target, or else chain."""
     uavs = search.model.uavs
     for uav in range(uavs):
-        one, other, first_child = mother * uavs + uav, father * uavs + uav, child * uavs + uav
+        one = mother * uavs + uav
+        other = father * uavs + uav
+        first_child = child * uavs + uav
         target = _shared_target(search, one, other)
         if target < 0:
-            one_stop, other_stop = search.genes[one] - 1, search.genes[other] - 1
+            one_stop = search.genes[one] - 1
+            other_stop = search.genes[other] - 1
             one_first = other_first = 1
         else:
             one_stop = one_first = _site_after(search, one, target)
@@ -129,7 +138,8 @@ def count_genes(search: Search, row: int, uncounted_per_route: int) -> int:
 @kernel
 def random_gene(search: Search, row: int, uncounted_per_route: int) -> tuple[int, int]:
     """Pick a route and a gene, evenly over the chromosome but for each route's last few genes."""
-    route, gene = row * search.model.uavs, below(search.chance, count_genes(search, row, uncounted_per_route))
+    route = row * search.model.uavs
+    gene = random_index(search.rng, count_genes(search, row, uncounted_per_route))
     while gene >= search.genes[route] - uncounted_per_route:
         gene -= search.genes[route] - uncounted_per_route
         route += 1
@@ -139,13 +149,14 @@ def random_gene(search: Search, row: int, uncounted_per_route: int) -> tuple[int
 @kernel
 def mutate(search: Search, row: int) -> None:
     """Algorithm 2: turn a tenth of the genes to other headings, unless that lengthens the flights or breaks one."""
-    model, size = search.model, len(search.model.grid)
+    model = search.model
+    size = len(search.model.grid)
     copy_chromosome(search, row, TRIAL)
     for _ in range(max(1, count_genes(search, row, 0) // 10)):
         route, gene = random_gene(search, TRIAL, 0)
         if math.isnan(_fixed_heading(search, route, gene)):
             index = round(search.headings[route, gene] * size / math.tau)
-            search.headings[route, gene] = model.grid[(index + 1 + below(search.chance, size - 1)) % size]
+            search.headings[route, gene] = model.grid[(index + 1 + random_index(search.rng, size - 1)) % size]
     for uav in range(model.uavs):
         route = TRIAL * model.uavs + uav
         search.duration[route] = route_time(search, route)
@@ -165,6 +176,6 @@ def breed(search: Search, parents: int, children: int, size: int, mutation_chanc
         if (child - children) % 2 == 0:
             stitch(search, spin_roulette(search, parents, size), spin_roulette(search, parents, size), child)
         repair(search, child, -1)
-        if uniform(search.chance) < mutation_chance:
+        if uniform(search.rng) < mutation_chance:
             mutate(search, child)
         record(search, child)

@@ -2,9 +2,9 @@
 
 import math
 
-from murarp_planner.compiled.chance import below
-from murarp_planner.compiled.kernels import kernel
-from murarp_planner.solver.leg_calls import leg_times
+from murarp_planner.jit.kernels import kernel
+from murarp_planner.jit.rng import random_index
+from murarp_planner.solver.leg_function import leg_times
 from murarp_planner.solver.paper.chromosome import (
     count_misses,
     count_pass,
@@ -34,10 +34,14 @@ def repeats_a_pass(search: Search, route: int, site: int, target: int) -> bool:
 @kernel
 def drop_repeats(search: Search, route: int) -> bool:
     """Strategy 2, and the end of revisits to a target that is as good as seen. Return whether a gene was dropped."""
-    model, uav = search.model, route % search.model.uavs
-    nodes, headings = search.nodes[route], search.headings[route]
+    model = search.model
+    uav = route % search.model.uavs
+    nodes = search.nodes[route]
+    headings = search.headings[route]
     count_misses(search, route // model.uavs, uav)
-    genes, kept, error = search.genes[route], 1, model.sensor_error[uav]
+    genes = search.genes[route]
+    kept = 1
+    error = model.sensor_error[uav]
     for gene in range(1, genes):
         target = nodes[gene]
         if gene < genes - 1:
@@ -53,9 +57,10 @@ def drop_repeats(search: Search, route: int) -> bool:
 @kernel
 def drop_until_it_fits(search: Search, route: int) -> None:
     """Strategy 1: delete random visits while the route's `duration` exceeds the endurance."""
-    budget, duration = search.model.budget[route % search.model.uavs], search.duration[route]
+    budget = search.model.budget[route % search.model.uavs]
+    duration = search.duration[route]
     while duration > budget and search.genes[route] > 2:
-        site = 1 + below(search.chance, search.genes[route] - 2)
+        site = 1 + random_index(search.rng, search.genes[route] - 2)
         duration -= leg_time(search, route, site - 1, site) + leg_time(search, route, site, site + 1)
         delete_gene(search, route, site)
         duration += leg_time(search, route, site - 1, site)
@@ -66,9 +71,11 @@ def drop_until_it_fits(search: Search, route: int) -> None:
 @kernel
 def head_straight_back(search: Search, route: int) -> None:
     """Give an airborne UAV with no visit the landing heading of its shortest way back."""
-    model, uav = search.model, route % search.model.uavs
+    model = search.model
+    uav = route % search.model.uavs
     if model.airborne[uav] and math.isnan(model.end_headings[uav, 1]):
-        nodes, headings = search.nodes[route], search.headings[route]
+        nodes = search.nodes[route]
+        headings = search.headings[route]
         leg_times(model.legs, uav, nodes[0], nodes[1], headings[:1], model.grid, search.times)
         best = 0
         for index in range(len(model.grid)):

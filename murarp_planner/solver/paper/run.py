@@ -15,7 +15,8 @@ from murarp_planner.solver.paper.state import BEST, CURRENT, FIRST_MEMBER, RUN_B
 def run(search: Search, parameters: Parameters, *, from_best: bool = False) -> Iterator[str]:
     """Search, yielding the stage before each step. With `from_best`, the best so far joins the first population."""
     size = parameters.population
-    parents, children = FIRST_MEMBER, FIRST_MEMBER + size
+    parents = FIRST_MEMBER
+    children = FIRST_MEMBER + size
     yield "genetic"
     search.profit[RUN_BEST] = -math.inf
     if from_best:

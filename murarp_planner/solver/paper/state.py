@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from murarp_planner.compiled.bundle import Bundle, Flags, Flags2, Floats, Floats2, Int32s2, Ints
-from murarp_planner.compiled.chance import Chance, seeded_chance
+from murarp_planner.jit.rng import Rng, seeded_rng
+from murarp_planner.jit.struct import Flags, Flags2, Floats, Floats2, Int32s2, Ints, Struct
 from murarp_planner.model.errors import LimitError
-from murarp_planner.solver.leg_calls import LegFunction
+from murarp_planner.solver.leg_function import LegFunction
 from murarp_planner.solver.problem import Problem
 
 MAX_TARGETS = 1000
@@ -18,7 +18,7 @@ _MAX_VISITS = 2000  # per route
 BEST, RUN_BEST, CURRENT, TRIAL, FIRST_MEMBER = range(5)
 
 
-class Model(Bundle):
+class Model(Struct):
     """The problem, shared by every worker. Its fields are those of Problem and LegCosts."""
 
     legs: LegFunction
@@ -36,7 +36,7 @@ class Model(Bundle):
     in_reach: Flags2  # per UAV and target
 
 
-class Search(Bundle):
+class Search(Struct):
     """One worker. A chromosome is a row, and its route for a UAV is number row * uavs + uav."""
 
     model: Model
@@ -46,7 +46,7 @@ class Search(Bundle):
     duration: Floats  # per route
     profit: Floats  # per row: Fit1
     flight_time: Floats  # per row: Fit2
-    chance: Chance
+    rng: Rng
     iterations_left: int
     stopped: int  # set by the supervising thread
     missed: Floats  # scratch, per target
@@ -56,7 +56,9 @@ class Search(Bundle):
 
 
 def make_model(problem: Problem, headings: int) -> Model:
-    legs, targets, uavs = problem.legs, len(problem.weight), len(problem.sensor_error)
+    legs = problem.legs
+    targets = len(problem.weight)
+    uavs = len(problem.sensor_error)
     for name, count, limit in (("targets", targets, MAX_TARGETS), ("UAVs", uavs, MAX_UAVS)):
         if count > limit:
             raise LimitError(f"hgsa-paper takes at most {limit:,} {name}, not {count:,}; use the default algorithm")
@@ -79,7 +81,8 @@ def make_model(problem: Problem, headings: int) -> Model:
 
 def _in_reach(problem: Problem, uav: int) -> Flags:
     """The paper's circle around the depot (3.1.2), narrowed to the targets from which the UAV can still land."""
-    legs, targets = problem.legs, len(problem.weight)
+    legs = problem.legs
+    targets = len(problem.weight)
     places, start, end = legs.positions[:targets], *legs.positions[targets + 2 * uav :][:2]
     least = sum(np.linalg.norm(offsets @ legs.pace[uav].T, axis=1) for offsets in (places - start, end - places))
     fits = least + legs.drift[uav] @ (end - start) <= legs.budget[uav] * (1 + 1e-9)
@@ -87,7 +90,8 @@ def _in_reach(problem: Problem, uav: int) -> Flags:
 
 
 def make_search(model: Model, population: int, seed: int, worker: int = 0, longest_tour: int = 0) -> Search:
-    rows, targets = FIRST_MEMBER + 2 * population, len(model.weight)
+    rows = FIRST_MEMBER + 2 * population
+    targets = len(model.weight)
     passes = 1 + math.log(model.revisit_floor) / math.log(max(model.sensor_error.max(), 1e-300))
     # A stitched route is up to twice as long as a feasible one until it is repaired.
     room = 2 + max(min(2 * targets * math.floor(passes), _MAX_VISITS), longest_tour)
@@ -99,7 +103,7 @@ def make_search(model: Model, population: int, seed: int, worker: int = 0, longe
         duration=np.zeros(rows * model.uavs),
         profit=np.full(rows, -math.inf),
         flight_time=np.zeros(rows),
-        chance=seeded_chance(seed, worker),
+        rng=seeded_rng(seed, worker),
         iterations_left=np.iinfo(np.int64).max,
         stopped=0,
         missed=np.zeros(targets),

@@ -5,10 +5,10 @@ import math
 import pytest
 
 from murarp_planner.formats.export.briefing import Briefing
+from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.place import GeoPoint, Point
 from murarp_planner.model.plan import Height, Plan, Route, RouteStatus, Segment, SkipReason, TargetOutcome, Waypoint
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.sky import NoFlyZone
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 

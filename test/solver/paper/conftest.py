@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from murarp_planner import Point, Scenario, Target, Uav
-from murarp_planner.airspace.airspace import Airspace
+from murarp_planner.airspace import Airspace
 from murarp_planner.planner import _problem
 from murarp_planner.solver.paper.driver import load, tours_of
 from murarp_planner.solver.paper.repair import repair

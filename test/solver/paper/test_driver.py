@@ -8,8 +8,8 @@ import pytest
 
 import murarp_planner
 from murarp_planner import Airborne, LimitError, Point, RouteStatus, Scenario, Target, Uav
-from murarp_planner.model.search import Settings
-from murarp_planner.solver.clock import Clock
+from murarp_planner.model.search import SearchSettings
+from murarp_planner.solver.monitor import SearchMonitor
 from murarp_planner.solver.paper.driver import solve
 from murarp_planner.solver.problem import Tour
 from murarp_planner.validation.validate import validate
@@ -58,7 +58,7 @@ def test_a_warm_start_is_never_lost():
 def test_closed_targets_are_left_out_even_of_a_warm_start(bench, row_of_targets):
     problem = bench(row_of_targets).problem
     problem = replace(problem, legs=replace(problem.legs, closed=np.arange(8) % 2 == 1))
-    (tour,) = solve(problem, Settings(iterations=3000, workers=1), Clock(), [Tour((7, 0), (0.0,) * 4)])
+    (tour,) = solve(problem, SearchSettings(iterations=3000, workers=1), SearchMonitor(), [Tour((7, 0), (0.0,) * 4)])
     assert set(tour.visits) == {0, 2, 4, 6}
 
 

@@ -1,0 +1,1 @@
+"""How a UAV that cannot keep every rule still gets home."""

@@ -1,0 +1,82 @@
+"""The relaxations of a route: where its flight's rules are less than the scenario's."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from murarp_planner.airspace.legs.vehicle import Flight
+from murarp_planner.geometry.trajectory import sample_route
+from murarp_planner.model.environment import NoFlyZone, Wind
+from murarp_planner.model.plan import Route
+from murarp_planner.model.relaxations import Relaxation, RelaxationKind
+from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.uav import Uav
+
+_CHORD_ERROR = 0.001  # m
+
+
+def relaxed(route: Route, *relaxations: Relaxation) -> Route:
+    """The route with these relaxations too."""
+    return replace(route, relaxations=tuple(dict.fromkeys((*route.relaxations, *relaxations))))
+
+
+def relaxations_of(flight: Flight, route: Route) -> Iterator[Relaxation]:
+    """Yield what `route`, which was laid out for `flight`, must be excused from, other than its endurance."""
+    scenario = flight.surroundings.scenario
+    rules = flight.rules
+    yield from wind_relaxations(flight.uav, scenario.wind)
+    for zone in flight.exit_zones:
+        yield Relaxation(RelaxationKind.ZONE_EXIT, zone)
+    avoided = {zone.id for zone in rules.zone_map.zones.zones} if rules.zone_map.zones else set()
+    yield from _entered_zones(route, [zone for zone in scenario.no_fly_zones if zone.id not in avoided])
+    if rules.desperate:
+        yield Relaxation(RelaxationKind.GROUND_CONTACT)
+    elif scenario.terrain and rules.clearance < scenario.terrain.clearance:
+        yield Relaxation(RelaxationKind.LOW_CLEARANCE, limit=rules.clearance)
+    if not rules.keeps_runway and flight.uav.landing_heading is not None:
+        yield Relaxation(RelaxationKind.LANDING_HEADING)
+    if not rules.straight_final:
+        yield Relaxation(RelaxationKind.FINAL_APPROACH)
+
+
+def wind_relaxations(uav: Uav, wind: Wind | None) -> tuple[Relaxation, ...]:
+    if wind is None or wind.speed + wind.margin < uav.speed:
+        return ()
+    return (Relaxation(RelaxationKind.WIND_ABOVE_AIRSPEED if wind.speed >= uav.speed else RelaxationKind.WIND_MARGIN),)
+
+
+def flyable_wind(uav: Uav, wind: Wind | None) -> Wind | None:
+    """The wind that its routes are timed in: without what `wind_relaxations` sets aside."""
+    if wind is None or wind.speed >= uav.speed:
+        return None
+    return replace(wind, margin=0.0) if wind.speed + wind.margin >= uav.speed else wind
+
+
+def with_zones_named(scenario: Scenario, route: Route) -> Route:
+    """For a valid route from a version 1 file: name the zones that it enters, in place of its unnamed relaxations."""
+    unnamed = (RelaxationKind.UNNAMED_EXIT, RelaxationKind.UNNAMED_LANDING, RelaxationKind.UNNAMED_CROSSING)
+    if not any(route.relaxation(kind) for kind in unnamed):
+        return route
+    named = []
+    for entered in _entered_zones(route, list(scenario.no_fly_zones)):
+        lands_in_it = entered.kind == RelaxationKind.LANDING_IN_ZONE
+        if route.relaxation(RelaxationKind.UNNAMED_CROSSING) or (
+            lands_in_it and route.relaxation(RelaxationKind.UNNAMED_LANDING)
+        ):
+            named.append(entered)
+        elif route.relaxation(RelaxationKind.UNNAMED_EXIT):
+            named.append(Relaxation(RelaxationKind.ZONE_EXIT, entered.zone))
+    kept = tuple(relaxation for relaxation in route.relaxations if relaxation.kind not in unnamed)
+    return relaxed(replace(route, relaxations=kept), *named)
+
+
+def _entered_zones(route: Route, zones: list[NoFlyZone]) -> Iterator[Relaxation]:
+    if not zones:
+        return
+    from murarp_planner.airspace.obstacles.zones import ZoneShapes  # shapely is slow to import
+
+    track = sample_route(route, max_interval=math.inf, max_error=_CHORD_ERROR)
+    landing = route.waypoints[-1]
+    for zone in ZoneShapes(zones).entered(track.x, track.y):
+        holds_landing = ZoneShapes([zone]).holding((landing.x, landing.y))[0] >= 0
+        yield Relaxation(RelaxationKind.LANDING_IN_ZONE if holds_landing else RelaxationKind.ZONE_CROSSING, zone.id)

@@ -1,0 +1,1 @@
+"""What one leg costs a UAV, and which track achieves that."""

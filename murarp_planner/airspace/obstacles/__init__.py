@@ -1,0 +1,1 @@
+"""What a track must keep clear of: no-fly zones and the terrain."""

@@ -1,0 +1,93 @@
+"""Cruise layers. They are given out before the search, so that it knows what the extra climb costs."""
+
+import math
+from dataclasses import replace
+
+from murarp_planner.model.plan import Plan
+from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.uav import MAX_HEIGHT, Uav
+
+_SPACING = 4 / 3  # of the vertical separation; an autopilot holds its height only to a few metres
+_CLIMB_SHARE = 0.1  # of a UAV's spare time, the most that a layer may cost it
+
+
+def assign_lifts(scenario: Scenario, earlier: Plan | None = None) -> tuple[float, ...]:
+    """Return how far each UAV's cruise height is raised. UAVs in the air keep their layers of `earlier` if they can."""
+    fleet = scenario.fleet
+    separation = scenario.separation
+    lifts = [0.0] * len(fleet)
+    if separation is None:
+        return tuple(lifts)
+    held = {route.uav: route.lift for route in earlier.routes if route.waypoints} if earlier else {}
+    placed: list[tuple[Uav, float]] = []
+    flying = [index for index, uav in enumerate(fleet) if uav.airborne or uav.budget > 0]
+    # The low layers go to those that are in the air already, then to those that can least afford to climb.
+    for index in sorted(flying, key=lambda k: (not fleet[k].airborne, _affordable_lift(scenario, fleet[k]))):
+        uav = fleet[index]
+        cruise = _cruise_height(scenario, uav)
+        present = held.get(uav.id, _present_lift(scenario, uav)) if uav.airborne else 0.0
+        ceiling = (scenario.terrain and scenario.terrain.ceiling) or MAX_HEIGHT
+        highest = min(present + _affordable_lift(scenario, uav), min(ceiling, MAX_HEIGHT) - cruise)
+        step = _SPACING * separation.vertical
+        layers = min(separation.layers, 2 * len(fleet))
+        options = [layer * step for layer in range(layers) if not layer or layer * step <= highest + 1e-6]
+        taken = [height for other, height in placed if _may_meet(scenario, uav, other, separation.horizontal)]
+        _, _, lifts[index] = min(
+            (sum(abs(cruise + lift - height) < separation.vertical for height in taken), abs(lift - present), lift)
+            for lift in options
+        )
+        placed.append((uav, cruise + lifts[index]))
+    return tuple(lifts)
+
+
+def lifted(scenario: Scenario, uav: Uav, lift: float) -> Uav:
+    """Return the UAV as it cruises in its layer."""
+    if not lift:
+        return uav
+    cruise = _cruise_height(scenario, uav)
+    airborne = uav.airborne
+    if airborne and airborne.height is None:  # it is at its own cruise height, and has yet to climb to the layer
+        ground = 0.0
+        if scenario.terrain:
+            home, here = scenario.terrain.elevation([uav.home.x, uav.start.x], [uav.home.y, uav.start.y])
+            ground = float(here - home)
+        if math.isfinite(ground):  # a place off the elevation model is refused later, by name
+            airborne = replace(airborne, height=min(cruise + ground, MAX_HEIGHT))
+    return replace(uav, altitude=min(cruise + lift, MAX_HEIGHT), airborne=airborne)
+
+
+def in_layers(scenario: Scenario, lifts: tuple[float, ...]) -> Scenario:
+    if not any(lifts):
+        return scenario
+    fleet = tuple(lifted(scenario, uav, lift) for uav, lift in zip(scenario.fleet, lifts, strict=True))
+    return replace(scenario, fleet=fleet)
+
+
+def _cruise_height(scenario: Scenario, uav: Uav) -> float:
+    return max(uav.altitude, scenario.terrain.clearance) if scenario.terrain else uav.altitude
+
+
+def _present_lift(scenario: Scenario, uav: Uav) -> float:
+    """Over terrain, a UAV's height tells more about the ground ahead than about its layer."""
+    if scenario.terrain or not uav.airborne or uav.airborne.height is None:
+        return 0.0
+    return max(0.0, uav.airborne.height - uav.altitude)
+
+
+def _affordable_lift(scenario: Scenario, uav: Uav) -> float:
+    climb, sink = uav.rates
+    pace = (1 / climb if uav.climb_rate or uav.airborne else 0.0) + (1 / sink if uav.sink_rate else 0.0)  # s/m
+    spare = uav.budget - math.hypot(uav.end.x - uav.start.x, uav.end.y - uav.start.y) / uav.speed
+    return _CLIMB_SHARE * max(spare, 0.0) / pace if pace else math.inf
+
+
+def _may_meet(scenario: Scenario, uav: Uav, other: Uav, horizontal: float) -> bool:
+    """A route stays within half its length of the point midway between its ends."""
+    wind = scenario.wind.speed if scenario.wind else 0.0
+    east = (uav.start.x + uav.end.x) - (other.start.x + other.end.x)
+    north = (uav.start.y + uav.end.y) - (other.start.y + other.end.y)
+    lengths = sum(
+        max(each.budget * (each.speed + wind), math.hypot(each.end.x - each.start.x, each.end.y - each.start.y))
+        for each in (uav, other)
+    )
+    return math.hypot(east, north) < lengths + 2 * horizontal

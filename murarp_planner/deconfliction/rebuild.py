@@ -1,0 +1,39 @@
+"""A finished route again, for a UAV whose settings have changed."""
+
+from dataclasses import replace
+
+from murarp_planner.airspace import Airspace
+from murarp_planner.deconfliction.layers import lifted
+from murarp_planner.deconfliction.schedule import delayed
+from murarp_planner.model.plan import Route, RouteStatus
+from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.uav import Uav
+
+
+def rebuild_route(scenario: Scenario, route: Route, uav: Uav, visits: int | None = None) -> Route:
+    """Keep the visits and their headings, the layer and the launch delay, and choose the depot headings anew.
+
+    With `visits`, only the first so many are kept. The endurance is checked only for the way back of a UAV in the air.
+    Raise InputError if the UAV cannot fly these visits.
+    """
+    if not route.waypoints:
+        return route
+    if visits is not None:
+        route = replace(route, waypoints=(*route.waypoints[: visits + 1], route.waypoints[-1]))
+    again = _lay_out(scenario, route, uav, route.lift)
+    if again.status == RouteStatus.ALARM and route.lift:  # the climb to its layer may be what keeps it from home
+        again = min(again, _lay_out(scenario, route, uav, 0.0), key=lambda option: option.duration)
+    return delayed(again, route.launch_delay)
+
+
+def _lay_out(scenario: Scenario, route: Route, uav: Uav, lift: float) -> Route:
+    """Of `route`, only the waypoints and the zones that it enters count."""
+    indices = {name: index for index, name in enumerate(dict.fromkeys(route.visits))}
+    by_id = {target.id: target for target in scenario.targets if target.id in indices}
+    alone = replace(scenario, fleet=(lifted(scenario, uav, lift),), targets=tuple(by_id[name] for name in indices))
+    airspace = Airspace(alone, [route])
+    visits = [indices[name] for name in route.visits]
+    headings = [waypoint.heading for waypoint in route.waypoints]
+    if visits:
+        headings[0], headings[-1] = airspace.depot_headings(0, visits, headings)
+    return replace(airspace.route(0, visits, headings), lift=lift)

@@ -1,0 +1,64 @@
+"""The conditions that a fleet flies in: wind, no-fly zones and separation. The ground is in terrain.py."""
+
+import math
+from dataclasses import dataclass
+
+from murarp_planner.model.checks import identifier, instance, number_field, whole_number
+from murarp_planner.model.errors import InputError
+from murarp_planner.model.place import Point
+
+
+@dataclass(frozen=True, slots=True)
+class Wind:
+    speed: float  # m/s
+    from_deg: float  # compass bearing that it blows from
+    margin: float = 0.0  # m/s of error, in any direction, within which every UAV still gets home
+
+    def __post_init__(self) -> None:
+        number_field(self, "speed", at_least=0)
+        number_field(self, "from_deg", at_least=0, at_most=360)
+        number_field(self, "margin", at_least=0)
+
+    @property
+    def velocity(self) -> tuple[float, float]:
+        """The air's motion east and north, m/s."""
+        bearing = math.radians(self.from_deg)
+        return -self.speed * math.sin(bearing), -self.speed * math.cos(bearing)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class NoFlyZone:
+    """A polygon or a circle, closed at every height."""
+
+    id: str
+    polygon: tuple[Point, ...] = ()
+    center: Point | None = None
+    radius: float | None = None  # m
+    clearance: float = 0.0  # m to keep from its edge
+
+    def __post_init__(self) -> None:
+        identifier(self.id)
+        object.__setattr__(self, "polygon", tuple(self.polygon))
+        for corner in self.polygon:
+            instance("a corner of polygon", corner, Point)
+        instance("center", self.center, Point, optional=True)
+        number_field(self, "radius", optional=True, above=0)
+        number_field(self, "clearance", at_least=0)
+        if bool(self.polygon) == (self.center is not None) or (self.center is None) != (self.radius is None):
+            raise InputError("a zone needs either polygon, or center and radius")
+        if self.polygon and len(set(self.polygon)) < 3:
+            raise InputError("polygon needs at least 3 different corners")
+
+
+@dataclass(frozen=True, slots=True)
+class Separation:
+    """Two airborne UAVs are in conflict while they are nearer than both distances."""
+
+    horizontal: float = 60.0  # m
+    vertical: float = 15.0  # m
+    layers: int = 8  # cruise layers that a UAV may be given, from its own altitude upwards; 1 changes no height
+
+    def __post_init__(self) -> None:
+        number_field(self, "horizontal", above=0)
+        number_field(self, "vertical", above=0)
+        whole_number("layers", self.layers, at_least=1)

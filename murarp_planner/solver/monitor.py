@@ -1,0 +1,50 @@
+"""When a search must stop, and whom it tells how it is doing."""
+
+import math
+import time
+from collections.abc import Callable
+
+from murarp_planner.model.search import Progress
+
+_REPORT_INTERVAL = 0.1  # s
+
+
+class SearchMonitor:
+    def __init__(
+        self,
+        seconds: float | None = None,
+        *,
+        started: float | None = None,
+        cancel: Callable[[], bool] | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.started = time.monotonic() if started is None else started
+        self.seconds = self._limit = math.inf if seconds is None else seconds
+        self._cancel = cancel
+        self._progress = progress
+        self._cancelled = False
+        self._next_report = 0.0
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def fraction(self) -> float:
+        """The share of the time that is used up."""
+        return min(1.0, self.elapsed / self.seconds)
+
+    def reserve(self, seconds: float) -> None:
+        """End the search at least this long before the limit, for the work that follows, but leave it half."""
+        self.seconds = min(self.seconds, max(self._limit - seconds, self._limit / 2))
+
+    def cancelled(self) -> bool:
+        """Ask the caller. Like `report`, this is for the thread that called the solver."""
+        self._cancelled = self._cancelled or bool(self._cancel and self._cancel())
+        return self._cancelled
+
+    def report(self, fraction: float, expected_profit: float, stage: str) -> None:
+        """Pass progress on: the first and the last, and others not too often."""
+        if self._progress and (self.elapsed >= self._next_report or fraction >= 1):
+            self._next_report = self.elapsed + _REPORT_INTERVAL
+            self._progress(Progress(self.elapsed, min(fraction, 1.0), expected_profit, stage))

@@ -1,0 +1,1 @@
+"""The kernels that change routes: ruin, recreate, and the annealing loop around them."""
