@@ -14,7 +14,7 @@ _OWN_PORTS = 10  # later instances all send to one port
 
 
 @dataclass(frozen=True)
-class Simulator:
+class SitlProcess:
     """A process to run in an empty directory. Instance i has system id i + 1 and sends to UDP port 14540 + i."""
 
     uav: str
@@ -22,7 +22,7 @@ class Simulator:
     environment: dict[str, str]
 
 
-def simulators(scenario: Scenario, build: Path, speed: float = 1.0) -> list[Simulator]:
+def simulators(scenario: Scenario, build: Path, speed: float = 1.0) -> list[SitlProcess]:
     """One PX4 per UAV, parked at its home. `build` is PX4's SITL build directory; `speed` multiplies real time."""
     binary = build.resolve() / "bin" / "px4"
     if not binary.is_file():
@@ -45,7 +45,7 @@ def simulators(scenario: Scenario, build: Path, speed: float = 1.0) -> list[Simu
         }
         environment |= {f"PX4_PARAM_{name}": f"{value:g}" for name, value in _parameters(uav).items()}
         command = [str(binary), "-d", "-i", str(instance), str(binary.parent.parent / "etc")]
-        result.append(Simulator(uav.id, command, environment))
+        result.append(SitlProcess(uav.id, command, environment))
     return result
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from murarp_planner.autopilot.export import save_missions
-from murarp_planner.autopilot.items import DEFAULT_MAX_ITEMS
-from murarp_planner.autopilot.missions import build_missions, plan_as_flown
+from murarp_planner.autopilot.building.missions import build_missions, plan_as_flown
+from murarp_planner.autopilot.files.export import save_missions
+from murarp_planner.autopilot.mission.items import DEFAULT_MAX_ITEMS
 from murarp_planner.cli.output_folder import PLAN_FILE, TRAJECTORY_FILE, replacing
 from murarp_planner.formats.plan_json import save_plan
 from murarp_planner.formats.trajectory_csv import write_trajectory

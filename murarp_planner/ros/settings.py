@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from murarp_planner.autopilot.items import DEFAULT_MAX_ITEMS, MOST_ITEMS
+from murarp_planner.autopilot.mission.items import DEFAULT_MAX_ITEMS, MOST_ITEMS
 from murarp_planner.model.errors import InputError
 from murarp_planner.operations.settings import ControllerSettings, parameter
 from murarp_planner.ros.names import MAP_FRAME, WGS84_FRAME

@@ -11,10 +11,10 @@ from dataclasses import asdict
 
 import pytest
 
-from murarp_planner.autopilot.items import Command, Firmware, Frame, Item, Mission
-from murarp_planner.autopilot.link import Timing
 from murarp_planner.autopilot.mavlink.connection import Connection
-from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
+from murarp_planner.autopilot.mavlink.mavlink_link import MavlinkLink
+from murarp_planner.autopilot.mission.items import Command, Firmware, Frame, Item, Mission
+from murarp_planner.autopilot.vehicle.link import LinkTiming
 
 HOME = (33.26, 103.92)
 METRE = 1 / 110_900  # degrees of latitude
@@ -131,9 +131,9 @@ def faulty_link():
     links = []
 
     def connect(port, speed):
-        waits = {name: value / speed for name, value in asdict(Timing()).items() if name != "tries"}
+        waits = {name: value / speed for name, value in asdict(LinkTiming()).items() if name != "tries"}
         port = FaultyPort(port)
-        links.append(MavlinkLink(Connection(port), 1, Timing(**waits)))
+        links.append(MavlinkLink(Connection(port), 1, LinkTiming(**waits)))
         return links[-1], port
 
     yield connect
@@ -282,7 +282,7 @@ class Operator:
 
     def publish(self, **missions):
         from murarp_planner import msg
-        from murarp_planner.autopilot.missions import RouteMissions
+        from murarp_planner.autopilot.building.missions import RouteMissions
         from murarp_planner.ros.bridge.messages import mission_message
 
         built = [RouteMissions(uav, {mission.firmware: mission}) for uav, mission in missions.items()]

@@ -29,9 +29,9 @@ from murarp_planner import (
     plan,
     save_plan,
 )
+from murarp_planner.autopilot.building.missions import build_missions
 from murarp_planner.autopilot.files.reading import read_mission
-from murarp_planner.autopilot.items import Firmware
-from murarp_planner.autopilot.missions import build_missions
+from murarp_planner.autopilot.mission.items import Firmware
 from murarp_planner.cli.main import main
 from murarp_planner.deconfliction import rebuild
 

@@ -1,8 +1,9 @@
 import pytest
 
-from murarp_planner.autopilot.endurance import EnduranceGauge, require_endurance
-from murarp_planner.autopilot.items import Firmware
-from murarp_planner.autopilot.link import Identity, RefusedError, Telemetry
+from murarp_planner.autopilot.mission.items import Firmware
+from murarp_planner.autopilot.vehicle.endurance import EnduranceGauge, require_endurance
+from murarp_planner.autopilot.vehicle.link import RefusedError
+from murarp_planner.autopilot.vehicle.state import VehicleIdentity, VehicleState
 
 GROUND, AIR = False, True
 
@@ -23,7 +24,9 @@ GROUND, AIR = False, True
 def test_endurance_left(history, left):
     gauge = EnduranceGauge(1000)
     readings = [
-        gauge.update(Telemetry(time, 33.0, 104.0, 0.0, 0.0, flying, flying, battery, Identity(Firmware.PX4, True)))
+        gauge.update(
+            VehicleState(time, 33.0, 104.0, 0.0, 0.0, flying, flying, battery, VehicleIdentity(Firmware.PX4, True))
+        )
         for time, flying, battery in history
     ]
     assert readings[-1] == pytest.approx(left)

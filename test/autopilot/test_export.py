@@ -14,9 +14,9 @@ import shapely
 from pymavlink import mavwp
 
 from murarp_planner import Airborne, GeoPoint, NoFlyZone, Point, Scenario, Separation, Target, Uav, Wind, plan
-from murarp_planner.autopilot.export import save_missions
+from murarp_planner.autopilot.building.missions import build_missions
+from murarp_planner.autopilot.files.export import save_missions
 from murarp_planner.autopilot.files.reading import read_mission
-from murarp_planner.autopilot.missions import build_missions
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.terrain import Terrain
 

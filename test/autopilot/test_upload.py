@@ -7,15 +7,16 @@ from dataclasses import replace
 import pytest
 
 from murarp_planner import GeoPoint, Point, Scenario, Target, Uav, plan
-from murarp_planner.autopilot.export import save_missions
+from murarp_planner.autopilot.building.missions import build_missions
+from murarp_planner.autopilot.files.export import save_missions
 from murarp_planner.autopilot.files.qgc_plan import plan_text
 from murarp_planner.autopilot.files.waypoints import waypoints_text
-from murarp_planner.autopilot.items import Firmware
-from murarp_planner.autopilot.link import LinkError, RefusedError, Timing, UnverifiedError
 from murarp_planner.autopilot.mavlink.connection import Connection
-from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
-from murarp_planner.autopilot.missions import build_missions
-from murarp_planner.autopilot.upload import difference_on_board, upload
+from murarp_planner.autopilot.mavlink.mavlink_link import MavlinkLink
+from murarp_planner.autopilot.mission.items import Firmware
+from murarp_planner.autopilot.upload.read_back import difference_on_board
+from murarp_planner.autopilot.upload.upload import upload
+from murarp_planner.autopilot.vehicle.link import LinkError, LinkTiming, RefusedError, UnverifiedError
 from murarp_planner.cli.main import main
 
 ARM, SET_MODE = 400, 176
@@ -26,7 +27,7 @@ def connect(radio, wait_until):
     with closing(Connection(radio.url)) as connection:
 
         def connect(system=1, tries=30):
-            link = MavlinkLink(connection, system, Timing(answer=0.05, tries=tries, fade=1.0))
+            link = MavlinkLink(connection, system, LinkTiming(answer=0.05, tries=tries, fade=1.0))
             wait_until(lambda: (state := link.telemetry()) and state.battery)
             return link
 

@@ -7,17 +7,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from murarp_planner.autopilot.items import (
-    Command,
-    Firmware,
-    Frame,
-    Item,
-    Mission,
-    MissionError,
-    Needs,
-    fence_item,
-    fence_shapes,
-)
+from murarp_planner.autopilot.mission.fence import fence_item, fence_shapes
+from murarp_planner.autopilot.mission.items import Command, Firmware, Frame, Item, Mission, MissionError, Needs
 
 _FIRMWARE_TYPES = {Firmware.PX4: 12, Firmware.ARDUPILOT: 3}  # MAV_AUTOPILOT
 _FIXED_WING, _QUADROTOR = 1, 2  # MAV_TYPE
@@ -50,7 +41,7 @@ def plan_text(mission: Mission) -> str:
         "geoFence": {
             "version": 2,
             "circles": [
-                {"version": 1, "inclusion": False, "circle": {"center": [item.lat, item.lon], "radius": item.params[0]}}
+                {"version": 1, "inclusion": False, "circle": {"center": [item.lat, item.lon], "radius": item.param1}}
                 for item in mission.fence
                 if item.command == Command.EXCLUSION_CIRCLE
             ],

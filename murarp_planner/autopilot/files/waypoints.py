@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from murarp_planner.autopilot.items import Command, Firmware, Frame, Item, Mission, MissionError
+from murarp_planner.autopilot.mission.items import Command, Firmware, Frame, Item, Mission, MissionError
 
 HEADER = "QGC WPL 110"
 _COLUMNS = 12
@@ -34,9 +34,9 @@ def parse_waypoints(text: str) -> Mission:
     return Mission(
         items=tuple(items[has_home:]),
         firmware=Firmware.ARDUPILOT if has_home else Firmware.PX4,
-        fixed_wing=any(item.command == Command.SPEED and item.params[0] == _AIRSPEED for item in items),
+        fixed_wing=any(item.command == Command.SPEED and item.param1 == _AIRSPEED for item in items),
         home=(placed[0].lat, placed[0].lon, placed[0].height if has_home else 0.0),
-        start_delay=items[0].params[0] if has_home else 0.0,
+        start_delay=items[0].param1 if has_home else 0.0,
     )
 
 

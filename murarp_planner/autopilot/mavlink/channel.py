@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from pymavlink.dialects.v20 import common as mav
 
-from murarp_planner.autopilot.link import LinkError, Timing
 from murarp_planner.autopilot.mavlink.connection import Connection, Message, command
+from murarp_planner.autopilot.vehicle.link import LinkError, LinkTiming
 
 Inbox = queue.SimpleQueue[Message]
 
@@ -26,7 +26,7 @@ class SilenceError(LinkError):
 class Channel:
     connection: Connection
     system: int
-    timing: Timing
+    timing: LinkTiming
 
     def inbox(self, *kinds: str) -> AbstractContextManager[Inbox]:
         return self.connection.inbox(self.system, *kinds)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from pymavlink.dialects.v20 import common as mav
 
-from murarp_planner.autopilot.items import Firmware
-from murarp_planner.autopilot.link import Identity, Mode
 from murarp_planner.autopilot.mavlink.channel import name_of
 from murarp_planner.autopilot.mavlink.connection import Message
+from murarp_planner.autopilot.mission.items import Firmware
+from murarp_planner.autopilot.vehicle.state import FlightMode, VehicleIdentity
 
 _FIRMWARES = {mav.MAV_AUTOPILOT_PX4: Firmware.PX4, mav.MAV_AUTOPILOT_ARDUPILOTMEGA: Firmware.ARDUPILOT}
 _MULTIROTORS = {
@@ -23,11 +23,11 @@ _MULTIROTORS = {
 }
 _PX4_AUTO = 4  # the main mode
 _PX4_AUTO_MISSION = 4  # its sub-mode
-_ARDUPLANE_MODES = {Mode.MISSION: 10}
-_ARDUCOPTER_MODES = {Mode.MISSION: 3, Mode.GUIDED: 4}
+_ARDUPLANE_MODES = {FlightMode.MISSION: 10}
+_ARDUCOPTER_MODES = {FlightMode.MISSION: 3, FlightMode.GUIDED: 4}
 
 
-def identity_of(heartbeat: Message, expected: Firmware | None) -> Identity:
+def identity_of(heartbeat: Message, expected: Firmware | None) -> VehicleIdentity:
     """`expected` is the firmware that the user has named, if any."""
     shown = _FIRMWARES.get(heartbeat.autopilot)
     plane = heartbeat.type == mav.MAV_TYPE_FIXED_WING
@@ -39,7 +39,7 @@ def identity_of(heartbeat: Message, expected: Firmware | None) -> Identity:
         unsupported = f"the vehicle runs {shown}, and the bridge's parameter `firmware` says {expected}"
     elif not known_kind and heartbeat.type != mav.MAV_TYPE_GENERIC:
         unsupported = f"the vehicle is a {name_of('MAV_TYPE', heartbeat.type)}, neither a plane nor a multirotor"
-    return Identity(
+    return VehicleIdentity(
         firmware=shown or expected or Firmware.PX4,
         fixed_wing=plane if known_kind else None,
         firmware_assumed=shown is None,
@@ -47,20 +47,20 @@ def identity_of(heartbeat: Message, expected: Firmware | None) -> Identity:
     )
 
 
-def mode_of(heartbeat: Message, identity: Identity) -> Mode:
+def mode_of(heartbeat: Message, identity: VehicleIdentity) -> FlightMode:
     if identity.firmware is Firmware.PX4:
         in_mission = heartbeat.custom_mode >> 16 == _PX4_AUTO_MISSION << 8 | _PX4_AUTO
-        return Mode.MISSION if in_mission else Mode.OTHER
+        return FlightMode.MISSION if in_mission else FlightMode.OTHER
     modes = _ardupilot_modes(identity)
-    return next((mode for mode in modes if modes[mode] == heartbeat.custom_mode), Mode.OTHER)
+    return next((mode for mode in modes if modes[mode] == heartbeat.custom_mode), FlightMode.OTHER)
 
 
-def mode_parameters(mode: Mode, identity: Identity) -> tuple[int, ...]:
+def mode_parameters(mode: FlightMode, identity: VehicleIdentity) -> tuple[int, ...]:
     """The parameters of MAV_CMD_DO_SET_MODE."""
     if identity.firmware is Firmware.PX4:
         return (mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, _PX4_AUTO, _PX4_AUTO_MISSION)
     return (mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, _ardupilot_modes(identity)[mode])
 
 
-def _ardupilot_modes(identity: Identity) -> dict[Mode, int]:
+def _ardupilot_modes(identity: VehicleIdentity) -> dict[FlightMode, int]:
     return _ARDUPLANE_MODES if identity.fixed_wing else _ARDUCOPTER_MODES

@@ -8,9 +8,9 @@ from collections.abc import Collection
 
 from pymavlink.dialects.v20 import common as mav
 
-from murarp_planner.autopilot.items import Firmware
 from murarp_planner.autopilot.mavlink.channel import Channel, arrivals
 from murarp_planner.autopilot.mavlink.connection import AUTOPILOT, Message
+from murarp_planner.autopilot.mission.items import Firmware
 
 _BATCH = 10  # ArduPilot queues 20 requests, and drops the rest
 _ROUNDS = 4  # an autopilot does not answer for a name that it lacks, so only repeats tell that from a lost packet

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 
 from pymavlink import mavutil
 
-from murarp_planner.autopilot.link import LinkError
+from murarp_planner.autopilot.vehicle.link import LinkError
 from murarp_planner.model.errors import InputError
 
 _URL = re.compile(r"(udpin|udpout|tcp|serial):(?://)?(.+):(\d+)")

@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from murarp_planner.autopilot.items import Mission, Needs
+from murarp_planner.autopilot.mission.items import Mission, Needs
 from murarp_planner.autopilot.preflight.findings import (
-    Check,
     Finding,
+    ParameterCheck,
     at_least,
     crossed_zones,
     farthest,
@@ -28,39 +28,43 @@ _PLANS_AROUND_FENCE = (2, 3)  # OA_TYPE, with Dijkstra's algorithm
 _FENCE = ("FENCE_ENABLE", "FENCE_AUTOENABLE", "FENCE_TYPE")
 
 
-def checks(mission: Mission, fence_items: int) -> Iterator[Check]:
+def checks(mission: Mission, fence_items: int) -> Iterator[ParameterCheck]:
     yield from _plane_checks(mission) if mission.fixed_wing else _copter_checks(mission, fence_items)
-    yield Check("replanning", ("MIS_RESTART",), _replanning)
-    yield Check("geofence", (*_FENCE, "FENCE_RADIUS", "FENCE_ALT_MAX"), partial(_fence_limits, mission))
+    yield ParameterCheck("replanning", ("MIS_RESTART",), _replanning)
+    yield ParameterCheck("geofence", (*_FENCE, "FENCE_RADIUS", "FENCE_ALT_MAX"), partial(_fence_limits, mission))
     if fence_items:
-        yield Check("geofence", (), partial(_fence_size, fence_items))
-        yield Check("geofence", (*_FENCE, "FENCE_ACTION"), _fence_in_force)
+        yield ParameterCheck("geofence", (), partial(_fence_size, fence_items))
+        yield ParameterCheck("geofence", (*_FENCE, "FENCE_ACTION"), _fence_in_force)
     if needs := mission.needs:
         for level in ("LOW", "CRT"):
             names = (f"BATT_FS_{level}_ACT", f"BATT_{level}_MAH", "BATT_CAPACITY")
-            yield Check("battery failsafe", names, partial(_battery, needs, names[1]))
+            yield ParameterCheck("battery failsafe", names, partial(_battery, needs, names[1]))
 
 
-def _plane_checks(mission: Mission) -> Iterator[Check]:
-    yield Check("kind of aircraft", ("Q_ENABLE",), _quadplane)
+def _plane_checks(mission: Mission) -> Iterator[ParameterCheck]:
+    yield ParameterCheck("kind of aircraft", ("Q_ENABLE",), _quadplane)
     # It ignores a speed outside these two, and flies on at its cruising speed.
     yield at_least("airspeed", "AIRSPEED_MAX", mission.top_speed, "m/s", blocking=True)
     yield least_airspeed("AIRSPEED_MIN", mission)
     yield from rates(mission, "TECS_CLMB_MAX", "TECS_SINK_MAX")
-    yield Check("landing", ("TECS_SINK_MAX",), partial(_glide_slope, mission))
-    yield Check("return-to-launch", ("RTL_AUTOLAND", "RTL_ALTITUDE"), partial(_plane_return, mission.needs or Needs()))
+    yield ParameterCheck("landing", ("TECS_SINK_MAX",), partial(_glide_slope, mission))
+    yield ParameterCheck(
+        "return-to-launch", ("RTL_AUTOLAND", "RTL_ALTITUDE"), partial(_plane_return, mission.needs or Needs())
+    )
 
 
-def _copter_checks(mission: Mission, fence_items: int) -> Iterator[Check]:
-    yield Check("ground speed", ("WPNAV_SPEED", "ANGLE_MAX"), partial(_copter_speed, mission))
+def _copter_checks(mission: Mission, fence_items: int) -> Iterator[ParameterCheck]:
+    yield ParameterCheck("ground speed", ("WPNAV_SPEED", "ANGLE_MAX"), partial(_copter_speed, mission))
     yield from rates(mission, "WPNAV_SPEED_UP", "WPNAV_SPEED_DN", _CENTIMETRES)
     needs = mission.needs or Needs()
     if needs.turn_radius:
-        yield Check("turns", (), partial(_copter_arcs, needs))
+        yield ParameterCheck("turns", (), partial(_copter_arcs, needs))
     if needs.return_zones:
-        yield Check("return-to-launch", ("OA_TYPE", "FENCE_ENABLE"), partial(_copter_return, needs, fence_items))
+        yield ParameterCheck(
+            "return-to-launch", ("OA_TYPE", "FENCE_ENABLE"), partial(_copter_return, needs, fence_items)
+        )
     if needs.return_must_climb:
-        yield Check(
+        yield ParameterCheck(
             "return-to-launch", ("RTL_ALT",), partial(return_height, "RTL_ALT", needs=needs, scale=_CENTIMETRES)
         )
 

@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from murarp_planner.autopilot.items import POSITIONED, Mission, Needs, offset
+from murarp_planner.autopilot.mission.geodesy import offset
+from murarp_planner.autopilot.mission.items import POSITIONED, Mission, Needs
 
 _ROUNDING = 0.01
 
@@ -19,13 +20,13 @@ class Finding:
 
 
 @dataclass(frozen=True, slots=True)
-class Check:
+class ParameterCheck:
     subject: str
     parameters: tuple[str, ...]
     judge: Callable[..., Iterator[Finding]]  # is given their values, in order
 
 
-def at_least(subject: str, name: str, needed: float, unit: str, *, scale: float = 1, blocking: bool) -> Check:
+def at_least(subject: str, name: str, needed: float, unit: str, *, scale: float = 1, blocking: bool) -> ParameterCheck:
     """The parameter must allow `needed`. It counts `scale` to each `unit`."""
 
     def judge(value: float) -> Iterator[Finding]:
@@ -34,19 +35,19 @@ def at_least(subject: str, name: str, needed: float, unit: str, *, scale: float 
             remedy = f"set it to {needed * scale:g} or more, or plan for {value / scale:g} {unit}"
             yield Finding(f"{text}: {remedy}", blocking)
 
-    return Check(subject, (name,), judge)
+    return ParameterCheck(subject, (name,), judge)
 
 
-def least_airspeed(name: str, mission: Mission) -> Check:
+def least_airspeed(name: str, mission: Mission) -> ParameterCheck:
     def judge(value: float) -> Iterator[Finding]:
         if value > mission.top_speed + _ROUNDING:
             text = f"the mission flies at {mission.top_speed:g} m/s, and {name} is {value:g}"
             yield Finding(f"{text}: plan with a speed of {value:g} or more", blocking=True)
 
-    return Check("least airspeed", (name,), judge)
+    return ParameterCheck("least airspeed", (name,), judge)
 
 
-def rates(mission: Mission, climb: str, sink: str, scale: float = 1) -> Iterator[Check]:
+def rates(mission: Mission, climb: str, sink: str, scale: float = 1) -> Iterator[ParameterCheck]:
     """Over flat ground a slow climb or descent costs time. Over terrain it may cost the aircraft."""
     needs = mission.needs or Needs()
     over_terrain = mission.over_terrain or needs.return_height > 0  # a file tells only the second
@@ -76,7 +77,7 @@ def crossed_zones(needs: Needs) -> str:
 
 
 def farthest(mission: Mission) -> float:
-    return max(offset(mission.home_item, item)[0] for item in mission.items if item.command in POSITIONED)
+    return max(offset(mission.home_item, item).distance for item in mission.items if item.command in POSITIONED)
 
 
 def highest(mission: Mission) -> float:

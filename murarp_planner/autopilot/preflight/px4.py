@@ -6,11 +6,13 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from murarp_planner.autopilot.checks import GLIDE_TOLERANCE
-from murarp_planner.autopilot.items import INCLUSIONS, POSITIONED, Item, Mission, Needs, fence_shapes
+from murarp_planner.autopilot.mission.feasibility import GLIDE_TOLERANCE
+from murarp_planner.autopilot.mission.fence import INCLUSIONS, FenceShape, fence_shapes
+from murarp_planner.autopilot.mission.geodesy import east_north
+from murarp_planner.autopilot.mission.items import POSITIONED, Item, Mission, Needs
 from murarp_planner.autopilot.preflight.findings import (
-    Check,
     Finding,
+    ParameterCheck,
     at_least,
     crossed_zones,
     farthest,
@@ -20,7 +22,6 @@ from murarp_planner.autopilot.preflight.findings import (
     rates,
     return_height,
 )
-from murarp_planner.autopilot.shapes import Shape, local
 
 _MOST_FENCE_ITEMS = 64
 _FENCE_ONLY_WARNS = (0, 1)  # GF_ACTION
@@ -29,36 +30,38 @@ _DEMANDS_TAKEOFF = (1, 3, 4)  # MIS_TKO_LAND_REQ
 _BATTERY_ACTIONS = {0: "warn", 2: "land where it is"}  # COM_LOW_BAT_ACT at the critical level; otherwise it returns
 
 
-def checks(mission: Mission, fence_items: int) -> Iterator[Check]:
+def checks(mission: Mission, fence_items: int) -> Iterator[ParameterCheck]:
     if mission.fixed_wing:
         yield at_least("airspeed", "FW_AIRSPD_MAX", mission.top_speed, "m/s", blocking=True)
         yield least_airspeed("FW_AIRSPD_MIN", mission)
         yield from rates(mission, "FW_T_CLMB_R_SP", "FW_T_SINK_R_SP")
-        yield Check("landing", ("FW_LND_ANG",), partial(_glide_slope, mission))
+        yield ParameterCheck("landing", ("FW_LND_ANG",), partial(_glide_slope, mission))
     else:
         yield at_least("ground speed", "MPC_XY_VEL_MAX", mission.top_speed, "m/s", blocking=True)
         yield from rates(mission, "MPC_Z_V_AUTO_UP", "MPC_Z_V_AUTO_DN")
-    yield Check("replanning", ("MIS_TKO_LAND_REQ",), _replanning)
-    yield Check("link failsafe", ("NAV_DLL_ACT",), _ground_station)
-    yield Check("flight time limit", ("COM_FLT_TIME_MAX",), partial(_flight_time, mission))
-    yield Check("geofence", ("GF_MAX_HOR_DIST", "GF_MAX_VER_DIST"), partial(_fence_limits, mission))
+    yield ParameterCheck("replanning", ("MIS_TKO_LAND_REQ",), _replanning)
+    yield ParameterCheck("link failsafe", ("NAV_DLL_ACT",), _ground_station)
+    yield ParameterCheck("flight time limit", ("COM_FLT_TIME_MAX",), partial(_flight_time, mission))
+    yield ParameterCheck("geofence", ("GF_MAX_HOR_DIST", "GF_MAX_VER_DIST"), partial(_fence_limits, mission))
     if fence_items:
-        yield Check("geofence", (), partial(_fence_size, fence_items))
-        yield Check("geofence", ("GF_ACTION",), _fence_action)
+        yield ParameterCheck("geofence", (), partial(_fence_size, fence_items))
+        yield ParameterCheck("geofence", ("GF_ACTION",), _fence_action)
     if needs := mission.needs:
-        yield Check("battery failsafe", ("BAT_LOW_THR", "BAT_CRIT_THR", "COM_LOW_BAT_ACT"), partial(_battery, needs))
-        yield Check("return-to-launch", ("RTL_TYPE", "RTL_RETURN_ALT"), partial(_return, needs))
+        yield ParameterCheck(
+            "battery failsafe", ("BAT_LOW_THR", "BAT_CRIT_THR", "COM_LOW_BAT_ACT"), partial(_battery, needs)
+        )
+        yield ParameterCheck("return-to-launch", ("RTL_TYPE", "RTL_RETURN_ALT"), partial(_return, needs))
 
 
 def fence_breaches(mission: Mission, fence: Sequence[Item]) -> Iterator[Finding]:
     """PX4 rejects a mission that has a place where its geofence forbids, whatever GF_ACTION is."""
     origin = mission.home_item
-    areas = [Shape(items, origin) for items in fence_shapes(fence, INCLUSIONS)]
-    zones = [Shape(items, origin) for items in fence_shapes(fence)]
+    areas = [FenceShape(items, origin) for items in fence_shapes(fence, INCLUSIONS)]
+    zones = [FenceShape(items, origin) for items in fence_shapes(fence)]
     for index, item in enumerate(mission.items):
         if item.command not in POSITIONED:
             continue
-        place = local(origin, item)
+        place = east_north(origin, item)
         if any(area.distance(place) > 0 for area in areas) or any(zone.distance(place) <= 0 for zone in zones):
             text = f"PX4 would reject the mission, since the geofence on board forbids item {index}"
             yield Finding(f"{text}: change the geofence, or plan to keep within it", blocking=True, rejected=True)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from murarp_planner.autopilot.geofence import Geofence
-from murarp_planner.autopilot.items import Firmware, Mission, offset
-from murarp_planner.autopilot.link import Identity, Link, RefusedError, Telemetry
+from murarp_planner.autopilot.mission.geodesy import offset
+from murarp_planner.autopilot.mission.items import Firmware, Mission
 from murarp_planner.autopilot.preflight import ardupilot, px4
 from murarp_planner.autopilot.preflight.findings import Finding
+from murarp_planner.autopilot.vehicle.geofence import Geofence
+from murarp_planner.autopilot.vehicle.link import Link, RefusedError
+from murarp_planner.autopilot.vehicle.state import VehicleIdentity, VehicleState
 
 _FARTHEST_FROM_HOME = 300.0  # m; a vehicle further away is another one, or was planned for another site
 _FARTHEST_FROM_START = 100.0  # m, plus what the vehicle flies in the time below
@@ -16,7 +18,7 @@ OLDEST_PLAN = 20.0  # s after which a flying vehicle has left a plan behind
 _CHECKS = {Firmware.PX4: px4.checks, Firmware.ARDUPILOT: ardupilot.checks}
 
 
-def require_suited(mission: Mission, state: Telemetry, ahead: float = 0.0) -> None:
+def require_suited(mission: Mission, state: VehicleState, ahead: float = 0.0) -> None:
     """Raise RefusedError unless this vehicle, where it is, can take the mission.
 
     One in the air may be `ahead` seconds short of the mission's start.
@@ -33,13 +35,13 @@ def require_suited(mission: Mission, state: Telemetry, ahead: float = 0.0) -> No
         if mission.entry is None:
             raise RefusedError("the mission begins with a take-off, and the vehicle is in the air; plan again")
         farthest = _FARTHEST_FROM_START + (OLDEST_PLAN + ahead) * mission.top_speed
-        if (distance := offset(state, mission.entry)[0]) > farthest:
+        if (distance := offset(state, mission.entry).distance) > farthest:
             raise RefusedError(f"the vehicle is {distance:.0f} m from where the mission begins; plan again")
     elif not mission.starts_on_ground:
         raise RefusedError("the mission begins in the air, and the vehicle is on the ground; plan again")
     elif state.armed:
         raise RefusedError("the vehicle is armed on the ground, where a new mission could launch it; disarm it first")
-    elif (distance := offset(state, mission.home_item)[0]) > _FARTHEST_FROM_HOME:
+    elif (distance := offset(state, mission.home_item).distance) > _FARTHEST_FROM_HOME:
         raise RefusedError(f"the vehicle is {distance:.0f} m from the mission's home; check its system id and its home")
 
 
@@ -85,7 +87,7 @@ def findings(link: Link, mission: Mission, fence: Geofence | None = None, *, cac
     return found
 
 
-def _not_told(mission: Mission, identity: Identity) -> Iterator[Finding]:
+def _not_told(mission: Mission, identity: VehicleIdentity) -> Iterator[Finding]:
     if identity.firmware_assumed:
         yield Finding(f"not checked: the vehicle names no autopilot, and is taken to run {identity.firmware}")
     if identity.fixed_wing is None:

@@ -54,7 +54,7 @@ def _as_flown(scenario: Scenario, plan: Plan) -> Plan:
     """Separation depends on the missions, so show their launch times, and add their warnings."""
     if scenario.separation is None:
         return plan
-    from murarp_planner.autopilot.missions import build_missions, plan_as_flown
+    from murarp_planner.autopilot.building.missions import build_missions, plan_as_flown
 
     built = build_missions(scenario, plan)
     warnings = dict.fromkeys(warning for entry in built for warning in entry.warnings)  # both UAVs warn of a conflict

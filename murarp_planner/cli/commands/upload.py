@@ -11,9 +11,10 @@ from murarp_planner.model.checks import number
 from murarp_planner.model.errors import InputError, MurarpError
 
 if TYPE_CHECKING:
-    from murarp_planner.autopilot.items import Mission
-    from murarp_planner.autopilot.link import Link, Telemetry
-    from murarp_planner.autopilot.upload import Loaded
+    from murarp_planner.autopilot.mission.items import Mission
+    from murarp_planner.autopilot.upload.read_back import LoadedMission
+    from murarp_planner.autopilot.vehicle.link import Link
+    from murarp_planner.autopilot.vehicle.state import VehicleState
 
 
 def register(subparsers: Any) -> None:
@@ -37,7 +38,7 @@ def register(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from murarp_planner.autopilot.mavlink.connection import Connection
-    from murarp_planner.autopilot.mavlink.vehicle import find_vehicle
+    from murarp_planner.autopilot.mavlink.mavlink_link import find_vehicle
 
     mission = _checked_mission(arguments)
     if arguments.system is not None:
@@ -61,9 +62,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _checked_mission(arguments: argparse.Namespace) -> "Mission":
-    from murarp_planner.autopilot.checks import check_mission
     from murarp_planner.autopilot.files.reading import read_mission
-    from murarp_planner.autopilot.items import DEFAULT_MAX_ITEMS
+    from murarp_planner.autopilot.mission.feasibility import check_mission
+    from murarp_planner.autopilot.mission.items import DEFAULT_MAX_ITEMS
 
     try:
         mission = replace(read_mission(arguments.mission), over_terrain=arguments.below_home)
@@ -75,10 +76,10 @@ def _checked_mission(arguments: argparse.Namespace) -> "Mission":
     return mission
 
 
-def _upload(link: "Link", mission: "Mission", *, with_fence: bool) -> "Loaded":
-    from murarp_planner.autopilot.geofence import Geofence
-    from murarp_planner.autopilot.link import LinkError, RefusedError, UnverifiedError
-    from murarp_planner.autopilot.upload import upload
+def _upload(link: "Link", mission: "Mission", *, with_fence: bool) -> "LoadedMission":
+    from murarp_planner.autopilot.upload.upload import upload
+    from murarp_planner.autopilot.vehicle.geofence import Geofence
+    from murarp_planner.autopilot.vehicle.link import LinkError, RefusedError, UnverifiedError
 
     try:
         return upload(link, mission, Geofence(link, keep_inclusions=False) if with_fence else None)
@@ -89,12 +90,12 @@ def _upload(link: "Link", mission: "Mission", *, with_fence: bool) -> "Loaded":
 
 
 def _start(link: "Link", mission: "Mission") -> None:
-    from murarp_planner.autopilot.link import LinkError, RefusedError, UnverifiedError
-    from murarp_planner.autopilot.start import Start
+    from murarp_planner.autopilot.upload.arming import MissionStart
+    from murarp_planner.autopilot.vehicle.link import LinkError, RefusedError, UnverifiedError
 
     if mission.endurance is None:
         _warn("the file gives no endurance, so the battery is not checked")
-    start = Start(link, mission, lambda state: _check_battery(mission, state))
+    start = MissionStart(link, mission, lambda state: _check_battery(mission, state))
     try:
         start.prepare()
         if delay := mission.launch_delay:
@@ -106,8 +107,8 @@ def _start(link: "Link", mission: "Mission") -> None:
         raise MurarpError(f"NOT STARTED: {error}") from None
 
 
-def _check_battery(mission: "Mission", state: "Telemetry") -> None:
-    from murarp_planner.autopilot.endurance import EnduranceGauge, require_endurance
+def _check_battery(mission: "Mission", state: "VehicleState") -> None:
+    from murarp_planner.autopilot.vehicle.endurance import EnduranceGauge, require_endurance
 
     if mission.endurance is None:
         return

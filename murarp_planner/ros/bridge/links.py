@@ -8,8 +8,8 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 
-from murarp_planner.autopilot.items import Firmware
-from murarp_planner.autopilot.link import Link
+from murarp_planner.autopilot.mission.items import Firmware
+from murarp_planner.autopilot.vehicle.link import Link
 from murarp_planner.model.errors import InputError, MurarpError
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class MavlinkLinks:
 
     def __call__(self, node: Node, uav: str) -> Link | None:
         from murarp_planner.autopilot.mavlink.connection import Connection
-        from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
+        from murarp_planner.autopilot.mavlink.mavlink_link import MavlinkLink
 
         url = _setting(node, uav, "link", "", "udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or serial:DEVICE:BAUD")
         system = _setting(node, uav, "system", 0, "The vehicle's MAVLink system id, 1 to 255")
@@ -58,7 +58,7 @@ class MavrosLinks:
 
     def __call__(self, node: Node, uav: str) -> Link | None:
         from murarp_planner.autopilot.mavlink.connection import Connection
-        from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
+        from murarp_planner.autopilot.mavlink.mavlink_link import MavlinkLink
 
         try:
             from murarp_planner.ros.bridge.mavros import MavrosPort

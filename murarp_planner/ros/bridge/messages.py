@@ -7,8 +7,8 @@ from builtin_interfaces.msg import Time
 from std_msgs.msg import Header
 
 from murarp_planner import msg
-from murarp_planner.autopilot.items import DEFAULT_MAX_ITEMS, Firmware, Item, Mission, Needs
-from murarp_planner.autopilot.missions import RouteMissions, build_missions
+from murarp_planner.autopilot.building.missions import RouteMissions, build_missions
+from murarp_planner.autopilot.mission.items import DEFAULT_MAX_ITEMS, Firmware, Item, Mission, Needs
 from murarp_planner.model.plan import Plan
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.traffic import Traffic

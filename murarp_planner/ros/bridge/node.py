@@ -15,10 +15,11 @@ from std_msgs.msg import Header
 
 import murarp_planner
 from murarp_planner import msg, srv
-from murarp_planner.autopilot.bridge import Outcome, Result, VehicleBridge
-from murarp_planner.autopilot.endurance import EnduranceGauge
-from murarp_planner.autopilot.link import Link, RefusedError, Telemetry
-from murarp_planner.autopilot.orders import Order
+from murarp_planner.autopilot.bridge.assignments import Assignment
+from murarp_planner.autopilot.bridge.vehicle_bridge import BridgeReport, UploadOutcome, VehicleBridge
+from murarp_planner.autopilot.vehicle.endurance import EnduranceGauge
+from murarp_planner.autopilot.vehicle.link import Link, RefusedError
+from murarp_planner.autopilot.vehicle.state import VehicleState
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError, MurarpError
 from murarp_planner.model.place import GeoPoint
@@ -32,7 +33,7 @@ from murarp_planner.ros.parameters import Parameters, parameter
 
 OpenLink = Callable[[Node, str], Link | None]  # for a UAV's id; None if this bridge is not given that UAV
 
-_GOOD = (Outcome.LOADED, Outcome.STARTED)
+_GOOD = (UploadOutcome.LOADED, UploadOutcome.STARTED)
 _EVERY_UAV = "*"
 _REPORT_PERIOD = 0.1  # s
 _SILENCE_PERIOD = 5.0  # s between looks at why a vehicle is not heard
@@ -51,14 +52,14 @@ class _Vehicle:
     link: Link
     bridge: VehicleBridge
     gauge: EnduranceGauge
-    heard: Telemetry | None = None
+    heard: VehicleState | None = None
     status: msg.UavStatus | None = None
     result: msg.UploadResult | None = None
     warnings: tuple[str, ...] = ()  # about its newest mission
     silence: str = ""  # why it is not heard, as last logged
 
     def health(self) -> Health:
-        text = f"{Outcome(self.result.outcome).name}: {self.result.message}" if self.result else "no mission yet"
+        text = f"{UploadOutcome(self.result.outcome).name}: {self.result.message}" if self.result else "no mission yet"
         if self.link.telemetry() is None:
             return Health(ERROR, f"no telemetry: {self.link.why_silent()}; {text}")
         if self.result and self.result.outcome not in _GOOD:
@@ -79,7 +80,7 @@ class BridgeNode(Node):
         if scenario.origin is None:
             raise InputError(f"{settings.scenario}: vehicles need a scenario in latitude and longitude")
         self._frame = LocalFrame(scenario.origin)
-        self._reports: queue.SimpleQueue[tuple[str, Result]] = queue.SimpleQueue()
+        self._reports: queue.SimpleQueue[tuple[str, BridgeReport]] = queue.SimpleQueue()
         self._plan_stamps: dict[float, Time] = {}
         self._vehicles: dict[str, _Vehicle] = {}
         try:
@@ -125,7 +126,7 @@ class BridgeNode(Node):
     def _now(self) -> Time:
         return self.get_clock().now().to_msg()
 
-    def _report(self, uav: str, result: Result) -> None:
+    def _report(self, uav: str, result: BridgeReport) -> None:
         self._reports.put((uav, result))
 
     def _on_missions(self, message: msg.MissionArray) -> None:
@@ -137,7 +138,7 @@ class BridgeNode(Node):
             vehicle.warnings = tuple(mission.warnings)
             for warning in mission.warnings:
                 self.get_logger().warning(warning)
-            vehicle.bridge.offer(Order(plan_time, missions_from(mission), mission.problem))
+            vehicle.bridge.offer(Assignment(plan_time, missions_from(mission), mission.problem))
 
     def _on_start(
         self, request: srv.StartMission.Request, response: srv.StartMission.Response
@@ -181,7 +182,7 @@ class BridgeNode(Node):
             header = Header(stamp=now, frame_id=names.WGS84_FRAME)
             self._fleet.publish(msg.FleetStatus(header=header, uavs=heard, partial=self._partial))
 
-    def _status(self, vehicle: _Vehicle, state: Telemetry) -> msg.UavStatus:
+    def _status(self, vehicle: _Vehicle, state: VehicleState) -> msg.UavStatus:
         position = self._frame.to_local(GeoPoint(state.lat, state.lon))
         heading = self._frame.heading(90 - math.degrees(state.heading), position)  # true north is not the frame's
         airborne = Airborne(position, heading, state.height) if state.airborne else None
@@ -205,7 +206,7 @@ class BridgeNode(Node):
                 self.get_logger().info(f"{uav}: {result.outcome.name}: {result.message}")
             else:
                 self.get_logger().error(f"{uav}: {result.outcome.name}: {result.message}")
-            if result.outcome is Outcome.LOADED:
+            if result.outcome is UploadOutcome.LOADED:
                 for warning in result.warnings:
                     self.get_logger().warning(f"{uav}: {warning}")
 

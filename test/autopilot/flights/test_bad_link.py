@@ -5,11 +5,12 @@ import time
 import numpy as np
 import pytest
 
-from murarp_planner.autopilot.items import Firmware
-from murarp_planner.autopilot.link import LinkError, RefusedError, UnverifiedError
 from murarp_planner.autopilot.mavlink.ports import open_port
-from murarp_planner.autopilot.start import Start
-from murarp_planner.autopilot.upload import Handover, Upload, difference_on_board
+from murarp_planner.autopilot.mission.items import Firmware
+from murarp_planner.autopilot.upload.arming import MissionStart
+from murarp_planner.autopilot.upload.read_back import difference_on_board
+from murarp_planner.autopilot.upload.upload import Handover, Upload
+from murarp_planner.autopilot.vehicle.link import LinkError, RefusedError, UnverifiedError
 
 HOME = (47.3977, 8.5456)
 FADES = (0, 7)
@@ -78,7 +79,7 @@ def test_a_start_is_reported_as_the_vehicle_then_is(rig):
     mission = Upload(rig.link, rig.mission()).run().mission
 
     def start():
-        attempt = Start(rig.link, mission, lambda state: None)
+        attempt = MissionStart(rig.link, mission, lambda state: None)
         try:
             attempt.prepare()
             try:
@@ -111,7 +112,7 @@ def test_a_start_is_reported_as_the_vehicle_then_is(rig):
 def test_replans_in_the_air_never_take_the_plane_off_its_line(rig):
     """Every mission runs north for a minute and then turns east, so a wrong item shows as a turn."""
     rig = rig("plane")
-    start = Start(rig.link, Upload(rig.link, rig.mission(spacing=300.0)).run().mission, lambda state: None)
+    start = MissionStart(rig.link, Upload(rig.link, rig.mission(spacing=300.0)).run().mission, lambda state: None)
     start.prepare(), start.launch()
     rig.wait(lambda: rig.aircraft.north() > 600)
     began = rig.aircraft.time

@@ -10,13 +10,13 @@ import pytest
 import shapely
 
 from murarp_planner import Airborne, Point, Target, load_scenario, plan
-from murarp_planner.autopilot.export import save_missions
+from murarp_planner.autopilot.building.missions import build_missions
+from murarp_planner.autopilot.files.export import save_missions
 from murarp_planner.autopilot.files.reading import read_mission
-from murarp_planner.autopilot.items import Firmware
 from murarp_planner.autopilot.mavlink.connection import Connection
-from murarp_planner.autopilot.mavlink.vehicle import MavlinkLink
-from murarp_planner.autopilot.missions import build_missions
-from murarp_planner.autopilot.upload import Handover, Upload
+from murarp_planner.autopilot.mavlink.mavlink_link import MavlinkLink
+from murarp_planner.autopilot.mission.items import Firmware
+from murarp_planner.autopilot.upload.upload import Handover, Upload
 from murarp_planner.cli.main import main
 
 RETURN_TO_LAUNCH = 20

@@ -13,7 +13,7 @@ import time
 import pytest
 from pymavlink.dialects.v20 import common as mav
 
-from murarp_planner.autopilot.items import Firmware
+from murarp_planner.autopilot.mission.items import Firmware
 
 HOME = (33.26, 103.92)
 METRE = 1 / 110_900  # degrees of latitude

@@ -6,10 +6,10 @@ from functools import partial
 
 import pytest
 
-from murarp_planner.autopilot.items import Firmware
-from murarp_planner.autopilot.link import LinkError, RefusedError, UnverifiedError
-from murarp_planner.autopilot.start import Start
-from murarp_planner.autopilot.upload import Upload
+from murarp_planner.autopilot.mission.items import Firmware
+from murarp_planner.autopilot.upload.arming import MissionStart
+from murarp_planner.autopilot.upload.upload import Upload
+from murarp_planner.autopilot.vehicle.link import LinkError, RefusedError, UnverifiedError
 
 OLD, NEW = 60.0, 70.0  # the two missions' heights, by which their items are told apart
 ACCEPTANCE = 40  # m within which a real plane counts a waypoint as reached
@@ -111,7 +111,7 @@ def test_a_start(sweep, northbound, firmware, plane, fade):
     def trial(controller, link, strike):
         controller.hold(mission, index=4)
         strike()
-        start = Start(link, mission, lambda state: None)
+        start = MissionStart(link, mission, lambda state: None)
         try:
             start.prepare()
             try:

@@ -8,12 +8,13 @@ from itertools import groupby
 import pytest
 from pymavlink.dialects.v20 import common as mav
 
-from murarp_planner.autopilot.bridge import Outcome, VehicleBridge
-from murarp_planner.autopilot.endurance import EnduranceGauge
-from murarp_planner.autopilot.items import Command, Firmware, Item, Needs, fence_item
-from murarp_planner.autopilot.link import UnverifiedError
-from murarp_planner.autopilot.orders import Order
-from murarp_planner.autopilot.upload import Handover, Upload
+from murarp_planner.autopilot.bridge.assignments import Assignment
+from murarp_planner.autopilot.bridge.vehicle_bridge import UploadOutcome, VehicleBridge
+from murarp_planner.autopilot.mission.fence import fence_item
+from murarp_planner.autopilot.mission.items import Command, Firmware, Item, Needs
+from murarp_planner.autopilot.upload.upload import Handover, Upload
+from murarp_planner.autopilot.vehicle.endurance import EnduranceGauge
+from murarp_planner.autopilot.vehicle.link import UnverifiedError
 
 PX4, ARDUPILOT = Firmware
 HOME = (33.26, 103.92)
@@ -32,11 +33,11 @@ class Bridged:
 
     def offer(self, mission, after=0.0):
         self.results.clear()
-        self.bridge.offer(Order(self.controller.now + after, {mission.firmware: mission}))
+        self.bridge.offer(Assignment(self.controller.now + after, {mission.firmware: mission}))
 
     def load(self, mission, after=0.0):
         self.offer(mission, after)
-        return self.result(Outcome.LOADED)
+        return self.result(UploadOutcome.LOADED)
 
     def fly(self, mission):
         self.controller.hold(mission, flying=True)
@@ -73,7 +74,7 @@ def test_launch_delays_count_from_one_moment_though_one_vehicle_is_slow_to_get_r
     together = threading.Barrier(2)
     for start in [vehicle.bridge.prepare_start() for vehicle in (first, second)]:
         start(together)
-    first.result(Outcome.STARTED), second.result(Outcome.STARTED)
+    first.result(UploadOutcome.STARTED), second.result(UploadOutcome.STARTED)
     assert (second.controller.launched_at - first.controller.launched_at) * 4 > 4  # else it would be 2 s
 
 
@@ -82,10 +83,10 @@ def test_a_refusal_to_arm_comes_with_the_vehicles_own_words(bridged, northbound)
     vehicle.controller.arming_refusal = "Compass not calibrated"
     vehicle.load(northbound(PX4, True))
     vehicle.start()
-    assert "It says: Compass not calibrated" in vehicle.result(Outcome.NOT_STARTED).message
+    assert "It says: Compass not calibrated" in vehicle.result(UploadOutcome.NOT_STARTED).message
     vehicle.controller.arming_refusal = ""
     vehicle.start()
-    vehicle.result(Outcome.STARTED)
+    vehicle.result(UploadOutcome.STARTED)
 
 
 def test_a_vehicle_that_falls_silent_as_it_arms_is_unverified_until_it_is_heard(bridged, northbound):
@@ -93,10 +94,10 @@ def test_a_vehicle_that_falls_silent_as_it_arms_is_unverified_until_it_is_heard(
     vehicle.load(northbound(PX4, True))
     vehicle.port.plan(lambda _, message: message.get_type() == "COMMAND_ACK" and message.command == 400, fade=1e3)
     vehicle.start()
-    assert "may be taking off" in vehicle.result(Outcome.UNVERIFIED).message
+    assert "may be taking off" in vehicle.result(UploadOutcome.UNVERIFIED).message
     vehicle.port.plan(lambda *_: False)
-    vehicle.result(Outcome.STARTED)
-    assert Outcome.NOT_STARTED not in [result.outcome for result in vehicle.results]
+    vehicle.result(UploadOutcome.STARTED)
+    assert UploadOutcome.NOT_STARTED not in [result.outcome for result in vehicle.results]
 
 
 def test_an_operator_cancels_a_waiting_launch_by_changing_the_mode(bridged, northbound, wait_until):
@@ -105,7 +106,7 @@ def test_an_operator_cancels_a_waiting_launch_by_changing_the_mode(bridged, nort
     vehicle.start()
     wait_until(lambda: vehicle.link.telemetry().mode.name == "MISSION")
     vehicle.controller.mode = 0
-    assert "mission mode" in vehicle.result(Outcome.NOT_STARTED).message
+    assert "mission mode" in vehicle.result(UploadOutcome.NOT_STARTED).message
     assert not vehicle.controller.armed
 
 
@@ -119,7 +120,7 @@ def test_an_arduplane_file_of_the_first_release_is_made_fit_to_fly(bridged, nort
     assert (commands.count(Command.DELAY), commands.count(Command.LAND_START)) == (0, autoland)
     assert vehicle.bridge.launch_delay == 2
     vehicle.start()
-    vehicle.result(Outcome.STARTED)
+    vehicle.result(UploadOutcome.STARTED)
 
 
 def test_ardupilots_list_does_not_grow_from_replan_to_replan(bridged, northbound):
@@ -148,7 +149,7 @@ def test_a_late_vehicle_is_not_sent_through_a_zone_to_join_its_mission(bridged, 
     vehicle.fly(northbound(firmware, True, 5000))
     mission = northbound(firmware, True, -100, height=70.0, spacing=-300, fence=(zone(-250, radius=120),))
     vehicle.offer(mission)
-    assert "crosses a zone" in vehicle.result(Outcome.REFUSED).message
+    assert "crosses a zone" in vehicle.result(UploadOutcome.REFUSED).message
     assert vehicle.controller.goal == (5000, 60)
 
 
@@ -189,7 +190,7 @@ def test_a_fade_as_the_countdown_begins_does_not_shift_a_launch(bridged, northbo
     time.sleep(1.5)
     together.wait()
     began = time.monotonic()
-    vehicle.result(Outcome.STARTED)
+    vehicle.result(UploadOutcome.STARTED)
     assert 3.5 < vehicle.controller.launched_at - began < 6  # else it would be 7 s
 
 
@@ -198,11 +199,11 @@ def test_a_start_checks_the_vehicle_as_it_now_is(bridged, northbound):
     assert "RTL_AUTOLAND is 0" in vehicle.load(mission).warnings[0]
     vehicle.controller.parameters["RTL_AUTOLAND"] = 1
     vehicle.start()
-    assert "send it anew" in vehicle.result(Outcome.NOT_STARTED).message
+    assert "send it anew" in vehicle.result(UploadOutcome.NOT_STARTED).message
     assert not vehicle.load(mission).warnings
     vehicle.controller.parameters |= {"BATT_FS_LOW_ACT": 1, "BATT_LOW_MAH": 3000}
     vehicle.start()
-    assert "BATT_LOW_MAH is 3000" in vehicle.result(Outcome.STARTED).warnings[0]
+    assert "BATT_LOW_MAH is 3000" in vehicle.result(UploadOutcome.STARTED).warnings[0]
 
 
 def test_a_jump_that_is_stuck_in_the_link_is_not_reported_as_refused(bridged, northbound):
@@ -211,7 +212,7 @@ def test_a_jump_that_is_stuck_in_the_link_is_not_reported_as_refused(bridged, no
     vehicle.bridge._born = -100.0
     vehicle.port.plan(lambda _, message: message.get_type() == "MISSION_SET_CURRENT", 7 / 4, queued=True)
     vehicle.load(northbound(ARDUPILOT, True, vehicle.controller.north + 300, height=70.0), after=-15.0)
-    assert Outcome.REFUSED not in [result.outcome for result in vehicle.results]  # though the plan grew too old
+    assert UploadOutcome.REFUSED not in [result.outcome for result in vehicle.results]  # though the plan grew too old
 
 
 def test_an_ardupilot_replan_costs_its_own_length_and_leaves_one_landing(bridged, northbound):
@@ -220,7 +221,7 @@ def test_an_ardupilot_replan_costs_its_own_length_and_leaves_one_landing(bridged
     controller.parameters["RTL_AUTOLAND"] = 1
     vehicle.load(northbound(ARDUPILOT, True, waypoints=100))
     vehicle.start()
-    vehicle.result(Outcome.STARTED)
+    vehicle.result(UploadOutcome.STARTED)
     vehicle.await_flight()
     controller.heard.clear()
     vehicle.load(northbound(ARDUPILOT, True, controller.north + 300, height=70.0, waypoints=1, spacing=900))
@@ -246,7 +247,7 @@ def test_a_replan_that_ardupilot_has_no_room_for_leaves_it_on_its_mission(bridge
     vehicle.fly(northbound(ARDUPILOT, True, 5000))
     vehicle.controller.capacity = 14
     vehicle.offer(northbound(ARDUPILOT, True, vehicle.controller.north + 300, height=70.0))
-    assert "may be full" in vehicle.result(Outcome.FAILED).message
+    assert "may be full" in vehicle.result(UploadOutcome.FAILED).message
     assert vehicle.controller.goal == (5000, 60)
 
 
@@ -268,7 +269,7 @@ def test_px4_skips_no_waypoint_for_having_flown_away_from_the_start_first(bridge
     vehicle.link._item_times.extend([0.5] * 50)
     there_and_back = (50 - vehicle.controller.north + 90) / 12
     vehicle.offer(northbound(PX4, False, -40, height=70.0, waypoints=20, spacing=-15), after=there_and_back)
-    vehicle.result(Outcome.LOADED)
+    vehicle.result(UploadOutcome.LOADED)
     assert next(north for north, height in vehicle.controller.goals if height == 70) >= -55
 
 
@@ -295,7 +296,7 @@ def test_px4_keeps_its_way_home_rather_than_get_a_replan_that_it_rejects(
         )
     vehicle.fly(northbound(PX4, True, 5000))
     vehicle.offer(replan)
-    assert reason in vehicle.result(Outcome.REFUSED).message
+    assert reason in vehicle.result(UploadOutcome.REFUSED).message
     assert controller.goal == (5000, 60)
     controller.parameters = before
     controller.fence.clear()
@@ -307,7 +308,7 @@ def test_a_refused_replan_leaves_a_zone_that_has_grown_on_the_geofence(bridged, 
     vehicle.load(northbound(PX4, True, fence=(zone(-250, 110, radius=100),)))
     vehicle.fly(northbound(PX4, True, 5000))
     vehicle.offer(northbound(PX4, True, -100, height=70.0, spacing=-300, fence=(zone(-250, 110, radius=160),)))
-    vehicle.result(Outcome.REFUSED)
+    vehicle.result(UploadOutcome.REFUSED)
     assert [item.param1 for item in vehicle.controller.fence] == [100]
 
 

@@ -9,7 +9,7 @@ from collections import deque
 import pytest
 from pymavlink.dialects.v20 import common as mav
 
-from murarp_planner.autopilot.items import Firmware
+from murarp_planner.autopilot.mission.items import Firmware
 
 pytest.importorskip("mavros_msgs", reason="mavros_msgs is not installed; it has no wheel")
 

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from murarp_planner.autopilot.geofence import Geofence
-from murarp_planner.autopilot.items import Command, Firmware, Needs, fence_item
-from murarp_planner.autopilot.link import RefusedError
-from murarp_planner.autopilot.upload import upload
+from murarp_planner.autopilot.mission.fence import fence_item
+from murarp_planner.autopilot.mission.items import Command, Firmware, Needs
+from murarp_planner.autopilot.upload.upload import upload
+from murarp_planner.autopilot.vehicle.geofence import Geofence
+from murarp_planner.autopilot.vehicle.link import RefusedError
 
 PX4, ARDUPILOT = Firmware
 PLANE, COPTER = True, False

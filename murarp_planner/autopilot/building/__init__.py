@@ -1,0 +1,1 @@
+"""From a plan's routes to missions. Start reading at missions.py."""

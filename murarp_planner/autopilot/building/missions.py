@@ -1,0 +1,230 @@
+"""A plan's routes as checked missions, each as exact as the autopilot's item limit allows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+
+from murarp_planner.autopilot.building.duration import flight_time, flyable, overrun_warning
+from murarp_planner.autopilot.building.flown_route import FlownRoute, as_flown, changes, ways_home
+from murarp_planner.autopilot.building.item_builder import ItemBuilder, LevelOfDetail
+from murarp_planner.autopilot.building.keep_out import KeepOutZones, excused_zones, fence_of
+from murarp_planner.autopilot.building.polyline import Tolerance, Vertex, trace
+from murarp_planner.autopilot.mission.feasibility import check_mission
+from murarp_planner.autopilot.mission.items import DEFAULT_MAX_ITEMS, Firmware, Item, Mission, MissionError, Needs
+from murarp_planner.geometry.frame import LocalFrame
+from murarp_planner.geometry.straight_return import straight_return
+from murarp_planner.model.errors import InvalidPlanError
+from murarp_planner.model.plan import Conflict, Plan, Route
+from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.traffic import Traffic
+from murarp_planner.model.uav import Uav, UavType
+
+LEVELS_OF_DETAIL = (  # finest first
+    LevelOfDetail(Tolerance(turn=30, bulge=4, shortcut=1, lift=2), speed_step=0.03, gates=True),
+    LevelOfDetail(Tolerance(turn=45, bulge=8, shortcut=2, lift=5), speed_step=0.06, gates=True),
+    LevelOfDetail(Tolerance(turn=60, bulge=25, shortcut=5, lift=5), speed_step=0.1, gates=True),
+    LevelOfDetail(Tolerance(turn=60, bulge=25, shortcut=25, lift=5), speed_step=0.1, gates=False),
+)
+_WIDEST_OVER_TERRAIN = 10.0  # m off the track; the heights were planned for the ground under the track
+
+
+@dataclass
+class RouteMissions:
+    uav: str
+    missions: dict[Firmware, Mission] = field(default_factory=dict)  # none for a UAV that stays on the ground
+    warnings: list[str] = field(default_factory=list)
+    problem: str = ""  # why a firmware has no mission although the UAV has a route
+    route: Route | None = None  # as flown; None for a UAV that stays on the ground
+    conflicts: tuple[Conflict, ...] | None = None  # as flown, with it as their `uav`; None if the plan's hold
+
+
+def build_missions(
+    scenario: Scenario, plan: Plan, max_items: int = DEFAULT_MAX_ITEMS, *, traffic: Traffic = ()
+) -> list[RouteMissions]:
+    """One entry per route of a valid plan. One that cannot become a mission has a `problem`, and holds up no other.
+
+    `traffic` are the UAVs in the air that the plan cannot steer, with their routes on the plan's clock. A plan in
+    local metres has no missions, and gets no entries.
+    """
+    if scenario.origin is None:
+        return []
+    builder = _Builder(scenario, LocalFrame(scenario.origin), max_items)
+    fleet = {uav.id: uav for uav in scenario.fleet}
+    planned = [route for route in plan.routes if route.waypoints]
+    drafts = [builder.draft(fleet[route.uav], route) for route in planned]
+    if scenario.separation and drafts and (traffic or any(draft.flown.rebuilt for draft in drafts)):
+        _separate(scenario, drafts, traffic)
+    built = {draft.uav.id: builder.finish(draft) for draft in drafts}
+    return [built.get(route.uav) or RouteMissions(route.uav) for route in plan.routes]
+
+
+def plan_as_flown(plan: Plan, built: Sequence[RouteMissions]) -> Plan:
+    """The plan to show to crews. Where separation depends on their timing, it has the missions' routes."""
+    if all(entry.conflicts is None for entry in built):
+        return plan
+    routes = tuple(
+        entry.route if entry.route and entry.route.visits == route.visits else route
+        for route, entry in zip(plan.routes, built, strict=True)
+    )
+    conflicts = sorted((conflict for entry in built for conflict in entry.conflicts or ()), key=lambda c: c.time)
+    return replace(plan, routes=routes, conflicts=tuple(conflicts))
+
+
+@dataclass
+class _Draft:
+    """A UAV's flight before its launch is settled. One in the air has its missions already."""
+
+    uav: Uav
+    planned: Route
+    flown: FlownRoute
+    result: RouteMissions
+
+
+def _separate(scenario: Scenario, drafts: Sequence[_Draft], traffic: Traffic) -> None:
+    """Hold the drafts' launches, and note the conflicts that remain."""
+    from murarp_planner.autopilot.building import separation  # late: a bridge needs no compiled code
+
+    flights = [draft.flown for draft in drafts]
+    landings = list(separation.landings(scenario, traffic))
+    traffic = [*traffic, *landings]
+    routes = separation.hold_launches(scenario, flights, traffic, LEVELS_OF_DETAIL[0].tolerance)
+    conflicts = separation.conflicts_in_the_air(scenario, flights, traffic)
+    rebuilt = bool(landings) or any(flight.rebuilt for flight in flights)
+    for draft, route in zip(drafts, routes, strict=True):
+        draft.flown = replace(draft.flown, route=route)
+        draft.result.conflicts = tuple(conflict for conflict in conflicts if conflict.uav == route.uav)
+        if rebuilt:  # otherwise the plan has warned of the same conflicts
+            own = (conflict for conflict in conflicts if route.uav in (conflict.uav, conflict.other))
+            draft.result.warnings += [separation.conflict_warning(scenario, conflict) for conflict in own]
+    try:
+        separation.validate_separation(scenario, routes, conflicts, traffic)
+    except InvalidPlanError as fault:
+        for draft in drafts:
+            if draft.uav.airborne:
+                draft.result.warnings.append(f"{draft.uav.id}: the missions are not separated as flown: {fault}")
+            else:
+                draft.result.problem = f"the missions are not separated as flown: {fault}"
+
+
+class _Builder:
+    def __init__(self, scenario: Scenario, frame: LocalFrame, max_items: int) -> None:
+        self._scenario = scenario
+        self._max_items = max_items
+        self._frame = frame
+        self._keep_out = KeepOutZones(scenario)
+        self._fences = {zone.id: fence_of(zone, frame) for zone in scenario.no_fly_zones}
+        self._details = [
+            d for d in LEVELS_OF_DETAIL if not scenario.terrain or d.tolerance.sideways <= _WIDEST_OVER_TERRAIN
+        ]
+
+    def draft(self, uav: Uav, planned: Route) -> _Draft:
+        """Choose the route. A UAV in the air whose own makes no mission is sent straight home."""
+        first = self._attempt(uav, planned, partial(as_flown, self._scenario, uav, planned))
+        if uav.airborne and first.result.problem:
+            for way_home in ways_home(self._scenario, uav, planned, first.flown.route):
+                draft = self._attempt(uav, planned, way_home)
+                if not draft.result.problem:
+                    draft.result.warnings.append(f"{uav.id}: it gets another way home, since {first.result.problem}")
+                    return draft
+        return first
+
+    def finish(self, draft: _Draft) -> RouteMissions:
+        uav = draft.uav
+        result = draft.result
+        result.route = route = draft.flown.route
+        if not uav.airborne and not result.problem:
+            self._compose(uav, route, result)
+        if not result.missions:
+            return result
+        result.warnings += changes(self._scenario, draft.planned, route)
+        if warning := overrun_warning(uav, flight_time(route, uav)):
+            result.warnings.insert(0, warning)
+        return result
+
+    def _attempt(self, uav: Uav, planned: Route, lay_out: Callable[[], FlownRoute]) -> _Draft:
+        result = RouteMissions(uav.id)
+        try:
+            flown = lay_out()
+        except MissionError as error:
+            result.problem = str(error)
+            return _Draft(uav, planned, FlownRoute(uav, planned), result)
+        if uav.airborne:
+            self._compose(uav, flown.route, result)
+        return _Draft(uav, planned, flown, result)
+
+    def _compose(self, uav: Uav, route: Route, result: RouteMissions) -> None:
+        traced = cache(lambda tolerance: trace(route, tolerance, self._keep_out.blocked))
+        needs = self._needs(uav, route)
+        details = {}
+        problems = []
+        for firmware in Firmware:
+            try:
+                mission, details[firmware] = self._fit(uav, route, firmware, traced)
+                result.missions[firmware] = replace(mission, fence=self._fence(route), needs=needs)
+            except MissionError as error:
+                problems.append(f"for {firmware}, {error}")
+        result.problem = "; ".join(problems)
+        for detail in LEVELS_OF_DETAIL[1:]:
+            if firmwares := [firmware for firmware in details if details[firmware] is detail]:
+                result.warnings.append(self._coarsening_warning(uav, firmwares, detail))
+
+    def _fit(
+        self, uav: Uav, route: Route, firmware: Firmware, traced: Callable[[Tolerance], Sequence[Vertex]]
+    ) -> tuple[Mission, LevelOfDetail]:
+        home = self._frame.to_geo(uav.home)
+        over_terrain = route.home_elevation is not None
+        for detail in self._details:
+            composer = ItemBuilder(
+                uav, firmware, detail, self._frame, self._keep_out, self._scenario.wind, over_terrain
+            )
+            items, line = composer.compose(traced(detail.tolerance), route.launch_delay)
+            mission = Mission(
+                items=tuple(items),
+                firmware=firmware,
+                fixed_wing=uav.type is UavType.FIXED_WING,
+                home=(round(home.lat, 7), round(home.lon, 7), route.home_elevation or 0.0),
+                over_terrain=over_terrain,
+                flight_time=flight_time(route, uav),
+                endurance=uav.endurance,
+                endurance_left=uav.endurance_left,
+                start_delay=route.launch_delay if firmware is Firmware.ARDUPILOT else 0.0,
+            )
+            spare = 1 if mission.fixed_wing and firmware is Firmware.ARDUPILOT else 0  # for a start of landing
+            if (count := len(mission.as_stored()) + spare) <= self._max_items:
+                check_mission(mission, self._max_items)
+                if zone := self._keep_out.entered(line, route):
+                    raise MissionError(f"its polyline would enter the no-fly zone {zone!r}")
+                return mission, detail
+        raise MissionError(
+            f"it needs {count} items even when coarsened, and the limit is {self._max_items}. Raise the limit if the "
+            "autopilot holds more, or plan a shorter flight"
+        )
+
+    def _fence(self, route: Route) -> tuple[Item, ...]:
+        """A zone that the route is excused from is left out, or the autopilot would stop the vehicle in it."""
+        excused = excused_zones(self._scenario, route)
+        return tuple(item for zone, items in self._fences.items() if zone not in excused for item in items)
+
+    def _needs(self, uav: Uav, route: Route) -> Needs:
+        flown = flyable(uav)
+        way_back = straight_return(self._scenario, route, uav.home)
+        return Needs(
+            climb_rate=float(flown.climb_rate or 0),
+            sink_rate=float(flown.sink_rate or 0),
+            turn_radius=float(flown.turn_radius),
+            reserve=float(uav.reserve),
+            return_zones=way_back.zones,
+            return_height=way_back.safe_height,
+            return_must_climb=way_back.hits_ground,
+        )
+
+    def _coarsening_warning(self, uav: Uav, firmwares: Sequence[Firmware], detail: LevelOfDetail) -> str:
+        which = "" if len(firmwares) == len(Firmware) else f"{firmwares[0]} "
+        tolerance = detail.tolerance
+        return (
+            f"{uav.id}: to fit {self._max_items} items, the {which}mission keeps every target but runs up to "
+            f"{tolerance.sideways:g} m beside the planned track and {tolerance.lift:g} m above it"
+            + ("" if detail.gates else ", and a plane's photos fire about 2 s early")
+        )
