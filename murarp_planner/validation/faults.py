@@ -1,4 +1,4 @@
-"""How the checks fail. Each states what must hold, so that a NaN is a fault too."""
+"""How the checks fail. Each states what must hold, and not what must not, so that a NaN is a fault too."""
 
 from collections.abc import Callable, Sequence
 from itertools import chain
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from murarp_planner.model.errors import InvalidPlanError
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
 
 def require(holds: object, fault: str) -> None:
@@ -17,14 +19,17 @@ def require(holds: object, fault: str) -> None:
         raise InvalidPlanError(fault)
 
 
-def require_all(holds: NDArray[np.bool_], describe: Callable[[int], str]) -> None:
+def require_all(holds: Flags, describe: Callable[[int], str]) -> None:
     """Fail with the description of the first entry that does not hold."""
     if not holds.all():
         raise InvalidPlanError(describe(int(holds.argmin())))
 
 
-def columns(name: str, records: Sequence[object], *fields: str) -> Floats:
-    """Return one row of finite numbers for each of two or more fields."""
+def finite_columns(name: str, records: Sequence[object], *fields: str) -> Floats:
+    """Return an array over the records for each of two or more fields. Fail on a value that is not a finite number.
+
+    `name` is what a message calls one record.
+    """
     try:
         values = np.fromiter(chain.from_iterable(map(attrgetter(*fields), records)), float)
     except (AttributeError, TypeError, ValueError, OverflowError) as error:

@@ -1,4 +1,11 @@
-"""Checks a whole plan against its scenario."""
+"""Checks a whole plan against its scenario. The rules that are checked here, and not in another module:
+
+- The plan has the scenario's origin, and one route for each UAV, in the fleet's order.
+- A route's duration, length, launch delay, lift and margin time are finite, and not negative.
+- An idle or grounded UAV is on the ground and has no flight. Any other has a start, visits to targets, and a landing.
+- A UAV in the air has no launch delay. Only it may have an alarm, and then it visits nothing.
+- Only a UAV in the air may have relaxations, each once, and any but a way out of a zone only with an alarm.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -13,12 +20,12 @@ from murarp_planner.model.relaxations import Relaxation
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.traffic import Traffic
 from murarp_planner.model.uav import Uav
-from murarp_planner.validation.earnings import check_earnings, check_new_passes
-from murarp_planner.validation.faults import columns, require
+from murarp_planner.validation.faults import finite_columns, require
 from murarp_planner.validation.ground import check_ground
 from murarp_planner.validation.profile import check_profile
-from murarp_planner.validation.spacing import check_reports, check_separation, traffic_routes
-from murarp_planner.validation.timing import check_flight, check_holds
+from murarp_planner.validation.profit import check_profit, check_revisits
+from murarp_planner.validation.separation import check_reports, check_separation, traffic_routes
+from murarp_planner.validation.timing import check_fixed_times, check_flight_time
 from murarp_planner.validation.track import Track, check_continuity, check_waypoints
 
 
@@ -30,8 +37,8 @@ def validate(scenario: Scenario, plan: Plan) -> None:
 def validate_among(scenario: Scenario, plan: Plan, traffic: Traffic = (), *, terrain_known: bool = True) -> None:
     """`validate`, and check that the plan keeps its separation from `traffic`, or reports where it cannot.
 
-    Unless `terrain_known`, the routes were laid over terrain that the scenario no longer has. The checks that need the
-    ground are then skipped.
+    Unless `terrain_known`, the routes were planned over terrain that the scenario no longer has. The checks that need
+    the ground are then skipped.
     """
     with _malformed_is_invalid():
         require(plan.origin == scenario.origin, f"the plan's origin is {plan.origin}, the scenario's {scenario.origin}")
@@ -41,7 +48,7 @@ def validate_among(scenario: Scenario, plan: Plan, traffic: Traffic = (), *, ter
         )
         checker = _RouteChecker(scenario, terrain_known)
         visits = [checker.check(uav, route) for uav, route in zip(scenario.fleet, plan.routes, strict=True)]
-        check_earnings(scenario, plan, visits)
+        check_profit(scenario, plan, visits)
         others = traffic_routes(scenario, traffic, terrain_known=terrain_known)
         check_reports(scenario, plan, others)
         if scenario.separation:
@@ -64,15 +71,17 @@ def _malformed_is_invalid() -> Iterator[None]:
 
 
 class _RouteChecker:
+    """Runs every check of a single route. It holds what the routes of one scenario share."""
+
     def __init__(self, scenario: Scenario, terrain_known: bool) -> None:
         self._scenario = scenario
         self._terrain_known = terrain_known
         self._indices = {target.id: index for index, target in enumerate(scenario.targets)}
         self._zones = None
         if scenario.no_fly_zones:
-            from murarp_planner.validation.zones import Zones  # shapely is slow to import
+            from murarp_planner.validation.zones import ZoneChecker  # shapely is slow to import
 
-            self._zones = Zones(scenario.no_fly_zones)
+            self._zones = ZoneChecker(scenario.no_fly_zones)
 
     def check(self, uav: Uav, route: Route) -> NDArray[np.int64]:
         """Return the indices of the targets that it visits."""
@@ -85,19 +94,20 @@ class _RouteChecker:
 
     def _check_flown(self, uav: Uav, route: Route) -> list[int]:
         scenario = self._scenario
-        names = [waypoint.target for waypoint in route.waypoints]
-        require(len(names) >= 2 and names[0] is None and names[-1] is None, "it lacks a start or a landing waypoint")
+        target_ids = [waypoint.target for waypoint in route.waypoints]  # None at the start and the landing
+        has_ends = len(target_ids) >= 2 and target_ids[0] is None and target_ids[-1] is None
+        require(has_ends, "it lacks a start or a landing waypoint")
         try:
-            visits = [self._indices[name] for name in names[1:-1]]  # type: ignore[index]
+            visits = [self._indices[target_id] for target_id in target_ids[1:-1]]  # type: ignore[index]
         except KeyError as error:
             raise InvalidPlanError(f"it visits {error}, which is not a target") from None
         visited = [scenario.targets[index] for index in visits]
         track = Track(uav, route)
         check_continuity(uav, route, track)
-        check_holds(uav, route, track)
-        check_flight(uav, route, track, scenario.wind)
+        check_fixed_times(uav, route, track)
+        check_flight_time(uav, route, track, scenario.wind)
         check_waypoints(uav, route, track, [uav.start, *(target.position for target in visited), uav.end])
-        check_new_passes(uav, visited)
+        check_revisits(uav, visited)
         check_profile(uav, route, track)
         check_ground(scenario.terrain, uav, route, terrain_known=self._terrain_known)
         if self._zones:
@@ -106,7 +116,7 @@ class _RouteChecker:
 
 
 def _check_status(uav: Uav, route: Route) -> None:
-    figures = columns("route", [route], "duration", "length", "launch_delay", "lift", "margin_time")
+    figures = finite_columns("route", [route], "duration", "length", "launch_delay", "lift", "margin_time")
     require((figures >= 0).all(), "its duration, length, launch delay, lift or margin time is negative")
     require(route.status in tuple(RouteStatus), f"{route.status!r} is not a status")
     if route.status in (RouteStatus.IDLE, RouteStatus.GROUNDED):
@@ -129,5 +139,6 @@ def _check_relaxations(uav: Uav, route: Route) -> None:
             route.status == RouteStatus.ALARM or not relaxation.needs_alarm,
             f"it has the relaxation {relaxation.kind}, but no alarm",
         )
-    for (kind, _), count in Counter((entry.kind, entry.zone) for entry in route.relaxations).items():
+    counts = Counter((relaxation.kind, relaxation.zone) for relaxation in route.relaxations)
+    for (kind, _zone), count in counts.items():
         require(count == 1, f"it has the relaxation {kind} {count} times")

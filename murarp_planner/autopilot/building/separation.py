@@ -19,7 +19,7 @@ from murarp_planner.model.plan import Conflict, Plan, Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.traffic import Traffic
 from murarp_planner.model.uav import Airborne, Uav
-from murarp_planner.validation.spacing import check_reports, check_separation, traffic_routes
+from murarp_planner.validation.separation import check_reports, check_separation, traffic_routes
 
 
 def hold_launches(
