@@ -1,4 +1,4 @@
-# The planner node's usual parameters, at their defaults. docs/ros.md lists them all.
+# The planner node's usual parameters, at their defaults. docs/parameters.md lists them all.
 /**/murarp_planner:
   ros__parameters:
     time_limit: 5.0  # s, when a request gives 0
