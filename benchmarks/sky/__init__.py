@@ -1,1 +1,1 @@
-"""Benchmarks of wind, zones, terrain and separation. docs/sky-benchmarks.md has the method and the figures."""
+"""Benchmarks of wind, zones, terrain and separation. docs/benchmarks/airspace.md has the method and the figures."""

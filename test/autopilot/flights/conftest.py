@@ -1,6 +1,6 @@
 """Real autopilots in their own simulators, each watched by an observer that logs where the aircraft truly is.
 
-docs/autopilot-tests.md says how to run these tests. Each skips where its autopilot is not given.
+docs/benchmarks/flight-tests.md says how to run these tests. Each skips where its autopilot is not given.
 """
 
 import math
