@@ -1,1 +1,1 @@
-"""The solver's benchmarks. docs/benchmarks/solver.md has the method; `python -m benchmarks.solver -h` lists them."""
+"""Solver benchmarks. docs/benchmarks/solver.md has the method; `python -m benchmarks.solver --help` lists them."""

@@ -7,33 +7,40 @@ from contextlib import closing
 from pathlib import Path
 
 from benchmarks.solver import scenarios, top, turning
-from benchmarks.solver.jobs import SOLVERS
-from benchmarks.solver.running import Files
-from benchmarks.solver.session import Session
-from benchmarks.solver.sisr import find_configuration
+from benchmarks.solver.jobs import SOLVERS, InputFiles
+from benchmarks.solver.runner import Runner
+from benchmarks.solver.sisr import SisrFiles, find_configuration
 from murarp_planner.model.search import SearchSettings
 
 BENCHMARKS = {
-    benchmark.__name__.replace("_", "-"): benchmark
-    for benchmark in (
-        *(top.standard, top.standard_long, top.large, top.anytime, top.folder),
-        *(turning.paper, turning.published, turning.optima),
-        *(scenarios.scenarios, scenarios.scale, scenarios.cores, scenarios.model, scenarios.stopping),
-    )
+    "standard": top.standard,
+    "standard-long": top.standard_long,
+    "large": top.large,
+    "anytime": top.anytime,
+    "folder": top.folder,
+    "paper": turning.paper,
+    "published": turning.published,
+    "optima": turning.optima,
+    "scenarios": scenarios.scenarios,
+    "scale": scenarios.scale,
+    "cores": scenarios.cores,
+    "model": scenarios.model,
+    "stopping": scenarios.stopping,
 }
 _WITH_PEERS = {"standard", "large", "anytime", "folder"}
+_WITHOUT_DATA = {"scenarios", "scale", "cores", "model", "stopping"}
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks.solver",
+        usage="%(prog)s BENCHMARK [BENCHMARK ...] [DATA] --out OUT [options]",
         description=__doc__,
         epilog="benchmarks:\n" + "".join(f"  {name:14} {run.__doc__}\n" for name, run in BENCHMARKS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("names", nargs="+", choices=BENCHMARKS, metavar="BENCHMARK")
-    add("data", type=Path, help="the instance folder")
+    add("names", nargs="+", metavar="BENCHMARK", help="see below; then DATA, the instance folder, if one needs it")
     add("--out", type=Path, required=True, help="folder for results and tables; runs that it already has are kept")
     add("--seeds", type=int, metavar="N", help="runs per instance (default: 3, or as the benchmark says)")
     add("--solvers", nargs="+", choices=SOLVERS, help="default: all, but sisr only with --sisr")
@@ -45,40 +52,72 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _session(parser: argparse.ArgumentParser, options: argparse.Namespace) -> Session:
-    numbers = {
-        name: getattr(options, name) for name in ("seeds", "every", "baselines_every", "time_scale", "processes")
-    }
-    for name, value in numbers.items():
+def _parse_options(parser: argparse.ArgumentParser) -> argparse.Namespace:
+    """Read and check the command line. The last of several words is DATA, unless it names a benchmark."""
+    options = parser.parse_args()
+    options.data = None
+    if len(options.names) > 1 and options.names[-1] not in BENCHMARKS:
+        options.data = Path(options.names.pop())
+        if not options.data.is_dir():
+            parser.error(f"{options.data} is neither a benchmark nor a folder")
+    for name in options.names:
+        if name not in BENCHMARKS:
+            parser.error(f"no benchmark is named {name}; choose from {', '.join(BENCHMARKS)}")
+        if options.data is None and name not in _WITHOUT_DATA:
+            parser.error(f"{name} needs DATA, the instance folder")
+    for name in ("seeds", "every", "baselines_every", "time_scale", "processes"):
+        value = getattr(options, name)
         if value is not None and not value > 0:
             parser.error(f"--{name.replace('_', '-')} must be above 0")
-    solvers = options.solvers or [solver for solver in SOLVERS if solver != "sisr" or options.sisr]
-    sisr = None
-    if "sisr" in solvers:
-        if not (options.sisr and options.sisr.is_file() and (configuration := find_configuration(options.sisr))):
-            parser.error("--sisr must name the SISR binary, with its config.json beside it or one folder up")
-        sisr = options.sisr, configuration
-    needed = {"pyvrp", "ortools"} & set(solvers) if _WITH_PEERS & set(options.names) else set()
-    for package in sorted(needed | ({"matplotlib"} if "anytime" in options.names else set())):
+    if not options.solvers:
+        options.solvers = [solver for solver in SOLVERS if solver != "sisr" or options.sisr]
+    return options
+
+
+def _find_sisr(parser: argparse.ArgumentParser, binary: Path | None) -> SisrFiles:
+    configuration = find_configuration(binary) if binary and binary.is_file() else None
+    if not binary or not configuration:
+        parser.error("--sisr must name the SISR binary, with its config.json beside it or one folder up")
+    return SisrFiles(binary, configuration)
+
+
+def _require_packages(parser: argparse.ArgumentParser, options: argparse.Namespace) -> None:
+    needed = set()
+    if _WITH_PEERS & set(options.names):
+        needed = {"pyvrp", "ortools"} & set(options.solvers)
+    if "anytime" in options.names:
+        needed.add("matplotlib")
+    for package in sorted(needed):
         if not importlib.util.find_spec(package):
             parser.error(f"{package} is missing: pip install -e '.[bench]'")
-    return Session(files=Files(options.data, sisr), out=options.out, solvers=solvers, **numbers)
 
 
 def main() -> int:
     parser = _parser()
-    options = parser.parse_args()
-    with closing(_session(parser, options)) as session:
+    options = _parse_options(parser)
+    sisr = _find_sisr(parser, options.sisr) if "sisr" in options.solvers else None
+    _require_packages(parser, options)
+    runner = Runner(
+        files=InputFiles(options.data, sisr),
+        out=options.out,
+        solvers=options.solvers,
+        seeds=options.seeds,
+        every=options.every,
+        baselines_every=options.baselines_every,
+        time_scale=options.time_scale,
+        processes=options.processes,
+    )
+    with closing(runner):
         for name in options.names:
             try:
-                text = BENCHMARKS[name](session).rstrip() + "\n"
+                text = BENCHMARKS[name](runner).rstrip() + "\n"
             except OSError as error:
                 parser.error(f"{name}: {error}")
             (options.out / f"{name}.md").write_text(text)
             print(text, flush=True)
-    for fault in session.faults:
+    for fault in runner.faults:
         print(f"fault: {fault}", file=sys.stderr)
-    return 1 if session.faults else 0
+    return 1 if runner.faults else 0
 
 
 if __name__ == "__main__":

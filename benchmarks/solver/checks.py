@@ -10,7 +10,8 @@ from murarp_planner import InvalidPlanError, Plan, Scenario
 from murarp_planner.geometry.dubins import length_table
 from murarp_planner.validation.validate import validate
 
-_FINE_GRID = np.arange(120) * math.tau / 120
+_FINE_GRID = np.arange(120) * math.tau / 120  # headings, 3 degrees apart
+_OFF_GRID = 1e-6  # of a grid step; more is not rounding error
 
 
 def top_profit(scenario: Scenario, routes: Sequence[Sequence[int]]) -> float:
@@ -18,7 +19,8 @@ def top_profit(scenario: Scenario, routes: Sequence[Sequence[int]]) -> float:
     visits = [index for route in routes for index in route]
     if len(routes) > len(scenario.fleet):
         raise InvalidPlanError(f"{len(routes)} routes for {len(scenario.fleet)} vehicles")
-    if len(set(visits) & set(range(len(scenario.targets)))) < len(visits):
+    visited_targets = set(visits) & set(range(len(scenario.targets)))
+    if len(visited_targets) < len(visits):
         raise InvalidPlanError("a visit is repeated, or is not to a target")
     for uav, route in zip(scenario.fleet, routes, strict=False):
         places = [uav.start, *(scenario.targets[index].position for index in route), uav.end]
@@ -29,10 +31,11 @@ def top_profit(scenario: Scenario, routes: Sequence[Sequence[int]]) -> float:
 
 
 def plan_profit(scenario: Scenario, plan: Plan, headings: int | None, *, top: bool) -> float:
+    """Validate a plan and return its profit. With `headings` it must keep to that grid; with `top`, to TOP rules."""
     validate(scenario, plan)
     for uav, route in zip(scenario.fleet, plan.routes, strict=True):
         steps = [waypoint.heading * headings / math.tau for waypoint in route.waypoints] if headings else []
-        if uav.turn_radius and any(abs(step - round(step)) > 1e-6 for step in steps):
+        if uav.turn_radius and any(abs(step - round(step)) > _OFF_GRID for step in steps):
             raise InvalidPlanError(f"{uav.id} leaves the grid of {headings} headings")
     if not top:
         return plan.expected_profit
@@ -41,12 +44,15 @@ def plan_profit(scenario: Scenario, plan: Plan, headings: int | None, *, top: bo
 
 
 def overruns(scenario: Scenario, plan: Plan) -> tuple[float, ...]:
-    """Fly each route's targets on Dubins curves, at the best of 120 headings each, and compare with its endurance."""
+    """For each route with a visit, the share by which it exceeds the endurance once it must turn on Dubins curves.
+
+    The share is negative if the route fits. Its headings are the best on a fine grid, found as a shortest path.
+    """
     shares = []
     table = np.empty((len(_FINE_GRID), len(_FINE_GRID)))
     for uav, route in zip(scenario.fleet, plan.routes, strict=True):
         if route.visits:
-            shortest = np.zeros(len(_FINE_GRID))
+            shortest = np.zeros(len(_FINE_GRID))  # m to the latest waypoint, per heading there
             for a, b in pairwise(route.waypoints):
                 length_table(b.x - a.x, b.y - a.y, _FINE_GRID, _FINE_GRID, uav.turn_radius, table.ravel())
                 shortest = (shortest[:, None] + table).min(axis=0)

@@ -3,12 +3,25 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.solver.generate import GENERATORS, generate
+from benchmarks.solver.sisr import SisrFiles
 from murarp_planner import Scenario, load_scenario
 from murarp_planner.formats.top import load_top
 from murarp_planner.model.compat import StrEnum
 
 SOLVERS = ("hgsa", "sisr", "pyvrp", "ortools", "hgsa-paper")
-OURS = ("hgsa", "hgsa-paper")
+OWN_SOLVERS = ("hgsa", "hgsa-paper")
+
+
+@dataclass(frozen=True)
+class InputFiles:
+    data: Path | None  # the instance folder; generated scenarios need none
+    sisr: SisrFiles | None
+
+    def in_data(self, name: str = "") -> Path:
+        if self.data is None:
+            raise FileNotFoundError("no instance folder was given")
+        return self.data / name
 
 
 class Variant(StrEnum):
@@ -21,8 +34,8 @@ class Variant(StrEnum):
 @dataclass(frozen=True)
 class Job:
     solver: str
-    instance: str  # a TOP or scenario file, relative to the data folder
-    seconds: float
+    instance: str  # a generated scenario's name, or a TOP or scenario file relative to the instance folder
+    seconds: float  # the time limit
     seed: int
     workers: int = 1
     turn_radius: float = 0.0  # for a TOP file
@@ -32,13 +45,21 @@ class Job:
     cancel_after: float | None = None  # s
     alone: bool = False  # no other job runs meanwhile, as is always so with several workers
 
-    def scenario(self, data: Path) -> Scenario:
-        path = data / self.instance
-        return load_top(path, turn_radius=self.turn_radius) if path.suffix == ".txt" else load_scenario(path)
+    @property
+    def is_top(self) -> bool:
+        """Whether the instance is one of the team orienteering problem."""
+        return self.instance.endswith(".txt")
+
+    def scenario(self, files: InputFiles) -> Scenario:
+        if self.instance in GENERATORS:
+            return generate(self.instance)
+        if self.is_top:
+            return load_top(files.in_data(self.instance), turn_radius=self.turn_radius)
+        return load_scenario(files.in_data(self.instance))
 
 
 @dataclass(frozen=True)
-class Result:
+class JobResult:
     profit: float = 0.0
     seconds: float = 0.0  # really used
     megabytes: float = 0.0  # the most that the process has held, earlier jobs included
