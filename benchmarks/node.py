@@ -26,14 +26,14 @@ _SPAN = 30  # s that the load is measured for
 
 def site(targets: int, side: float) -> Scenario:
     """Planes in the air, on a grid over a square of targets."""
-    chance = random.Random(1)
+    rng = random.Random(1)
     homes = [Point(side * (i % 8 + 0.5) / 8, side * (i // 8 + 0.5) / 5) for i in range(UAVS)]
     fleet = [
         Uav(f"uav{i}", home, 20, 80, 1800, 0.1, reserve=0.1, airborne=Airborne(home, 0, 120), endurance_left=1700)
         for i, home in enumerate(homes)
     ]
-    places = [Point(chance.uniform(0, side), chance.uniform(0, side)) for _ in range(targets)]
-    return Scenario(fleet, [Target(f"t{i}", at, chance.randint(1, 10)) for i, at in enumerate(places)], origin=ORIGIN)
+    places = [Point(rng.uniform(0, side), rng.uniform(0, side)) for _ in range(targets)]
+    return Scenario(fleet, [Target(f"t{i}", at, rng.randint(1, 10)) for i, at in enumerate(places)], origin=ORIGIN)
 
 
 def cpu_seconds(pid: int) -> float:

@@ -15,8 +15,8 @@ import numpy as np
 
 from murarp_planner import GeoPoint, NoFlyZone, Plan, Point, Scenario, Separation, Target, Uav, Wind, plan, warm_up
 from murarp_planner.formats.geotiff import read_terrain
-from murarp_planner.operations.decision import Replan
 from murarp_planner.operations.rehearsal import Rehearsal
+from murarp_planner.operations.replanning.decision import ReplanProblem
 
 if TYPE_CHECKING:
     from murarp_planner.ros.client import PlannerClient
@@ -27,10 +27,9 @@ LOSS = {"uav1": 300.0}
 
 
 def site() -> Scenario:
-    chance = random.Random(1)
+    rng = random.Random(1)
     targets = [
-        Target(f"t{i}", Point(chance.uniform(0, 14_000), chance.uniform(0, 14_000)), chance.randint(1, 10))
-        for i in range(100)
+        Target(f"t{i}", Point(rng.uniform(0, 14_000), rng.uniform(0, 14_000)), rng.randint(1, 10)) for i in range(100)
     ]
     homes = [Point(x, y) for x in (4000, 10_000) for y in (4000, 10_000)]
     kinds = [(25, 200, 1500, 0.1), (17, 100, 1200, 0.2), (17, 100, 1200, 0.1), (25, 200, 1500, 0.2)]
@@ -66,7 +65,7 @@ def mean(values: list[float]) -> str:
     return f"{statistics.mean(values):.1f} ± {statistics.stdev(values) / math.sqrt(len(values)):.1f}"
 
 
-def search(replan: Replan) -> Plan:
+def search(replan: ReplanProblem) -> Plan:
     return plan(replan.scenario, iterations=REPLAN_ITERATIONS, workers=1, warm_start=replan.warm_start)
 
 
@@ -95,14 +94,14 @@ def profit(seeds: int) -> None:
         ]
         before, after = ([run.fleet.collected for run in column] for column in zip(*runs, strict=True))
         gains = [100 * (new - old) / statistics.mean(before) for old, new in zip(before, after, strict=True)]
-        crafts = [craft for _, run in runs for craft in run.fleet.uavs.values()]
-        reserve = min(craft.left / (craft.uav.reserve * craft.uav.endurance) for craft in crafts)
+        vehicles = [vehicle for _, run in runs for vehicle in run.fleet.uavs.values()]
+        reserve = min(vehicle.left / (vehicle.uav.reserve * vehicle.uav.endurance) for vehicle in vehicles)
         searches, changes = np.mean([(run.searches, run.changes) for _, run in runs], axis=0)
         figures = [mean(before), mean(after), f"{mean(gains)}%", f"{searches:.0f}", f"{changes:.0f}", f"{reserve:.1%}"]
         print(f"| {name} | {' | '.join(figures)} |", flush=True)
 
 
-def moments(scenario: Scenario, count: int) -> Iterator[Replan]:
+def moments(scenario: Scenario, count: int) -> Iterator[ReplanProblem]:
     """The mission every 20 s from its first minute on, with all four UAVs in the air."""
     rehearsal = Rehearsal(scenario, plan(scenario, time_limit=3))
     for index in range(count):

@@ -10,17 +10,17 @@ import numpy as np
 
 from murarp_planner import Plan, Scenario, sample_route
 from murarp_planner.operations.clock import MissionClock
-from murarp_planner.operations.controller import Controller
-from murarp_planner.operations.decision import PlanInForce
-from murarp_planner.operations.inputs import Listing
-from murarp_planner.operations.ordering import Envelope
-from murarp_planner.operations.protections import Protections, held_protections, with_all_kept
-from murarp_planner.operations.replanner import Replanner
+from murarp_planner.operations.inputs.ordering import MessageInfo
+from murarp_planner.operations.inputs.protections import Protections, held_protections, with_all_kept
+from murarp_planner.operations.inputs.store import ReceivedList
+from murarp_planner.operations.inputs.telemetry import FleetEntry
+from murarp_planner.operations.monitor import MissionMonitor
+from murarp_planner.operations.persistence.state import state_from_data
+from murarp_planner.operations.persistence.state_file import StateFile
+from murarp_planner.operations.replanning.decision import PlanInForce
+from murarp_planner.operations.replanning.replanner import Replanner
 from murarp_planner.operations.settings import ControllerSettings, settings_for, settings_to_restore
-from murarp_planner.operations.simulation import Track
-from murarp_planner.operations.state import state_from_data
-from murarp_planner.operations.state_file import StateFile
-from murarp_planner.operations.telemetry import Entry
+from murarp_planner.operations.simulation.fleet import Track
 
 
 @dataclass(frozen=True)
@@ -46,9 +46,9 @@ class InProcessPlanner:
     def __init__(self, clock: MissionClock, settings: ControllerSettings, state_file: Path | None = None) -> None:
         self.settings = settings
         self.log = Log()
-        self.controller = Controller(clock, lambda: self.settings, log=self.log)
-        self.inputs = self.controller.inputs
-        self.replanner = Replanner(self.controller, self, self)
+        self.monitor = MissionMonitor(clock, lambda: self.settings, log=self.log)
+        self.inputs = self.monitor.inputs
+        self.replanner = Replanner(self.monitor, self, self)
         self.published: list[Published] = []
         self._tasks: list[Coroutine[Any, Any, Any]] = []
         self._file = StateFile(state_file) if state_file else None
@@ -56,8 +56,8 @@ class InProcessPlanner:
             with contextlib.suppress(FileNotFoundError):
                 saved = state_from_data(self._file.read(), migrate=dict)
                 self.settings = replace(settings, **settings_to_restore(saved.settings, saved.started_with, settings))
-                self.controller.resume(saved)
-            self.controller.keep_saved_in(self._file)
+                self.monitor.resume(saved)
+            self.monitor.keep_saved_in(self._file)
             self.finish(self.replanner.publish_resumed())
 
     def kill(self) -> None:
@@ -67,8 +67,8 @@ class InProcessPlanner:
             self._file.close()
 
     def step(self) -> None:
-        self.controller.watch_clock()
-        self.controller.tick()
+        self.monitor.watch_clock()
+        self.monitor.tick()
         tasks = self._tasks
         self._tasks = []
         for task in (*tasks, self.replanner.plan_if_due()):
@@ -94,14 +94,14 @@ class InProcessPlanner:
         new = Protections.of(scenario)
         if self.inputs.telemetry.aloft():
             new, _ = with_all_kept(held_protections(self.inputs, self.settings), new)
-        envelope = Envelope(sent=sent)
+        info = MessageInfo(sent=sent)
         self.settings = replace(
             self.settings, **settings_for(replace(scenario, separation=new.separation), new.terrain)
         )
-        self.inputs.take_zones(Listing(new.zones), envelope)
-        self.inputs.take_wind(new.wind, envelope)
-        self.inputs.take_targets(Listing(scenario.targets), envelope)
-        self.inputs.take_fleet([Entry(uav.id, uav) for uav in scenario.fleet], None, envelope)
+        self.inputs.take_zones(ReceivedList(new.zones), info)
+        self.inputs.take_wind(new.wind, info)
+        self.inputs.take_targets(ReceivedList(scenario.targets), info)
+        self.inputs.take_fleet([FleetEntry(uav.id, uav) for uav in scenario.fleet], None, info)
 
     # The replanner's worker and outlet.
 

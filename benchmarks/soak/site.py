@@ -22,21 +22,21 @@ class Site:
     ground: np.ndarray  # the model's pixels, from the south-west
 
 
-def make_site(chance: random.Random, folder: Path) -> Site:
-    ground = _hills(chance)
+def make_site(rng: random.Random, folder: Path) -> Site:
+    ground = _hills(rng)
     file = _write(ground, folder / "ground.tif")
-    craft = {"reserve": 0.2, "altitude": 70, "climb_rate": 3, "sink_rate": 2, "takeoff_time": 4, "landing_time": 4}
+    vehicle = {"reserve": 0.2, "altitude": 70, "climb_rate": 3, "sink_rate": 2, "takeoff_time": 4, "landing_time": 4}
     fleet = (
-        Uav("plane1", DEPOTS[0], 20, 50, chance.uniform(380, 480), 0.3, **craft),
-        Uav("plane2", DEPOTS[0], 22, 60, chance.uniform(380, 480), 0.2, **craft),
-        Uav("copter", DEPOTS[1], 14, 0, chance.uniform(420, 520), 0.2, type="multirotor", corner_time=2, **craft),
+        Uav("plane1", DEPOTS[0], 20, 50, rng.uniform(380, 480), 0.3, **vehicle),
+        Uav("plane2", DEPOTS[0], 22, 60, rng.uniform(380, 480), 0.2, **vehicle),
+        Uav("copter", DEPOTS[1], 14, 0, rng.uniform(420, 520), 0.2, type="multirotor", corner_time=2, **vehicle),
     )
-    targets = tuple(Target(f"t{i}", _about(chance, 400, 1700), chance.randint(1, 9)) for i in range(14))
+    targets = tuple(Target(f"t{i}", _about(rng, 400, 1700), rng.randint(1, 9)) for i in range(14))
     scenario = Scenario(
         fleet,
         targets,
-        wind=Wind(chance.uniform(1, 4), chance.uniform(0, 360), 0.5) if chance.random() < 0.7 else None,
-        no_fly_zones=[zone for i in range(2) if (zone := zone_at(chance, f"old{i}", _about(chance, 900, 1600)))],
+        wind=Wind(rng.uniform(1, 4), rng.uniform(0, 360), 0.5) if rng.random() < 0.7 else None,
+        no_fly_zones=[zone for i in range(2) if (zone := zone_at(rng, f"old{i}", _about(rng, 900, 1600)))],
         terrain=read_terrain(file, None, DEPOTS, clearance=40),
         separation=Separation(),
         revisit_threshold=0.1,
@@ -44,30 +44,30 @@ def make_site(chance: random.Random, folder: Path) -> Site:
     return Site(scenario, ground)
 
 
-def zone_at(chance: random.Random, name: str, centre: Point) -> NoFlyZone | None:
+def zone_at(rng: random.Random, name: str, centre: Point) -> NoFlyZone | None:
     """A circle or a square, unless it would be too near a depot."""
-    size = chance.uniform(80, 220)
+    size = rng.uniform(80, 220)
     if any(math.hypot(centre.x - depot.x, centre.y - depot.y) < size + _DEPOT_ROOM for depot in DEPOTS):
         return None
-    if chance.random() < 0.5:
+    if rng.random() < 0.5:
         return NoFlyZone(id=name, center=centre, radius=size, clearance=10)
-    angles = chance.uniform(0, math.tau) + np.arange(4) * math.tau / 4
+    angles = rng.uniform(0, math.tau) + np.arange(4) * math.tau / 4
     corners = [Point(centre.x + size * math.cos(angle), centre.y + size * math.sin(angle)) for angle in angles]
     return NoFlyZone(id=name, polygon=tuple(corners), clearance=10)
 
 
-def _about(chance: random.Random, nearest: float, farthest: float) -> Point:
-    distance = chance.uniform(nearest, farthest)
-    bearing = chance.uniform(0, math.tau)
+def _about(rng: random.Random, nearest: float, farthest: float) -> Point:
+    distance = rng.uniform(nearest, farthest)
+    bearing = rng.uniform(0, math.tau)
     return Point(distance * math.cos(bearing), distance * math.sin(bearing))
 
 
-def _hills(chance: random.Random) -> np.ndarray:
+def _hills(rng: random.Random) -> np.ndarray:
     x, y = np.meshgrid(*[np.arange(PIXEL / 2 - HALF_WIDTH, HALF_WIDTH, PIXEL)] * 2)
     ground = np.full(x.shape, 1000.0)
     for _ in range(3):
-        top = _about(chance, 1200, 1700)
-        ground += chance.uniform(90, 160) * np.exp(-((x - top.x) ** 2 + (y - top.y) ** 2) / 450**2)
+        top = _about(rng, 1200, 1700)
+        ground += rng.uniform(90, 160) * np.exp(-((x - top.x) ** 2 + (y - top.y) ** 2) / 450**2)
     return ground.astype(np.float32)
 
 

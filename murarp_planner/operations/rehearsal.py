@@ -8,11 +8,11 @@ import numpy as np
 from murarp_planner.geometry.trajectory import sample_route
 from murarp_planner.model.plan import Plan
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.operations.decision import Replan, decide
-from murarp_planner.operations.mission import Mission
-from murarp_planner.operations.simulation import SimulatedFleet
+from murarp_planner.operations.replanning.decision import ReplanProblem, decide
+from murarp_planner.operations.simulation.fleet import SimulatedFleet
+from murarp_planner.operations.tracking.mission_state import MissionState
 
-Search = Callable[[Replan], Plan]
+Search = Callable[[ReplanProblem], Plan]
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Rehearsal:
 
     def __post_init__(self) -> None:
         self.fleet = SimulatedFleet(self.scenario, seed=self.seed, losses=self.losses)
-        self.mission = Mission()
+        self.mission = MissionState()
         self.searches = self.changes = 0
         self._searched_at = 0.0
         self._report()
@@ -72,7 +72,7 @@ class Rehearsal:
             else:
                 self.mission.keep(replan)
 
-    def _send(self, replan: Replan, plan: Plan) -> None:
+    def _send(self, replan: ReplanProblem, plan: Plan) -> None:
         zero = self.fleet.time if replan.time_zero is None else replan.time_zero
         self.mission.adopt(replan, plan, zero)
         for route in plan.routes:

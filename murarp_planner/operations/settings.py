@@ -11,7 +11,7 @@ from murarp_planner.model.legs import MAX_HEADINGS
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.search import ALGORITHMS, MAX_WORKERS, SearchSettings
 from murarp_planner.model.terrain import DEFAULT_CLEARANCE, HIGHEST_GROUND
-from murarp_planner.operations.terrain import TerrainSource
+from murarp_planner.operations.inputs.terrain import TerrainSource
 
 DEFAULT_MIN_GAIN = 0.01
 MAX_TIME_LIMIT = 86400.0  # s

@@ -29,7 +29,7 @@ from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.search import Progress
 from murarp_planner.model.target import Target
 from murarp_planner.msg import ErrorCode, MissionPlan
-from murarp_planner.operations.protections import Protections, with_all_kept
+from murarp_planner.operations.inputs.protections import Protections, with_all_kept
 from murarp_planner.operations.settings import scenario_settings, settings_for
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.inputs import scenario_messages, targets_message

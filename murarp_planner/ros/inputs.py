@@ -11,8 +11,8 @@ from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.msg import FleetStatus, NoFlyZoneArray, ObservationArray, TargetArray, Wind
-from murarp_planner.operations.controller import Controller
-from murarp_planner.operations.ordering import Envelope
+from murarp_planner.operations.inputs.ordering import MessageInfo
+from murarp_planner.operations.monitor import MissionMonitor
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.inputs import scenario_messages
 from murarp_planner.ros.conversion.intake import take_message
@@ -26,13 +26,13 @@ _REPEAT_AFTER = 10.0  # s without a complaint, after which it is logged again
 class InputTopics:
     """`frame_id` is the name of the output frame, which inputs may use in place of "map"."""
 
-    def __init__(self, node: Node, controller: Controller, frame_id: str) -> None:
-        self._controller = controller
+    def __init__(self, node: Node, monitor: MissionMonitor, frame_id: str) -> None:
+        self._monitor = monitor
         self._frame_id = frame_id
         self._logged: dict[str, float] = {}  # when each complaint last held
         self.refused_observations = ""
 
-        def receiver(topic: str) -> Callable[[Any, Envelope], bool]:
+        def receiver(topic: str) -> Callable[[Any, MessageInfo], bool]:
             return partial(self._receive, topic)
 
         self._inboxes = [
@@ -45,25 +45,25 @@ class InputTopics:
 
     def preload(self, scenario: Scenario) -> None:
         """Take a scenario as if it had been published before any other message."""
-        inputs = self._controller.inputs
+        inputs = self._monitor.inputs
         for uav in scenario.fleet:
             names.path_topic(uav.id)
         if scenario.origin:
             inputs.move_frame(LocalFrame(scenario.origin))
         for topic, message in scenario_messages(scenario).items():
-            take_message(inputs, topic, message, Envelope())
+            take_message(inputs, topic, message, MessageInfo())
 
     def poll(self) -> None:
-        self._controller.watch_clock()
+        self._monitor.watch_clock()
         for inbox in self._inboxes:
             inbox.poll()
 
-    def _receive(self, topic: str, message: Any, envelope: Envelope) -> bool:
+    def _receive(self, topic: str, message: Any, info: MessageInfo) -> bool:
         if hasattr(message, "header") and message.header.frame_id == self._frame_id:
             message.header.frame_id = names.MAP_FRAME
-        inputs = self._controller.inputs
+        inputs = self._monitor.inputs
         try:
-            return take_message(inputs, topic, message, envelope)
+            return take_message(inputs, topic, message, info)
         except Exception as error:
             inputs.refuse(topic, error)
             return True
@@ -71,9 +71,9 @@ class InputTopics:
             self._log_news()
 
     def _log_news(self) -> None:
-        inputs = self._controller.inputs
-        log = self._controller.log
-        now = self._controller.clock.wall()
+        inputs = self._monitor.inputs
+        log = self._monitor.log
+        now = self._monitor.clock.wall()
         self._logged = {text: time for text, time in self._logged.items() if time > now - _REPEAT_AFTER}
         for text in map(str, inputs.errors()):
             if text not in self._logged:
@@ -84,16 +84,16 @@ class InputTopics:
                 log.warning(text)
             self._logged[text] = now
 
-    def _observe(self, message: ObservationArray, envelope: Envelope) -> bool:
+    def _observe(self, message: ObservationArray, info: MessageInfo) -> bool:
         # Without a stamp, a latched message that comes again after a restart would count twice.
-        stamp = envelope.stamp or (0.0 if self._controller.clock.simulated() else envelope.sent)
+        stamp = info.stamp or (0.0 if self._monitor.clock.simulated() else info.sent)
         refusals = []
         for index, (entry, when) in enumerate(timed(message, stamp)):
             try:
-                self._controller.observe(observation_from(entry, when))
+                self._monitor.observe(observation_from(entry, when))
             except InputError as error:
                 refusals.append(f"entry {index + 1} ({entry.target!r}): {error}")
         self.refused_observations = f"refused on {names.OBSERVATIONS}: {listing(refusals, 3)}" if refusals else ""
         if refusals:
-            self._controller.log.error(self.refused_observations)
+            self._monitor.log.error(self.refused_observations)
         return True

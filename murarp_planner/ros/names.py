@@ -5,7 +5,7 @@ import re
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from murarp_planner.model.errors import InputError
-from murarp_planner.operations import topics
+from murarp_planner.operations.inputs import topics
 
 NODE = "murarp_planner"
 SIMULATOR_NODE = "simulated_fleet"

@@ -13,12 +13,12 @@ from murarp_planner.model.checks import number
 from murarp_planner.model.errors import InputError
 from murarp_planner.operations.settings import parameter
 
-__all__ = ["Parameters", "parameter"]
+__all__ = ["NodeParameters", "parameter"]
 
 Settings = TypeVar("Settings")
 
 
-class Parameters(Generic[Settings]):
+class NodeParameters(Generic[Settings]):
     """Keeps `values` equal to the node's parameters. A value that is out of range, or that the dataclass refuses with
     an InputError, is not set."""
 

@@ -12,7 +12,7 @@ from murarp_planner.ros import names
 _FORGOTTEN = 3.5  # s without its diagnostics, after which a planner has gone
 
 
-class Presence:
+class SecondPlannerWatch:
     """DDS lists a killed planner's publishers for a while, so a second one counts only while it is heard as well."""
 
     def __init__(self, node: Node) -> None:
@@ -22,7 +22,7 @@ class Presence:
         self._subscription: Subscription | None = None
         self._heard_at = -_FORGOTTEN
 
-    def has_rival(self) -> bool:
+    def has_second_planner(self) -> bool:
         crowded = self._node.count_publishers(self.identity["publishes"]) > 1
         if crowded and self._subscription is None:  # /diagnostics may be busy, so it is read only when there is cause
             self._subscription = self._node.create_subscription(

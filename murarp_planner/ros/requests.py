@@ -12,7 +12,7 @@ from murarp_planner import srv
 from murarp_planner.action import PlanMission
 from murarp_planner.model.search import Progress
 from murarp_planner.msg import ErrorCode
-from murarp_planner.operations.replanner import Publication, Request
+from murarp_planner.operations.replanning.replanner import PlanRequest, Publication
 from murarp_planner.operations.summary import describe
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.plan import feedback_message
@@ -23,16 +23,16 @@ from murarp_planner.ros.publishing import PlanMessages
 class RequestServer:
     """Turns requests into calls of `plan`, and its errors into codes."""
 
-    def __init__(self, node: Node, plan: Callable[[Request], Awaitable[Publication[PlanMessages]]]) -> None:
+    def __init__(self, node: Node, plan: Callable[[PlanRequest], Awaitable[Publication[PlanMessages]]]) -> None:
         self._plan = plan
-        self._goals: dict[bytes, Request] = {}
+        self._goals: dict[bytes, PlanRequest] = {}
         group = ReentrantCallbackGroup()  # a second request is refused at once, not queued
         node.create_service(srv.Plan, names.PLAN_SERVICE, self._serve, callback_group=group)
         ActionServer(
             node, PlanMission, names.PLAN_ACTION, self._execute, cancel_callback=self._cancel, callback_group=group
         )
 
-    async def _answer(self, request: Request, response: Any) -> Any:
+    async def _answer(self, request: PlanRequest, response: Any) -> Any:
         try:
             publication = await self._plan(request)
         except PlannerError as error:
@@ -49,13 +49,13 @@ class RequestServer:
         return response
 
     async def _serve(self, request: srv.Plan.Request, response: srv.Plan.Response) -> Any:
-        return await self._answer(Request(request.time_limit), response)
+        return await self._answer(PlanRequest(request.time_limit), response)
 
     async def _execute(self, goal: ServerGoalHandle) -> Any:
         def feed_back(progress: Progress) -> None:
             goal.publish_feedback(feedback_message(progress))
 
-        request = Request(
+        request = PlanRequest(
             goal.request.time_limit, feed_back, goal.request.publish_if_cancelled, goal.is_cancel_requested
         )
         self._goals[bytes(goal.goal_id.uuid)] = request

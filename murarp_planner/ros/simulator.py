@@ -16,12 +16,12 @@ from murarp_planner.formats.scenario_file import load_scenario
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.place import GeoPoint
 from murarp_planner.msg import FleetStatus, MissionPlan, ObservationArray
-from murarp_planner.operations.simulation import SimulatedFleet, Track
+from murarp_planner.operations.simulation.fleet import SimulatedFleet, Track
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.inputs import fleet_message
 from murarp_planner.ros.conversion.mission import observations_message
 from murarp_planner.ros.conversion.stamps import seconds, stamp_at
-from murarp_planner.ros.parameters import Parameters, parameter
+from murarp_planner.ros.parameters import NodeParameters, parameter
 
 _TICK = 0.025  # s of wall time between steps of the clock
 _TICKS_PER_REPORT = 4
@@ -39,7 +39,7 @@ class SimulatorSettings:
 class SimulatorNode(Node):
     def __init__(self, scenario: str) -> None:
         super().__init__(names.SIMULATOR_NODE)
-        self._settings = Parameters(self, SimulatorSettings())
+        self._settings = NodeParameters(self, SimulatorSettings())
         settings = self._settings.values
         site = load_scenario(scenario)
         losses = {settings.lose: settings.lose_after} if settings.lose else {}
@@ -108,7 +108,7 @@ class SimulatorNode(Node):
         if self._ticks % _TICKS_PER_REPORT == 0:
             self._report()
         if self._busy and not fleet.busy:
-            crashed = [name for name, craft in fleet.uavs.items() if craft.crashed]
+            crashed = [name for name, vehicle in fleet.uavs.items() if vehicle.crashed]
             self.get_logger().info(
                 f"Nobody is flying. Seen: {len(fleet.seen)} of {len(fleet.targets)} targets, "
                 f"worth {fleet.collected:g}. Out of battery: {', '.join(crashed) or 'none'}. "

@@ -7,17 +7,17 @@ from typing import Any
 from murarp_planner.formats.files import located
 from murarp_planner.formats.scenario_file import load_scenario
 from murarp_planner.model.errors import InputError
-from murarp_planner.operations.controller import Controller
+from murarp_planner.operations.monitor import MissionMonitor
+from murarp_planner.operations.persistence.state import SavedState, state_from_data
+from murarp_planner.operations.persistence.state_file import StateFile
 from murarp_planner.operations.settings import scenario_settings, settings_to_restore
-from murarp_planner.operations.state import State, state_from_data
-from murarp_planner.operations.state_file import StateFile
 from murarp_planner.ros.conversion.state_version_1 import migrated
 from murarp_planner.ros.inputs import InputTopics
-from murarp_planner.ros.parameters import Parameters
+from murarp_planner.ros.parameters import NodeParameters
 from murarp_planner.ros.settings import NodeSettings
 
 
-def start(controller: Controller, parameters: Parameters[NodeSettings], topics: InputTopics) -> None:
+def start(monitor: MissionMonitor, parameters: NodeParameters[NodeSettings], topics: InputTopics) -> None:
     """Raise InputError for a bad start. A saved mission is resumed whatever has become of the other files."""
     given = parameters.values
     file = StateFile(Path(given.state_file).expanduser()) if given.state_file else None
@@ -29,13 +29,13 @@ def start(controller: Controller, parameters: Parameters[NodeSettings], topics: 
     except InputError as error:
         if saved is None or not saved.inputs.fleet:
             raise
-        controller.log.error(f"{error}. The saved mission goes on.")
+        monitor.log.error(f"{error}. The saved mission goes on.")
     if file and saved:
-        _resume(controller, parameters, given, saved, file.path)
+        _resume(monitor, parameters, given, saved, file.path)
     parameters.check = require_terrain_file
-    controller.watch_clock()
-    controller.follow()
-    if file and (unwritable := controller.keep_saved_in(file)) and not saved:
+    monitor.watch_clock()
+    monitor.follow()
+    if file and (unwritable := monitor.keep_saved_in(file)) and not saved:
         raise InputError(unwritable)
 
 
@@ -44,7 +44,7 @@ def require_terrain_file(changes: Mapping[str, Any]) -> None:
         raise InputError(f"terrain: there is no file {file} on the planner's machine")
 
 
-def _load(file: StateFile) -> State | None:
+def _load(file: StateFile) -> SavedState | None:
     try:
         data = file.read()
         with located(file.path):
@@ -55,7 +55,7 @@ def _load(file: StateFile) -> State | None:
         raise _unusable(error) from None
 
 
-def _preload(file: str, parameters: Parameters[NodeSettings], topics: InputTopics) -> None:
+def _preload(file: str, parameters: NodeParameters[NodeSettings], topics: InputTopics) -> None:
     scenario = load_scenario(file)
     defaults = NodeSettings()
     with located(file):
@@ -66,7 +66,11 @@ def _preload(file: str, parameters: Parameters[NodeSettings], topics: InputTopic
 
 
 def _resume(
-    controller: Controller, parameters: Parameters[NodeSettings], given: NodeSettings, saved: State, path: Path
+    monitor: MissionMonitor,
+    parameters: NodeParameters[NodeSettings],
+    given: NodeSettings,
+    saved: SavedState,
+    path: Path,
 ) -> None:
     restored = settings_to_restore(saved.settings, saved.started_with, given)
     changed = {name: value for name, value in restored.items() if value != getattr(parameters.values, name)}
@@ -75,10 +79,10 @@ def _resume(
             parameters.set(changed)
     except InputError as error:
         raise _unusable(error) from None
-    controller.resume(saved)
+    monitor.resume(saved)
     listed = ", ".join(f"{name}={value}" for name, value in changed.items())
     with_settings = f", and these parameters: {listed}" if changed else ""
-    controller.log.info(f"Resumed from {path}, with {saved.mission.observations} observations{with_settings}.")
+    monitor.log.info(f"Resumed from {path}, with {saved.mission.observations} observations{with_settings}.")
 
 
 def _unusable(error: InputError) -> InputError:

@@ -10,7 +10,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
 
-from murarp_planner.operations.ordering import Envelope
+from murarp_planner.operations.inputs.ordering import MessageInfo
 from murarp_planner.ros.conversion.stamps import seconds
 
 # No one subscription serves all: a latched one ignores volatile publishers, a volatile one misses what was latched
@@ -33,7 +33,7 @@ class Inbox:
     """
 
     def __init__(
-        self, node: Node, message_type: Any, topic: str, receive: Callable[[Any, Envelope], bool], depth: int = 50
+        self, node: Node, message_type: Any, topic: str, receive: Callable[[Any, MessageInfo], bool], depth: int = 50
     ) -> None:
         self._type = message_type
         self._receive = receive
@@ -64,7 +64,7 @@ class Inbox:
         for key in sorted(arrived.keys() - self._delivered.keys()):
             message = deserialize_message(arrived[key], self._type)
             stamp = seconds(message.header.stamp) if hasattr(message, "header") else 0.0
-            taken = self._receive(message, Envelope(stamp, key[0] / 1e9, live=key in live))
+            taken = self._receive(message, MessageInfo(stamp, key[0] / 1e9, live=key in live))
             if taken or key in live:  # else a copy that is still on its way may show that it is news after all
                 self._remember(key)
 

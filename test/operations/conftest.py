@@ -10,11 +10,11 @@ from benchmarks.soak.planner import InProcessPlanner
 from murarp_planner import Airborne, Point, Scenario, Target, Uav, plan
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, PlannerError
-from murarp_planner.operations.inputs import Listing
-from murarp_planner.operations.ordering import Envelope
-from murarp_planner.operations.replanner import Request
+from murarp_planner.operations.inputs.ordering import MessageInfo
+from murarp_planner.operations.inputs.store import ReceivedList
+from murarp_planner.operations.inputs.telemetry import FleetEntry
+from murarp_planner.operations.replanning.replanner import PlanRequest
 from murarp_planner.operations.settings import ControllerSettings
-from murarp_planner.operations.telemetry import Entry
 
 
 @pytest.fixture(scope="session")
@@ -29,15 +29,15 @@ def search():
 def site():
     """`site(seed)` is a plane and a multirotor that cannot see all of 16 targets. `craft` changes both."""
 
-    def make(seed=0, craft=None, **sky):
-        chance, craft = random.Random(seed), {"reserve": 0.05, **(craft or {})}
+    def make(seed=0, vehicle=None, **sky):
+        rng, vehicle = random.Random(seed), {"reserve": 0.05, **(vehicle or {})}
         targets = [
-            Target(f"t{i}", Point(chance.uniform(-2000, 2000), chance.uniform(300, 3000)), chance.randint(1, 9))
+            Target(f"t{i}", Point(rng.uniform(-2000, 2000), rng.uniform(300, 3000)), rng.randint(1, 9))
             for i in range(16)
         ]
         fleet = (
-            Uav("plane", Point(0, 0), 20, 60, 500, 0.3, **craft),
-            Uav("copter", Point(300, 0), 12, 0, 600, 0.2, type="multirotor", corner_time=3, **craft),
+            Uav("plane", Point(0, 0), 20, 60, 500, 0.3, **vehicle),
+            Uav("copter", Point(300, 0), 12, 0, 600, 0.2, type="multirotor", corner_time=3, **vehicle),
         )
         return Scenario(fleet, targets, **sky)
 
@@ -69,26 +69,27 @@ class Station:
             self.planner.kill()
         clock = MissionClock(lambda: self.now, lambda: self._simulated, lambda: self.wall)
         self.planner = InProcessPlanner(clock, ControllerSettings(**self._settings | settings), self._state_file)
-        self.controller = self.planner.controller
+        self.monitor = self.planner.monitor
         self.inputs = self.planner.inputs
-        self.mission = self.controller.mission
+        self.mission = self.monitor.mission
 
     def request(self, time_limit=0.0):
-        self.controller.tick()
-        return self.planner.finish(self.planner.replanner.plan(Request(time_limit))).in_force.plan
+        self.monitor.tick()
+        return self.planner.finish(self.planner.replanner.plan(PlanRequest(time_limit))).in_force.plan
 
     def send(self, *uavs, stamp=None, partial=False, live=True, airborne=False):
         """An entry is a Uav, or the id of one that cannot be read."""
         stamp = self.now if stamp is None else stamp
         bad = PlannerError(Code.INVALID_INPUT, "endurance must be a finite number")
         entries = [
-            Entry(uav, bad, stamp, airborne) if isinstance(uav, str) else Entry(uav.id, uav, stamp) for uav in uavs
+            FleetEntry(uav, bad, stamp, airborne) if isinstance(uav, str) else FleetEntry(uav.id, uav, stamp)
+            for uav in uavs
         ]
-        self.controller.watch_clock()
-        return self.inputs.take_fleet(entries, None, Envelope(stamp, self.wall, live), partial=partial)
+        self.monitor.watch_clock()
+        return self.inputs.take_fleet(entries, None, MessageInfo(stamp, self.wall, live), partial=partial)
 
-    def zones(self, *zones, **envelope):
-        return self.inputs.take_zones(Listing(zones), Envelope(**{"sent": self.wall, **envelope}))
+    def zones(self, *zones, **info):
+        return self.inputs.take_zones(ReceivedList(zones), MessageInfo(**{"sent": self.wall, **info}))
 
     def where(self, uav):
         """The UAV as it is now, if it flies the newest Path that it was given in time."""
@@ -121,7 +122,7 @@ class Station:
 
     @property
     def alarms(self):
-        return {(alarm.kind.name, alarm.uav) for alarm in self.controller.alarms}
+        return {(alarm.kind.name, alarm.uav) for alarm in self.monitor.alarms}
 
 
 @pytest.fixture

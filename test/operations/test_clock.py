@@ -48,7 +48,7 @@ def test_a_pause_does_not_lower_the_rate_of_a_fast_clock(station, line):
     stand_still(desk, 30)
     desk.now += 1
     desk.planner.step()
-    assert desk.controller.clock.rate == pytest.approx(10)
+    assert desk.monitor.clock.rate == pytest.approx(10)
 
 
 @pytest.mark.parametrize("restarted", [False, True])
@@ -66,7 +66,7 @@ def test_after_a_jump_back_the_fleet_is_still_followed_and_gets_paths_on_the_new
     desk.fly(20)
 
     newest = desk.paths[-1]
-    assert desk.controller.clock_jumps == 1
+    assert desk.monitor.clock_jumps == 1
     assert 170 < newest.time_zero < 180
     assert newest.plan.route("plane").waypoints[0].x > 1000
     assert desk.alarms == set()
@@ -85,5 +85,5 @@ def test_telemetry_is_still_followed_when_only_the_clock_has_died(station, line)
         desk.wall += 0.5
         desk.send(uav, stamp=stamp, partial=True)
         desk.planner.step()
-    assert desk.mission.flights["plane"].uav == uav
+    assert desk.mission.trackers["plane"].uav == uav
     assert ("CLOCK", "") in desk.alarms

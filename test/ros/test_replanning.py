@@ -207,9 +207,9 @@ def test_a_damaged_state_file_is_refused_and_left_alone(start_node, tmp_path):
 
 
 def test_a_simulated_mission_survives_the_loss_of_a_uav_and_of_the_planner(start_node, statuses, wait_until, tmp_path):
-    craft = {"speed": 20, "turn_radius": 80, "endurance": 700, "sensor_error": 0.3, "reserve": 0.05}
+    vehicle = {"speed": 20, "turn_radius": 80, "endurance": 700, "sensor_error": 0.3, "reserve": 0.05}
     fleet = [
-        {"id": name, "home": {"lat": 33.2, "lon": lon}, **craft} for name, lon in (("one", 103.8), ("two", 103.81))
+        {"id": name, "home": {"lat": 33.2, "lon": lon}, **vehicle} for name, lon in (("one", 103.8), ("two", 103.81))
     ]
     ring = [(33.2 + 0.012 * math.sin(i), 103.805 + 0.016 * math.cos(i)) for i in range(12)]
     targets = [{"id": f"t{i}", "lat": lat, "lon": lon, "weight": 1 + i} for i, (lat, lon) in enumerate(ring)]
@@ -229,8 +229,8 @@ def test_a_simulated_mission_survives_the_loss_of_a_uav_and_of_the_planner(start
     wait_until(lambda: "Resumed" in planner.output)
 
     summary = r"worth (\d+)\. Out of battery: (\w+)\."
-    worth, crashed = wait_until(lambda: re.findall(summary, simulator.output))[0]
-    wait_until(lambda: statuses[-1].confirmed_profit >= float(worth))
+    profit_of_routes, crashed = wait_until(lambda: re.findall(summary, simulator.output))[0]
+    wait_until(lambda: statuses[-1].confirmed_profit >= float(profit_of_routes))
     assert crashed == "none"
-    assert float(worth) > 0.5 * sum(range(1, 13))
+    assert float(profit_of_routes) > 0.5 * sum(range(1, 13))
     assert "Traceback" not in planner.output + simulator.output

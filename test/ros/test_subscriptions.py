@@ -9,9 +9,9 @@ def test_each_message_is_heard_once_and_a_latched_one_is_known_for_what_it_is(ro
     publisher.publish(String(data="latched"))
     heard = []
 
-    def receive(message, envelope):
-        heard.append((message.data, envelope.live))
-        return envelope.live
+    def receive(message, info):
+        heard.append((message.data, info.live))
+        return info.live
 
     inbox = Inbox(ros_node, String, "words", receive)
     wait_until(lambda: inbox.poll() or (heard and publisher.get_subscription_count() == 3))

@@ -84,7 +84,7 @@ def _wait_for(client: "PlannerClient", node: subprocess.Popen[bytes]) -> None:
 def _plan(client: "PlannerClient", scenario: Scenario, time_limit: float) -> tuple[Scenario, Plan]:
     """Return the plan that the node makes, with the scenario in that plan's frame."""
     from murarp_planner.geometry.frame import LocalFrame
-    from murarp_planner.operations.terrain import TerrainCache, TerrainSource
+    from murarp_planner.operations.inputs.terrain import TerrainCache, TerrainSource
     from murarp_planner.ros.conversion.inputs import scenario_from, scenario_messages
     from murarp_planner.ros.conversion.plan import plan_from
 

@@ -29,7 +29,7 @@ from murarp_planner.ros.bridge.messages import missions_from
 from murarp_planner.ros.conversion.stamps import later, seconds
 from murarp_planner.ros.conversion.uav import uav_message
 from murarp_planner.ros.diagnostics import ERROR, OK, WARN, Diagnostics, Health
-from murarp_planner.ros.parameters import Parameters, parameter
+from murarp_planner.ros.parameters import NodeParameters, parameter
 
 OpenLink = Callable[[Node, str], Link | None]  # for a UAV's id; None if this bridge is not given that UAV
 
@@ -73,7 +73,7 @@ class BridgeNode(Node):
 
     def __init__(self, open_link: OpenLink) -> None:
         super().__init__(names.BRIDGE_NODE)
-        settings = Parameters(self, BridgeSettings()).values
+        settings = NodeParameters(self, BridgeSettings()).values
         if not settings.scenario:
             raise InputError("the parameter scenario must name the scenario file that describes the fleet")
         scenario = murarp_planner.load_scenario(Path(settings.scenario))

@@ -11,9 +11,9 @@ from murarp_planner.model.errors import InputError, LimitError
 from murarp_planner.model.place import GeoPoint
 from murarp_planner.model.scenario import MAX_UAVS, MAX_ZONES
 from murarp_planner.operations.errors import PlannerError
-from murarp_planner.operations.inputs import Inputs, Listing
-from murarp_planner.operations.ordering import Envelope
-from murarp_planner.operations.telemetry import Entry
+from murarp_planner.operations.inputs.ordering import MessageInfo
+from murarp_planner.operations.inputs.store import Inputs, ReceivedList
+from murarp_planner.operations.inputs.telemetry import FleetEntry
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.inputs import targets_from, wind_from, zone_from, zones_from
 from murarp_planner.ros.conversion.places import frame_name
@@ -21,16 +21,16 @@ from murarp_planner.ros.conversion.stamps import seconds
 from murarp_planner.ros.conversion.uav import uav_from
 
 
-def take_message(inputs: Inputs, topic: str, message: Any, envelope: Envelope) -> bool:
+def take_message(inputs: Inputs, topic: str, message: Any, info: MessageInfo) -> bool:
     """Return False for a message that is older than the one held. Raise if it is a bad one."""
     if topic == names.WIND:
-        return inputs.take_wind(wind_from(message), envelope)
+        return inputs.take_wind(wind_from(message), info)
     in_degrees = frame_name(message.header) == names.WGS84_FRAME
     if topic == names.FLEET_STATUS:
-        return _take_fleet(inputs, message, envelope, in_degrees=in_degrees)
+        return _take_fleet(inputs, message, info, in_degrees=in_degrees)
     frame = inputs.frame if in_degrees else None
     if topic == names.TARGETS:
-        return inputs.take_targets(Listing(targets_from(message, frame), in_degrees), envelope)
+        return inputs.take_targets(ReceivedList(targets_from(message, frame), in_degrees), info)
     try:
         zones = zones_from(message, frame)
     except InputError:
@@ -38,18 +38,18 @@ def take_message(inputs: Inputs, topic: str, message: Any, envelope: Envelope) -
         for zone in message.zones[:MAX_ZONES]:
             with contextlib.suppress(InputError):
                 good.append(zone_from(zone, frame))
-        inputs.add_zones(Listing(tuple(good), in_degrees), envelope)
+        inputs.add_zones(ReceivedList(tuple(good), in_degrees), info)
         raise
-    return inputs.take_zones(Listing(zones, in_degrees), envelope)
+    return inputs.take_zones(ReceivedList(zones, in_degrees), info)
 
 
-def _take_fleet(inputs: Inputs, message: msg.FleetStatus, envelope: Envelope, *, in_degrees: bool) -> bool:
+def _take_fleet(inputs: Inputs, message: msg.FleetStatus, info: MessageInfo, *, in_degrees: bool) -> bool:
     if len(message.uavs) > MAX_UAVS:
         raise LimitError(f"uavs has {len(message.uavs):,} entries; the limit is {MAX_UAVS:,}")
     frame = inputs.frame_for(_homes(message), partial=message.partial) if in_degrees else None
-    entries = [_entry(index, status, frame, envelope.stamp) for index, status in enumerate(message.uavs)]
-    envelope = replace(envelope, from_scenario=message.from_scenario)
-    return inputs.take_fleet(entries, frame, envelope, partial=message.partial)
+    entries = [_entry(index, status, frame, info.stamp) for index, status in enumerate(message.uavs)]
+    info = replace(info, from_scenario=message.from_scenario)
+    return inputs.take_fleet(entries, frame, info, partial=message.partial)
 
 
 def _homes(message: msg.FleetStatus) -> list[GeoPoint]:
@@ -61,15 +61,15 @@ def _homes(message: msg.FleetStatus) -> list[GeoPoint]:
     return homes
 
 
-def _entry(index: int, status: msg.UavStatus, frame: LocalFrame | None, message_stamp: float) -> Entry:
+def _entry(index: int, status: msg.UavStatus, frame: LocalFrame | None, message_stamp: float) -> FleetEntry:
     stamp = seconds(status.stamp) or message_stamp
     try:
-        return Entry(status.id, uav_from(status, frame), stamp)
+        return FleetEntry(status.id, uav_from(status, frame), stamp)
     except InputError as error:
         refusal = PlannerError.of(error.within(f"uavs[{index}] ({status.id!r})"))
     mended = copy.copy(status)
     mended.endurance = mended.full_endurance = 1.0
     try:
-        return Entry(status.id, refusal, stamp, status.airborne, uav_from(mended, frame))
+        return FleetEntry(status.id, refusal, stamp, status.airborne, uav_from(mended, frame))
     except InputError:
-        return Entry(status.id, refusal, stamp, status.airborne)
+        return FleetEntry(status.id, refusal, stamp, status.airborne)

@@ -7,8 +7,8 @@ from std_msgs.msg import Header
 
 from murarp_planner import msg
 from murarp_planner.model.errors import InputError
-from murarp_planner.operations.controller import Status
-from murarp_planner.operations.ledger import Observation, Verdict
+from murarp_planner.operations.monitor import StatusReport
+from murarp_planner.operations.tracking.pass_log import Observation, Verdict
 from murarp_planner.ros.conversion.stamps import seconds, stamp_at
 
 _VERDICTS = {
@@ -45,19 +45,19 @@ def observations_message(observations: Iterable[Observation]) -> msg.Observation
     )
 
 
-def status_message(status: Status) -> msg.MissionStatus:
+def status_message(status: StatusReport) -> msg.MissionStatus:
     mission = status.mission
-    ledger = status.mission.ledger
+    pass_log = status.mission.pass_log
     listed = {target.id: target for target in mission.scenario.targets} if mission.scenario else {}
     targets = [
         msg.TargetProgress(
             id=name,
             passes=len(passes),
             failed=sum(entry.verdict == Verdict.FAILED for entry in passes),
-            confirmed=ledger.confirmed(name),
-            missed=ledger.missed(name) * (listed[name].missed if name in listed else 1.0),
+            confirmed=pass_log.confirmed(name),
+            missed=pass_log.missed(name) * (listed[name].missed if name in listed else 1.0),
         )
-        for name, passes in ledger.passes.items()
+        for name, passes in pass_log.passes.items()
     ]
     passed = [(listed[progress.id], progress) for progress in targets if progress.id in listed]
     return msg.MissionStatus(

@@ -2,18 +2,18 @@
 
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.environment import Separation
-from murarp_planner.operations.controller import Controller
-from murarp_planner.operations.protections import Protections, held_protections
-from murarp_planner.operations.terrain import TerrainSource
+from murarp_planner.operations.inputs.protections import Protections, held_protections
+from murarp_planner.operations.inputs.terrain import TerrainSource
+from murarp_planner.operations.monitor import MissionMonitor
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.inputs import fleet_message, wind_from, wind_message, zones_from, zones_message
 from murarp_planner.ros.conversion.places import frame_name
 from murarp_planner.srv import GetProtections
 
 
-def write_protections(controller: Controller, response: GetProtections.Response) -> GetProtections.Response:
-    inputs = controller.inputs
-    held = held_protections(inputs, controller.settings())
+def write_protections(monitor: MissionMonitor, response: GetProtections.Response) -> GetProtections.Response:
+    inputs = monitor.inputs
+    held = held_protections(inputs, monitor.settings())
     response.zones = zones_message(held.zones, inputs.frame if inputs.zones.in_degrees else None)
     response.wind = wind_message(held.wind)
     if separation := held.separation:

@@ -8,11 +8,11 @@ from murarp_planner.formats.records import from_data, read_geo_point, to_data
 from murarp_planner.formats.scenario_file import scenario_from_data
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
-from murarp_planner.operations.ordering import Newest
+from murarp_planner.operations.inputs.ordering import NewestMessage
+from murarp_planner.operations.inputs.telemetry import UavReport
+from murarp_planner.operations.inputs.terrain import TerrainSource
+from murarp_planner.operations.persistence.state import SavedInputs, SavedReport
 from murarp_planner.operations.settings import settings_for
-from murarp_planner.operations.state import SavedInputs, SavedReport
-from murarp_planner.operations.telemetry import Report
-from murarp_planner.operations.terrain import TerrainSource
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.inputs import fleet_from, targets_from, wind_from, zones_from
 from murarp_planner.ros.conversion.places import frame_name
@@ -55,7 +55,9 @@ def _inputs(data: Any) -> SavedInputs:
     uavs = fleet_from(fleet, frame_of(names.FLEET_STATUS))
     return SavedInputs(
         origin=frame.origin,
-        fleet=tuple(SavedReport(Report(uav, at or None), Newest(at)) for uav, at in zip(uavs, stamps, strict=True)),
+        fleet=tuple(
+            SavedReport(UavReport(uav, at or None), NewestMessage(at)) for uav, at in zip(uavs, stamps, strict=True)
+        ),
         fleet_in_degrees=frame_of(names.FLEET_STATUS) is not None,
         targets=targets_from(messages[names.TARGETS], frame_of(names.TARGETS)) if names.TARGETS in topics else None,
         targets_in_degrees=frame_of(names.TARGETS) is not None,

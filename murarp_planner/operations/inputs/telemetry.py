@@ -1,0 +1,273 @@
+"""The fleet's status, merged from whole and partial messages: the newest good report of each UAV."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from murarp_planner.model.scenario import MAX_UAVS
+from murarp_planner.model.uav import Airborne, Uav
+from murarp_planner.operations.clock import MissionClock
+from murarp_planner.operations.errors import Code, PlannerError
+from murarp_planner.operations.inputs.ordering import MessageInfo, MessageOrder
+from murarp_planner.operations.inputs.sender_clock import SenderClock
+from murarp_planner.operations.tracking.battery import reported_endurance
+
+
+@dataclass(frozen=True, slots=True)
+class FleetEntry:
+    """One UAV of a fleet message."""
+
+    id: str
+    content: Uav | PlannerError  # the error says why it could not be read
+    stamp: float = 0.0  # its own, or else the message's
+    airborne: bool = False  # what an entry that could not be read says of that
+    without_endurance: Uav | None = None  # the rest of an entry whose only fault is its endurance, with a dummy one
+
+    @property
+    def says_airborne(self) -> bool:
+        return self.content.airborne is not None if isinstance(self.content, Uav) else self.airborne
+
+
+@dataclass(frozen=True, slots=True)
+class UavReport:
+    uav: Uav
+    heard: float | None = None  # when it was true, on the controller's clock; None holds until the next report
+    listed: bool = True  # False: it has dropped out of the fleet
+    moving: bool = False  # it has no stamp, but unlike a file's it came as an update or has changed in the air
+    assumed: bool = False  # `heard` stands for a launch that only a bad entry told of, by a source that gives no stamps
+
+    @property
+    def shows_flight(self) -> bool:
+        """Whether telemetry, and not just a file, last showed it in the air."""
+        return self.heard is not None and self.uav.airborne is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    error: PlannerError
+    time: float
+
+
+class FleetTelemetry:
+    """`timeout`, which several methods take, is the age in seconds at which a report is stale."""
+
+    def __init__(self, clock: MissionClock) -> None:
+        self._clock = clock
+        self.reports: dict[str, UavReport] = {}  # in the fleet's order. One that dropped out stays if it was in the air
+        self.senders: dict[str, SenderClock] = {}
+        self.whole_lists = MessageOrder()
+        self.refusals: dict[str, Refusal] = {}  # by id, while its newest entry is a bad one
+        self.written_off: set[str] = set()  # lost UAVs that a status with no stamp may bring back
+        self.launched_unheard: frozenset[str] = frozenset()  # last heard on the ground, but may be flying their routes
+        self.urgent = False  # something has changed that is more than the next position; the reader clears it
+
+    def fleet(self) -> list[UavReport]:
+        return [report for report in self.reports.values() if report.listed]
+
+    def aloft(self) -> list[UavReport]:
+        """Those that are or may be in the air, silent and lost ones included."""
+        return [
+            report
+            for name, report in self.reports.items()
+            if (report.uav.airborne and name not in self.written_off) or name in self.launched_unheard
+        ]
+
+    def tracks(self, report: UavReport) -> bool:
+        """Whether telemetry has it in the air, or was cut off at its launch. A file then knows nothing of it."""
+        name = report.uav.id
+        return name in self.launched_unheard or (report.shows_flight and name not in self.written_off)
+
+    def age(self, report: UavReport) -> float:
+        return 0.0 if report.heard is None else self._clock.now() - report.heard
+
+    def heard_in_the_air(self, timeout: float) -> bool:
+        return any(report.shows_flight and self.age(report) <= timeout for report in self.fleet())
+
+    def take(self, entries: Sequence[FleetEntry], info: MessageInfo, timeout: float, *, partial: bool) -> bool:
+        """Merge a message, and return whether it held anything new. Raise PlannerError if none of it can be used."""
+        if not entries:
+            raise PlannerError(Code.NO_FLEET, "it lists no UAV")
+        entries = _without_repeats(entries)
+        whole = not (partial and self.reports)
+        errors = [entry.content for entry in entries if isinstance(entry.content, PlannerError)]
+        good = [(entry, entry.content) for entry in entries if isinstance(entry.content, Uav)]
+        info = replace(
+            info,
+            stamp=info.stamp or max(entry.stamp for entry in entries),
+            content=hash(tuple(uav for _, uav in good)),
+        )
+        refused = {}
+        for entry in entries:
+            if isinstance(entry.content, PlannerError) and not self._is_old(entry, info):
+                self._notice_launch(entry)
+                refused[entry.id] = entry.content
+                if uav := self._with_last_endurance(entry):
+                    good.append((entry, uav))
+        if whole and not good:
+            raise errors[0]
+        newest_list = not self.whole_lists.is_older(info, self._clock)
+        news = {}
+        for entry, uav in good:
+            own = replace(info, stamp=entry.stamp, content=hash(uav))
+            if report := self._report(uav, own, timeout, may_rejoin=newest_list):
+                news[entry.id] = report
+        if whole and news:
+            self._refuse_if_stale(list(news.values()), len(entries), timeout)
+        for name, report in news.items():
+            if whole or name in self.reports or len(self.reports) < MAX_UAVS:
+                self._store(name, report, timeout, partial=partial, from_scenario=info.from_scenario)
+                if name in self.refusals and name not in refused and self.reports[name].uav is report.uav:
+                    del self.refusals[name]
+                    self.urgent = True
+            else:
+                self._refuse(name, PlannerError(Code.INVALID_INPUT, f"{name!r}: the limit is {MAX_UAVS} UAVs"))
+        for name, error in refused.items():
+            self._refuse(name, error)
+        if whole and newest_list:
+            self._list_only([entry.id for entry in entries], info)
+        return bool(news) or newest_list
+
+    def _is_old(self, entry: FleetEntry, info: MessageInfo) -> bool:
+        sender = self.senders.get(entry.id)
+        return sender is not None and sender.order.is_older(replace(info, stamp=entry.stamp), self._clock)
+
+    def _notice_launch(self, bad: FleetEntry) -> None:
+        """Position, height and heading are read only in the air, so a fault in them first shows at the take-off.
+
+        The UAV must not be taken for parked. It is followed from its home, and falls silent like any other.
+        """
+        held = self.reports.get(bad.id)
+        if bad.airborne and held and not held.uav.airborne:
+            lifting_off = replace(held.uav, airborne=Airborne(held.uav.home, held.uav.takeoff_heading or 0.0, 0.0))
+            self.reports[bad.id] = replace(held, uav=lifting_off, heard=self._clock.now(), assumed=not bad.stamp)
+            self.urgent = True
+
+    def _with_last_endurance(self, bad: FleetEntry) -> Uav | None:
+        """A UAV in the air is still steered when its gauge fails. A figure that stands still is counted down."""
+        held = self.reports.get(bad.id)
+        uav = bad.without_endurance
+        if not (held and uav and uav.airborne):
+            return None
+        return replace(uav, endurance=held.uav.endurance, endurance_left=held.uav.endurance_left)
+
+    def _report(self, uav: Uav, info: MessageInfo, timeout: float, *, may_rejoin: bool) -> UavReport | None:
+        """The status as a report, unless it is older than the one that is held.
+
+        A UAV that is not in the fleet joins it with a new stamp, and otherwise only if it `may_rejoin`.
+        """
+        held = self.reports.get(uav.id)
+        sender = self.senders.setdefault(uav.id, SenderClock())
+        stamp = info.stamp
+        previous = sender.order.newest.stamp
+        if not sender.take(info, self._clock):
+            return None
+        if stamp in (0.0, previous) and not (may_rejoin or (held and held.listed)):
+            return None
+        if not stamp:
+            return UavReport(uav)
+        if stamp < previous:  # its clock was set back, so the stamps of earlier lists say nothing
+            self.whole_lists.allow_earlier_stamps()
+        last_heard = held.heard if held else None
+        if stamp == previous and last_heard is not None:
+            return UavReport(uav, last_heard)
+        # On the ground nothing is lost by distrusting a large offset. In the air the UAV needs its way home.
+        trusted = uav.airborne is not None or sender.offset <= timeout
+        heard = stamp + (sender.offset if trusted else 0.0)
+        if now := self._clock.now():
+            heard = min(heard, now)
+        return UavReport(uav, heard if last_heard is None else max(heard, last_heard))
+
+    def _refuse_if_stale(self, reports: list[UavReport], count: int, timeout: float) -> None:
+        """A list that is all stale must not replace a good one, unless it is the last word of a UAV in the air."""
+        youngest = min(map(self.age, reports))
+        tells_of_flight = any(report.shows_flight for report in reports) or self.heard_in_the_air(timeout)
+        if len(reports) == count and youngest > timeout and not tells_of_flight:
+            raise stale_fleet(youngest, timeout)
+
+    def _store(self, name: str, report: UavReport, timeout: float, *, partial: bool, from_scenario: bool) -> None:
+        held = self.reports.get(name)
+        if held and report.heard is None and self._outranks_a_file(held, report, timeout):
+            return
+        if report.heard is None and report.uav.airborne:
+            before = held.uav.airborne if held else None
+            moved = not from_scenario and before is not None and before != report.uav.airborne
+            report = replace(report, moving=partial or moved or bool(held and held.moving))
+        self.reports[name] = report
+        self.written_off.discard(name)
+        self.urgent |= held is None or _is_event(held, report)
+
+    def _outranks_a_file(self, held: UavReport, unstamped: UavReport, timeout: float) -> bool:
+        """A scenario file that is published again has every UAV where it began. That moves, lands and charges none."""
+        if held.heard is None or held.assumed or held.uav.id in self.written_off:
+            return False
+        charges = not unstamped.uav.airborne and reported_endurance(unstamped.uav) > reported_endurance(held.uav)
+        return self.tracks(held) or (charges and self.age(held) <= timeout)
+
+    def _list_only(self, names: list[str], info: MessageInfo) -> None:
+        """Drop the UAVs that a whole list leaves out. One with no stamp does not drop those seen in the air.
+
+        None drops a UAV that may have launched unheard, since its last report would pass it for a parked one.
+        """
+        self.whole_lists.take(info, self._clock.now())
+        reports = {name: self.reports[name] for name in names if name in self.reports}
+        for name, report in self.reports.items():
+            if name in reports:
+                continue
+            superseded = self.senders[name].order.is_older(info, self._clock)
+            if superseded or name in self.launched_unheard or (self.tracks(report) and not info.stamp):
+                reports[name] = report
+                continue
+            self.urgent |= report.listed
+            if report.uav.airborne:
+                reports[name] = replace(report, listed=False)
+        self.reports = reports
+        self.refusals = {name: refusal for name, refusal in self.refusals.items() if name in names}
+
+    def _refuse(self, name: str, error: PlannerError) -> None:
+        if name in self.refusals or len(self.refusals) < MAX_UAVS:
+            self.urgent |= name not in self.refusals
+            self.refusals[name] = Refusal(error, self._clock.now())
+
+    def expire_refusals(self, timeout: float) -> None:
+        """An id that is no UAV of the fleet may never get a good entry."""
+        since = self._clock.now() - timeout
+        self.refusals = {name: r for name, r in self.refusals.items() if name in self.reports or r.time >= since}
+
+    def write_off(self) -> None:
+        """A new mission begins, so whatever was lost in the last one has been found or given up."""
+        self.written_off = {name for name, report in self.reports.items() if report.uav.airborne}
+        self.launched_unheard = frozenset()
+
+    def shift(self, seconds: float) -> None:
+        """Follow a jump of the controller's clock."""
+        for name, report in self.reports.items():
+            if report.heard is not None:
+                self.reports[name] = replace(report, heard=report.heard + seconds)
+        for sender in self.senders.values():
+            sender.forget()
+        self.whole_lists.forget_stamps()
+
+
+def stale_fleet(age: float, timeout: float) -> PlannerError:
+    return PlannerError(
+        Code.STALE_FLEET,
+        f"the fleet's status is stale: its newest stamp is {age:.0f} s behind the planner's clock, "
+        f"and fleet_timeout is {timeout:g} s",
+    )
+
+
+def _is_event(held: UavReport, new: UavReport) -> bool:
+    took_off_or_landed = (held.uav.airborne is None) != (new.uav.airborne is None)
+    return took_off_or_landed or not held.listed or held.heard is None or new.heard is None
+
+
+def _without_repeats(entries: Sequence[FleetEntry]) -> list[FleetEntry]:
+    """Nobody can tell which of two entries with one id is right, so both are refused."""
+    counts = Counter(entry.id for entry in entries)
+    unique = {entry.id: entry for entry in entries}
+    for name, count in counts.items():
+        if count > 1:
+            error = PlannerError(Code.INVALID_INPUT, f"uavs: the id {name!r} is used {count} times")
+            airborne = any(entry.says_airborne for entry in entries if entry.id == name)
+            unique[name] = FleetEntry(name, error, unique[name].stamp, airborne)
+    return list(unique.values())

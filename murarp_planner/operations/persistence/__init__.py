@@ -1,0 +1,1 @@
+"""The state file, from which a mission resumes after a crash."""

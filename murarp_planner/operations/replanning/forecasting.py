@@ -1,0 +1,142 @@
+"""The fleet and the targets as they will be when a new plan takes effect."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from murarp_planner.model.environment import Wind
+from murarp_planner.model.plan import Route
+from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.target import Target
+from murarp_planner.model.traffic import Traffic
+from murarp_planner.model.uav import Uav, UavType
+from murarp_planner.operations.tracking import route_parts
+from murarp_planner.operations.tracking.profit import missed_after
+from murarp_planner.operations.tracking.uav_tracker import UavTracker
+
+_LONGEST_WAIT = 60.0  # s that a plan is put off for, so that a UAV can finish its take-off
+_LEAVING = 20.0  # m from a target, after which coming back is a new pass
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """A UAV at the moment when a new plan takes effect."""
+
+    uav: Uav
+    lead_in: Route | None = None  # what it flies until then; None on the ground
+    rest: Route | None = None  # what is then left of its route; None if it has none, or is not flying it
+    landing: bool = False  # too far into its landing to be given another route
+
+
+def forecasts_of(
+    trackers: Mapping[str, UavTracker], now: float, lead: float, wind: Wind | None, *, urgent: bool
+) -> tuple[dict[str, Forecast], float]:
+    """Predict the UAVs for the first moment, `lead` or more seconds ahead, at which all can be turned.
+
+    Return the forecasts and how far ahead they are.
+    """
+    lead = max(lead, *(min(_LONGEST_WAIT, _climbing_out(tracker, now, urgent=urgent)) for tracker in trackers.values()))
+    for _ in trackers:  # waiting for one may bring the next over a target
+        if not (wait := max(_lingering(tracker, tracker.age(now) + lead) for tracker in trackers.values())):
+            break
+        lead += wait
+    return {name: _forecast(tracker, now, lead, wind) for name, tracker in trackers.items()}, lead
+
+
+def possible_routes(
+    tracker: UavTracker, now: float, gap: float, lead: float = 0.0, seconds: float = math.inf
+) -> Traffic:
+    """The UAV on each route that it may be flying, for `seconds` from `lead` seconds ahead.
+
+    One that cannot be heard is taken to fly on, or to launch when it is due. If its link went down before a plan took
+    effect, it may be on that plan's route or on an earlier one.
+    """
+    down_since = tracker.heard if tracker.link_down(now, gap) else math.inf
+    earlier = (each for each in tracker.earlier if each.suspected or down_since < each.replaced_at)
+    trackers = [tracker, *map(tracker.on_route_of, earlier)]
+    traffic = []
+    for each in trackers:
+        if not (each.route and each.on_route):
+            continue
+        until_launch = 0.0 if each.airborne else max(0.0, each.launch_at - each.heard)
+        rest = route_parts.rest_from(each.route, each.progress + each.age(now) + lead - until_launch, seconds)
+        if rest.duration:
+            traffic.append((each.uav, rest))
+    return traffic
+
+
+def landing_traffic(forecasts: Iterable[Forecast]) -> Traffic:
+    return [(each.uav, each.rest) for each in forecasts if each.landing and each.rest and each.rest.duration]
+
+
+def after_lead_ins(scenario: Scenario, forecasts: Iterable[Forecast]) -> tuple[Target, ...]:
+    """The targets, with the passes counted that are flown until the plan takes effect."""
+    missed = missed_after(scenario, [forecast.lead_in for forecast in forecasts if forecast.lead_in])
+    return tuple(
+        target if target.missed == missed[target.id] else replace(target, missed=missed[target.id])
+        for target in scenario.targets
+    )
+
+
+def _climbing_out(tracker: UavTracker, now: float, *, urgent: bool) -> float:
+    """Seconds until the UAV has finished its take-off, before which it cannot be turned.
+
+    An `urgent` plan waits for a multirotor's vertical climb only up to its `turn_height`.
+    """
+    route = tracker.route
+    if not (route and tracker.flies_route and route.waypoints[0].eta >= 0):
+        return 0.0
+    times, heights = zip(*((height.time, height.z) for height in route.heights), strict=True)
+    safe = min(tracker.uav.turn_height, max(heights))
+    above = next(index for index, z in enumerate(heights) if z >= safe)
+    pair = slice(max(above - 1, 0), above + 1)
+    clear = float(np.interp(safe, heights[pair], times[pair]))
+    if not (urgent and tracker.uav.climb_rate):
+        clear = max(clear, route.segments[0].time)
+    return max(0.0, clear - tracker.progress - tracker.age(now))
+
+
+def _lingering(tracker: UavTracker, ahead: float) -> float:
+    """Seconds more than `ahead` until it has left the target that it is over, where a new pass would be free."""
+    if not (tracker.route and tracker.flies_route):
+        return 0.0
+    time = tracker.progress + ahead
+    stay = tracker.uav.corner_time + _LEAVING / tracker.uav.speed
+    return max((w.eta + stay - time for w in route_parts.visits_between(tracker.route, time - stay, time)), default=0.0)
+
+
+def _forecast(tracker: UavTracker, now: float, lead: float, wind: Wind | None) -> Forecast:
+    """Predict the UAV `lead` seconds from now."""
+    uav = replace(tracker.uav, endurance=tracker.battery.full)
+    state = uav.airborne
+    route = tracker.route
+    if state is None:
+        left = 0.0 if tracker.stranded else tracker.battery.left
+        untouched = left == uav.endurance and uav.endurance_left is None
+        return Forecast(uav if untouched else replace(uav, endurance_left=left), rest=route)
+    ahead = tracker.age(now) + lead
+    uav = replace(uav, endurance_left=max(0.0, tracker.battery.left - (max(0.0, now - tracker.heard) + lead)))
+    if not (route and tracker.on_route):
+        z = uav.altitude if state.height is None else state.height
+        lead_in = route_parts.straight_on(uav.id, state, _speed_along(tracker, state.heading, wind), ahead, z)
+        then = replace(route_parts.state_at(lead_in, ahead), height=state.height)
+        return Forecast(replace(uav, airborne=then), lead_in, landing=tracker.landing())
+    time = tracker.progress + ahead
+    then = route_parts.state_at(route, time)
+    planned = route_parts.state_at(route, tracker.progress)
+    if state.height is not None and then.height is not None and planned.height is not None:
+        then = replace(then, height=then.height + state.height - planned.height)
+    lead_in = route_parts.portion(route, tracker.progress, time)
+    rest = route_parts.portion(route, time)
+    return Forecast(replace(uav, airborne=then), lead_in, rest, tracker.landing(ahead))
+
+
+def _speed_along(tracker: UavTracker, heading: float, wind: Wind | None) -> float:
+    east, north = wind.velocity if wind else (0.0, 0.0)
+    behind = east * math.cos(heading) + north * math.sin(heading)
+    across = north * math.cos(heading) - east * math.sin(heading)
+    cruise = max(0.0, behind + math.sqrt(max(0.0, tracker.uav.speed**2 - across**2)))
+    may_hover = tracker.uav.type == UavType.MULTIROTOR and tracker.ground_speed is not None
+    return min(cruise, tracker.ground_speed or 0.0) if may_hover else cruise

@@ -1,0 +1,118 @@
+"""Which changes of the inputs touch the routes. A route is known to be safe only in the sky that it was made for."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields, replace
+
+import numpy as np
+
+from murarp_planner.geometry.trajectory import sample_route
+from murarp_planner.model.environment import NoFlyZone, Separation
+from murarp_planner.model.objective import same_place_radius
+from murarp_planner.model.plan import Route
+from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.uav import Uav
+from murarp_planner.operations.inputs import wind
+from murarp_planner.operations.inputs.terrain import TerrainSource
+from murarp_planner.operations.inputs.zone_shapes import not_covered
+
+_MISSION_WIDTH = 30.0  # m; a mission's straight legs run up to 25 m beside the route that they stand for
+_SAME_HEADING = math.radians(2)
+_SAME_SPEED = 0.01  # share
+_STATE = ("airborne", "endurance", "endurance_left")  # changes in flight
+_INEXACT = ("home", "landing", "takeoff_heading", "landing_heading", "speed")  # a source may measure these
+_EXACT = tuple(entry.name for entry in fields(Uav) if entry.name not in (*_STATE, *_INEXACT, "sensor_error"))
+
+
+def same_airframe(before: Uav, after: Uav) -> bool:
+    """Whether a route made for one is as safe for the other. A home that comes from GPS wanders by a few metres."""
+    if any(getattr(before, name) != getattr(after, name) for name in _EXACT):
+        return False
+    wander = same_place_radius(before) / 2
+    places = ((before.home, after.home), (before.end, after.end))
+    return (
+        all(math.hypot(old.x - new.x, old.y - new.y) <= wander for old, new in places)
+        and _same_heading(before.takeoff_heading, after.takeoff_heading)
+        and _same_heading(before.landing_heading, after.landing_heading)
+        and abs(after.speed - before.speed) <= _SAME_SPEED * before.speed
+    )
+
+
+def as_planned(planned: Uav, uav: Uav) -> Uav:
+    """The UAV without the noise in its settings, so that what is left of its route still fits it exactly."""
+    if not same_airframe(planned, uav):
+        return uav
+    return replace(uav, **{name: getattr(planned, name) for name in _INEXACT})
+
+
+def _same_heading(before: float | None, after: float | None) -> bool:
+    if before is None or after is None:
+        return before is after
+    return abs(math.remainder(after - before, math.tau)) <= _SAME_HEADING
+
+
+def may_allow_a_better_plan(before: Scenario, after: Scenario) -> bool:
+    """Whether the sky or the aircraft differ by more than noise."""
+    return (
+        before.no_fly_zones != after.no_fly_zones
+        or before.separation != after.separation
+        or before.revisit_threshold != after.revisit_threshold
+        or wind.differs(before.wind, after.wind, min(uav.speed for uav in after.fleet))
+        or len(before.fleet) != len(after.fleet)
+        or any(
+            not same_airframe(old, new) or old.sensor_error != new.sensor_error
+            for old, new in zip(before.fleet, after.fleet, strict=True)
+        )
+    )
+
+
+def unsafe_changes(planned: Scenario, given: Scenario, flying: Iterable[str]) -> list[str]:
+    """What, of wind, separation and aircraft, has changed for the UAVs that still have a route to fly."""
+    names = set(flying)
+    before = [uav for uav in planned.fleet if uav.id in names]
+    after = {uav.id: uav for uav in given.fleet}
+    changed = []
+    if any(wind.differs(planned.wind, given.wind, uav.speed) for uav in before):
+        changed.append("the wind changed")
+    if before and is_stricter(given.separation, planned.separation):
+        changed.append("the separation changed")
+    changed += [f"the settings of {uav.id} changed" for uav in before if not same_airframe(uav, after.get(uav.id, uav))]
+    return changed
+
+
+def is_stricter(separation: Separation | None, other: Separation | None) -> bool:
+    if separation is None or other is None:
+        return separation is not None
+    return separation.horizontal > other.horizontal or separation.vertical > other.vertical
+
+
+def terrain_changed(planned: TerrainSource | None, given: TerrainSource | None) -> bool:
+    """A lower clearance, or no terrain at all, makes no route unsafe."""
+    if planned is None or given is None:
+        return given is not None
+    return given.file != planned.file or given.clearance > planned.clearance
+
+
+def routes_touched(
+    planned: Sequence[NoFlyZone], given: Sequence[NoFlyZone], routes: Mapping[str, Route], times: Mapping[str, float]
+) -> frozenset[str]:
+    """The UAVs whose routes, from their `times` on, come near a zone that is new, or has moved or grown."""
+    new = not_covered(given, planned)
+    if not new:
+        return frozenset()
+    import shapely  # slow to import
+
+    from murarp_planner.airspace import ZoneShapes
+
+    zones = ZoneShapes(new)
+    touched = set()
+    for name, route in routes.items():
+        track = sample_route(route, max_interval=math.inf)
+        first = max(0, int(np.searchsorted(track.t, times.get(name, -math.inf), side="right")) - 1)
+        points = np.column_stack([track.x, track.y])[first:]
+        if name in times:
+            points[0] = [np.interp(times[name], track.t, column) for column in (track.x, track.y)]
+        line = shapely.LineString([points[0], *points])
+        if (shapely.distance(line, zones.shapes) < zones.keep + _MISSION_WIDTH).any():
+            touched.add(name)
+    return frozenset(touched)
