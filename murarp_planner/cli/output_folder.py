@@ -13,9 +13,9 @@ from murarp_planner.report import RESULT_FILES
 
 PLAN_FILE = "plan.json"
 TRAJECTORY_FILE = "trajectory.csv"
-# Every run writes these two, so they are replaced and never missing. The others go before them and come after them.
-_CONSTANT = (TRAJECTORY_FILE, PLAN_FILE)
-_FILES = (*_CONSTANT, *RESULT_FILES)
+# Every run writes these two, so they are replaced in one step. The other outputs are removed before, and written after.
+_ALWAYS_WRITTEN = (TRAJECTORY_FILE, PLAN_FILE)
+_FILES = (*_ALWAYS_WRITTEN, *RESULT_FILES)
 _MISSION_FOLDERS = ("missions/ardupilot", "missions")
 _MISSION_ENDINGS = (".plan", ".waypoints")
 
@@ -44,8 +44,8 @@ def replacing(folder: Path, warnings: list[str]) -> Iterator[Path]:
         yield draft
         with _locked(folder):
             warnings += _clear(folder, draft)
-            for constant in _CONSTANT:
-                (draft / constant).replace(folder / constant)
+            for file_name in _ALWAYS_WRITTEN:
+                (draft / file_name).replace(folder / file_name)
             for new in list(filter(Path.is_file, draft.rglob("*"))):
                 destination = folder / new.relative_to(draft)
                 destination.parent.mkdir(parents=True, exist_ok=True)
@@ -59,16 +59,17 @@ def _clear(folder: Path, draft: Path) -> list[str]:
         path for name in _MISSION_FOLDERS for path in (folder / name).glob("*") if path.suffix in _MISSION_ENDINGS
     ]
     leftovers = {path for path in missions if not (draft / path.relative_to(folder)).exists()}
-    ours = _mission_names(folder / PLAN_FILE) if leftovers else set()
+    from_earlier_plan = _mission_names(folder / PLAN_FILE) if leftovers else set()
     for name in RESULT_FILES:
         (folder / name).unlink(missing_ok=True)
     warnings = []
     for path in missions:
-        if path in leftovers and path.stem not in ours:
+        if path in leftovers and path.stem not in from_earlier_plan:
             aside = path.with_name(f"{path.name}.old")
             while aside.exists():
                 aside = aside.with_name(f"{aside.name}.old")
-            warnings.append(f"{path} is not of this plan, and was renamed to {path.rename(aside).name}")
+            path.rename(aside)
+            warnings.append(f"{path} is not of this plan, and was renamed to {aside.name}")
         else:
             path.unlink()
     for name in _MISSION_FOLDERS:

@@ -10,6 +10,7 @@ from murarp_planner.formats.text import Warn
 from murarp_planner.model.place import GeoPoint
 from murarp_planner.model.scenario import Scenario
 
+# Each key is a field of formats.gis.layer.SourceFile, with its option's placeholder and help.
 _TARGET_OPTIONS = {
     "weight_column": ("COLUMN", "the column of weights, by name or number; `none` for equal weights"),
     "id_column": ("COLUMN", "the column of ids"),
@@ -57,6 +58,8 @@ def target_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def warning_printer(arguments: argparse.Namespace, notes: list[str] | None = None) -> Warn:
+    """Return a `warn` that prints, with whole lists under --verbose, and adds what it prints to `notes`."""
+
     def warn(message: str) -> None:
         in_full = getattr(message, "in_full", message)
         shown = in_full if arguments.verbose else message

@@ -5,6 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
+from murarp_planner.formats.export.wording import format_time
+from murarp_planner.model.objective import available_profit
 from murarp_planner.model.plan import Plan, Route, RouteStatus
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.search import Progress
@@ -39,9 +41,9 @@ def plan_summary(scenario: Scenario, plan: Plan) -> str:
     fleet = {uav.id: uav for uav in scenario.fleet}
     rows = [_row(fleet[route.uav], route) for route in plan.routes]
     lines = [*table([("UAV", "Visits", "Distance", "Flight", "Left", "Status"), *rows]), ""]
-    available = sum(target.weight * target.missed for target in scenario.targets)
+    available = available_profit(scenario.targets)
     share = f" ({plan.expected_profit / available:.1%})" if available else ""
-    visited = sum(outcome.visits > 0 for outcome in plan.targets)
+    visited = sum(1 for outcome in plan.targets if outcome.visits > 0)
     lines.append(f"Expected profit {_amount(plan.expected_profit)} of {_amount(available)}{share}.")
     skipped = Counter(outcome.skipped for outcome in plan.targets if outcome.skipped)
     reasons = "".join(f"; {count:,} {reason.replace('_', ' ')}" for reason, count in skipped.most_common())
@@ -64,19 +66,14 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
 def _row(uav: Uav, route: Route) -> tuple[str, ...]:
     status = route.status.upper() if route.status is RouteStatus.ALARM else str(route.status)
     if route.launch_delay:
-        status += f", launch at {_clock(route.launch_delay)}"
+        status += f", launch at {format_time(route.launch_delay)}"
     if route.reason:
         status += f": {route.reason}"
     if not route.waypoints:
         return uav.id, "0", "-", "-", "-", status
     left = uav.battery_left - route.duration
     distance = f"{route.length / 1000:,.1f} km" if route.length >= 1000 else f"{route.length:.0f} m"
-    return uav.id, str(len(route.visits)), distance, _clock(route.duration), _clock(left), status
-
-
-def _clock(seconds: float) -> str:
-    minutes, rest = divmod(abs(round(seconds)), 60)
-    return f"{'-' * (round(seconds) < 0)}{minutes // 60}:{minutes % 60:02}:{rest:02}"
+    return uav.id, str(len(route.visits)), distance, format_time(route.duration), format_time(left), status
 
 
 def _amount(value: float) -> str:
@@ -84,5 +81,6 @@ def _amount(value: float) -> str:
 
 
 def _width(text: str) -> int:
+    """The terminal columns that a text takes. An accent takes none, and a Chinese character two."""
     letters = (letter for letter in text if not unicodedata.combining(letter))
     return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in letters)

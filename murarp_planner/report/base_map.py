@@ -26,7 +26,9 @@ class BaseMap:
             scheme, host, *_ = urlsplit(self.tiles)
         except ValueError as error:
             raise InputError(f"the base map {self.tiles!r} is no address: {error}") from None
-        if not (_HOST.fullmatch(host) if scheme in ("http", "https") else scheme in ("", "file") and not host):
+        is_url = scheme in ("http", "https") and _HOST.fullmatch(host)
+        is_path = scheme in ("", "file") and not host
+        if not (is_url or is_path):
             raise InputError(f"the base map must be a path, or http(s)://HOST/... with no password, not {self.tiles!r}")
 
     @property

@@ -8,23 +8,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from murarp_planner.formats.export.briefing import Array, Briefing, Flight, zone_outline
+from murarp_planner.formats.export.briefing import Array, Briefing, PlannedFlight, zone_outline
 from murarp_planner.formats.export.palette import route_colour
 from murarp_planner.formats.export.wording import SKIP_TITLES
 from murarp_planner.model.environment import NoFlyZone
+from murarp_planner.model.plan import Conflict
 from murarp_planner.model.terrain import Terrain
 from murarp_planner.report.base_map import BaseMap
-from murarp_planner.report.relief import RELIEF_SAMPLES, shaded_relief
+from murarp_planner.report.hillshade import HILLSHADE_SIZE, hillshade
 
 _MERCATOR_LIMIT = 84.0  # degrees; web maps end at 85
 _METRES_PER_DEGREE = 111_000.0
+_LEAST_SURROUND = 1000.0  # m of hillshade around the plan
+_KNOTS = 17  # places along each side of the hillshade that are projected exactly
 
 
 def fits_web_map(briefing: Briefing) -> bool:
     """Near a pole, and with no place on the Earth, the map is drawn in the local frame."""
     origin = briefing.scenario.origin
-    reach = float(np.hypot(*np.abs(briefing.extent()).max(axis=0)))
-    return origin is not None and abs(origin.lat) + reach / _METRES_PER_DEGREE < _MERCATOR_LIMIT
+    radius = float(np.hypot(*np.abs(briefing.extent()).max(axis=0)))
+    return origin is not None and abs(origin.lat) + radius / _METRES_PER_DEGREE < _MERCATOR_LIMIT
 
 
 def _packed(values: Array) -> str:
@@ -40,7 +43,7 @@ class MapData:
     def content(self, base_map: BaseMap | None) -> dict[str, Any]:
         briefing = self._briefing
         scenario = self._briefing.scenario
-        sites = self._briefing.sites
+        targets = self._briefing.targets
         polar = briefing.frame is not None and not self.geographic
         return {
             "geographic": self.geographic,
@@ -50,18 +53,18 @@ class MapData:
             "wind": scenario.wind and {"speed": scenario.wind.speed, "from": scenario.wind.from_deg},
             "reasons": SKIP_TITLES,
             "targets": {
-                "id": [site.id for site in sites],
-                "name": [site.name for site in sites],
-                "place": _packed(self._pairs([site.x for site in sites], [site.y for site in sites])),
-                "degrees": [(site.lat, site.lon) for site in sites] if polar else None,
-                "weight": [site.weight for site in sites],
-                "chance": [site.chance_seen for site in sites],
-                "skipped": [site.skipped for site in sites],
+                "id": [target.id for target in targets],
+                "name": [target.name for target in targets],
+                "place": _packed(self._pairs([target.x for target in targets], [target.y for target in targets])),
+                "degrees": [(target.lat, target.lon) for target in targets] if polar else None,
+                "weight": [target.weight for target in targets],
+                "chance": [target.chance_seen for target in targets],
+                "skipped": [target.skipped for target in targets],
             },
             "flights": [self._flight(flight) for flight in briefing.flights],
             "zones": [self._zone(zone) for zone in scenario.no_fly_zones],
-            "conflicts": [{"place": self._places([c.x], [c.y])[0], "time": c.time} for c in briefing.plan.conflicts],
-            "relief": scenario.terrain and self._relief(scenario.terrain),
+            "conflicts": [self._conflict(conflict) for conflict in briefing.plan.conflicts],
+            "hillshade": scenario.terrain and self._hillshade(scenario.terrain),
         }
 
     def _pairs(self, x: ArrayLike, y: ArrayLike) -> Array:
@@ -75,7 +78,7 @@ class MapData:
     def _places(self, x: ArrayLike, y: ArrayLike) -> list[list[float]]:
         return self._pairs(x, y).tolist()
 
-    def _flight(self, flight: Flight) -> dict[str, Any]:
+    def _flight(self, flight: PlannedFlight) -> dict[str, Any]:
         uav = flight.uav
         track = flight.track
         home, end = self._places([uav.home.x, uav.end.x], [uav.home.y, uav.end.y])
@@ -89,36 +92,43 @@ class MapData:
             "endurance": flight.endurance,
             "times": _packed(track.t),
             "track": _packed(self._pairs(track.x, track.y)),
-            "visits": [(index, stop.eta) for index, stop in flight.visits],
+            "visits": [(index, waypoint.eta) for index, waypoint in flight.visits],
         }
 
     def _zone(self, zone: NoFlyZone) -> dict[str, Any]:
         return {"id": zone.id, "outline": self._places(*zone_outline(zone).T), "clearance": zone.clearance}
 
-    def _relief(self, terrain: Terrain) -> dict[str, Any]:
+    def _conflict(self, conflict: Conflict) -> dict[str, Any]:
+        return {"place": self._places([conflict.x], [conflict.y])[0], "time": conflict.time}
+
+    def _hillshade(self, terrain: Terrain) -> dict[str, Any]:
         low, high = self._briefing.extent()
-        margin = max(float((high - low).max()) / 3, 1000.0)
-        first = np.array([terrain.corner.x, terrain.corner.y])
-        last = first + terrain.spacing * (np.array(terrain.elevations.shape[::-1]) - 1)
-        corners = np.array([np.maximum(low - margin, first), np.minimum(high + margin, last)])
-        (south, west), (north, east) = bounds = self._pairs(*corners.T).tolist()
+        surround = max(float((high - low).max()) / 3, _LEAST_SURROUND)
+        dem_low = np.array([terrain.corner.x, terrain.corner.y])
+        dem_high = dem_low + terrain.spacing * (np.array(terrain.elevations.shape[::-1]) - 1)
+        corners = np.array([np.maximum(low - surround, dem_low), np.minimum(high + surround, dem_high)])
+        bounds = self._pairs(*corners.T).tolist()
+        (south, west), (north, east) = bounds
         if self.geographic and self._briefing.frame:
             x, y = self._mercator_grid(south, west, north, east)
         else:
-            x, y = np.meshgrid(np.linspace(west, east, RELIEF_SAMPLES), np.linspace(north, south, RELIEF_SAMPLES))
-        image, interval = shaded_relief(terrain, x, y)
+            x, y = np.meshgrid(np.linspace(west, east, HILLSHADE_SIZE), np.linspace(north, south, HILLSHADE_SIZE))
+        image, interval = hillshade(terrain, x, y)
         content = io.BytesIO()
         image.save(content, "PNG", compress_level=1)
         address = "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()
         return {"bounds": bounds, "image": address, "interval": interval}
 
     def _mercator_grid(self, south: float, west: float, north: float, east: float) -> tuple[Array, Array]:
-        """Project a coarse grid and interpolate it, since projecting every pixel takes longer than the whole page."""
+        """Return the local x and y of each pixel of a Web Mercator image with these bounds.
+
+        A coarse grid is projected and then interpolated, since projecting every pixel takes longer than the whole page.
+        """
         assert self._briefing.frame
-        knots = np.linspace(0, RELIEF_SAMPLES - 1, 17)
+        knots = np.linspace(0, HILLSHADE_SIZE - 1, _KNOTS)
         top, bottom = (math.asinh(math.tan(math.radians(lat))) for lat in (north, south))
-        lats = np.degrees(np.arctan(np.sinh(np.linspace(top, bottom, len(knots)))))
-        lon, lat = np.meshgrid(np.linspace(west, east, len(knots)), lats)
-        weights = np.maximum(0, 1 - np.abs(np.arange(RELIEF_SAMPLES)[:, None] - knots) / knots[1])
+        lats = np.degrees(np.arctan(np.sinh(np.linspace(top, bottom, _KNOTS))))
+        lon, lat = np.meshgrid(np.linspace(west, east, _KNOTS), lats)
+        weights = np.maximum(0, 1 - np.abs(np.arange(HILLSHADE_SIZE)[:, None] - knots) / knots[1])
         x, y = self._briefing.frame.project(lat, lon)
         return weights @ x @ weights.T, weights @ y @ weights.T

@@ -4,20 +4,22 @@ import json
 from pathlib import Path
 from string import Template
 
-from murarp_planner.formats.export.briefing import Briefing, Flight
-from murarp_planner.formats.export.wording import clock, counted, distance, escape
+from murarp_planner.formats.export.briefing import Briefing, PlannedFlight
+from murarp_planner.formats.export.wording import escape, format_distance, format_time
+from murarp_planner.formats.text import count
 from murarp_planner.model.plan import RouteStatus
 from murarp_planner.report.alerts import Alert, find_alerts
 from murarp_planner.report.base_map import BaseMap
+from murarp_planner.report.html_parts import alert_line, plan_time, uav_name
 from murarp_planner.report.map_data import MapData
-from murarp_planner.report.markup import alert_line, moment, uav_name
 from murarp_planner.report.sheets import team_sheets
 from murarp_planner.report.skipped import skipped_targets
 from murarp_planner.report.summary import conditions, key_figures
 
 _ASSETS = Path(__file__).parent / "assets"
+# These are joined into one script, in this order, so each can use the names of the others.
 _SCRIPTS = ("plan.js", "symbols.js", "occupancy.js", "painter.js", "map.js", "timeline.js", "printing.js")
-_NEARLY_EMPTY = 0.05  # of the endurance
+_NEARLY_EMPTY = 0.05  # a UAV with no reserve is flagged if it lands with less than this share of its endurance
 _WARNINGS_SHOWN = 5  # more would push the map off the screen; alarms are never folded away
 _LONG_WARNING = 280  # characters
 
@@ -67,20 +69,20 @@ def _shortened(alert: Alert) -> str:
     return f'<details class="long"><summary>{alert_line(alert)}</summary></details>'
 
 
-def _fleet_entry(flight: Flight) -> str:
+def _fleet_entry(flight: PlannedFlight) -> str:
     route = flight.route
-    if not flight.stops:
+    if not flight.waypoints:
         detail = f"{route.status.capitalize()}: {escape(route.reason)}"
     else:
         detail = (
-            f"{counted(len(flight.visits), 'visit')}, {distance(route.length)}, lands {moment(flight.stops[-1].eta)} "
-            f"with {clock(flight.endurance_left)} left"
+            f"{count(len(flight.visits), 'visit')}, {format_distance(route.length)}, "
+            f"lands {plan_time(flight.waypoints[-1].eta)} with {format_time(flight.endurance_left)} left"
         )
     flags = '<b class="flag urgent">alarm</b>' if route.status == RouteStatus.ALARM else ""
-    if flight.stops and not flight.uav.reserve and flight.endurance_left < _NEARLY_EMPTY * flight.uav.endurance:
+    if flight.waypoints and not flight.uav.reserve and flight.endurance_left < _NEARLY_EMPTY * flight.uav.endurance:
         flags += '<b class="flag">no reserve</b>'
     if route.launch_delay:
-        flags += f'<b class="flag">wait {clock(route.launch_delay)}</b>'
+        flags += f'<b class="flag">wait {format_time(route.launch_delay)}</b>'
     return (
         f'<li><button data-focus="{flight.number}" aria-pressed="false"><span class="name">{uav_name(flight)} {flags}'
         f'</span><span class="note">{detail}</span><span class="now"></span></button>'

@@ -32,6 +32,7 @@ def write_results(
 
 
 def _texts(briefing: Briefing, base_map: BaseMap | None) -> Iterator[tuple[str, str]]:
+    """Yield each text file's name and content. The name must be in RESULT_FILES."""
     yield "report.html", page_text(briefing, base_map)
     if briefing.frame:
         yield "plan.geojson", geojson_text(briefing)

@@ -1,9 +1,10 @@
-"""The targets that no UAV visits, by reason, with the weightiest first."""
+"""The targets that no UAV visits, by reason, with the largest weight first."""
 
-from murarp_planner.formats.export.briefing import Briefing
-from murarp_planner.formats.export.wording import SKIP_TITLES, amount, counted
+from murarp_planner.formats.export.briefing import Briefing, PlannedTarget
+from murarp_planner.formats.export.wording import SKIP_TITLES, format_amount
+from murarp_planner.formats.text import count
 from murarp_planner.model.plan import SkipReason
-from murarp_planner.report.markup import position, position_heading, table, target_link
+from murarp_planner.report.html_parts import position, position_heading, table, target_link
 
 _SHOWN = 15  # the rest are folded away, so that a long list costs no layout and no paper
 _ADVICE = {
@@ -15,26 +16,27 @@ _ADVICE = {
 
 
 def skipped_targets(briefing: Briefing) -> str:
-    sites = briefing.sites
+    targets = briefing.targets
     groups = []
     headings = ("Target", "Weight", position_heading(briefing))
     for reason, title in SKIP_TITLES.items():
-        indices = [index for index, site in enumerate(sites) if site.skipped == reason]
+        indices = [index for index, target in enumerate(targets) if target.skipped == reason]
         if not indices:
             continue
-        indices.sort(key=lambda index: -sites[index].weight)
-        rows = [
-            f"<tr><td>{target_link(i, sites[i])}</td><td>{amount(sites[i].weight)}</td>"
-            f"<td>{position(sites[i])}</td></tr>"
-            for i in indices
-        ]
+        indices.sort(key=lambda index: -targets[index].weight)
+        rows = [_row(index, targets[index]) for index in indices]
         shown = len(rows) if len(rows) <= 2 * _SHOWN else _SHOWN
         lists = table("skipped", headings, rows[:shown])
         if rest := rows[shown:]:
             lists += f"<details><summary>{len(rest):,} more</summary>{table('skipped', headings, rest)}</details>"
-        weight = amount(sum(sites[index].weight for index in indices))
+        weight = format_amount(sum(targets[index].weight for index in indices))
         groups.append(
-            f'<div class="group"><h3>{title}: {counted(len(rows), "target")}, weight {weight}</h3>'
+            f'<div class="group"><h3>{title}: {count(len(rows), "target")}, weight {weight}</h3>'
             f'<p class="note">{_ADVICE[reason]}</p>{lists}</div>'
         )
     return "".join(groups) or "<p>No target is skipped.</p>"
+
+
+def _row(index: int, target: PlannedTarget) -> str:
+    cells = (target_link(index, target), format_amount(target.weight), position(target))
+    return "<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>"

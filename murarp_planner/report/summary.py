@@ -1,19 +1,23 @@
 """The plan's key figures and conditions, in plain text."""
 
 from murarp_planner.formats.export.briefing import Briefing
-from murarp_planner.formats.export.wording import amount, clock, counted, distance, percent
+from murarp_planner.formats.export.wording import format_amount, format_distance, format_percent, format_time
+from murarp_planner.formats.text import count
+from murarp_planner.model.objective import available_profit
 
 
 def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
     """Return each value with its caption."""
-    sites = briefing.sites
+    targets = briefing.targets
     profit = briefing.plan.expected_profit
-    unseen = sum(target.weight * target.missed for target in briefing.scenario.targets)
+    available = available_profit(briefing.scenario.targets)
+    share = profit / available if available else 0
+    visited = sum(1 for target in targets if target.visits > 0)
     return [
-        (f"{sum(site.visits > 0 for site in sites):,} of {len(sites):,}", "targets visited"),
-        (percent(profit / unseen if unseen else 0), f"of weight expected seen ({amount(profit)} of {amount(unseen)})"),
+        (f"{visited:,} of {len(targets):,}", "targets visited"),
+        (format_percent(share), f"of weight expected seen ({format_amount(profit)} of {format_amount(available)})"),
         (f"{len(briefing.flying)} of {len(briefing.flights)}", "UAVs fly"),
-        (clock(briefing.end_time), "until the last landing"),
+        (format_time(briefing.end_time), "until the last landing"),
     ]
 
 
@@ -27,12 +31,14 @@ def conditions(briefing: Briefing) -> list[str]:
     lines.append(f"Wind {wind.speed:g} m/s from {wind.from_deg:03.0f}°" if wind and wind.speed else "Still air")
     if wind and wind.margin:
         lines[-1] += f", margin {wind.margin:g} m/s"
-    lines.append(counted(len(scenario.no_fly_zones), "no-fly zone") if scenario.no_fly_zones else "No zones given")
-    lines.append(f"Terrain clearance {distance(terrain.clearance)}" if terrain else "Terrain not checked")
+    lines.append(count(len(scenario.no_fly_zones), "no-fly zone") if scenario.no_fly_zones else "No zones given")
+    lines.append(f"Terrain clearance {format_distance(terrain.clearance)}" if terrain else "Terrain not checked")
     if terrain and terrain.ceiling:
-        lines[-1] += f", ceiling {distance(terrain.ceiling)} above ground"
+        lines[-1] += f", ceiling {format_distance(terrain.ceiling)} above ground"
     if separation:
-        lines.append(f"Separation {distance(separation.horizontal)} across or {distance(separation.vertical)} up")
+        horizontal = format_distance(separation.horizontal)
+        vertical = format_distance(separation.vertical)
+        lines.append(f"Separation {horizontal} across or {vertical} up")
     elif len(briefing.flying) > 1:
         lines.append("Separation not checked")
     return lines

@@ -13,7 +13,7 @@ from PIL import Image
 
 import murarp_planner as mp
 from murarp_planner.deconfliction.schedule import delayed
-from murarp_planner.formats.export.wording import clock
+from murarp_planner.formats.export.wording import format_time
 from murarp_planner.geometry.trajectory import route_at
 from murarp_planner.model.plan import Conflict
 from murarp_planner.report.base_map import BaseMap
@@ -77,7 +77,7 @@ def test_the_slider_moves_a_uav_as_far_as_the_scale_bar_says_and_onto_its_target
         flown = (centre(marker) - start) * (1, -1) * metres_per_pixel(page)
         assert flown == pytest.approx([there.x[0], there.y[0]], abs=60)
     page.mouse.click(*centre(marker))
-    expect(page.locator(".card")).to_contain_text(f"{clock(visit.eta)} alpha, visit 1")
+    expect(page.locator(".card")).to_contain_text(f"{format_time(visit.eta)} alpha, visit 1")
     expect(page.locator(".card bdi")).to_have_text(visit.target)
 
 
@@ -103,7 +103,9 @@ def test_the_map_pans_zooms_and_plays(open_report):
 def test_a_sheet_lists_the_visits_in_order_with_times_and_endurance_even_without_scripts(open_report, plan):
     page, route = open_report(java_script_enabled=False), plan.route("alpha")
     names = ["Launch", *route.visits, "Landing"]
-    expected = [[name, clock(at.eta), clock(700 - at.eta)] for name, at in zip(names, route.waypoints, strict=True)]
+    expected = [
+        [name, format_time(at.eta), format_time(700 - at.eta)] for name, at in zip(names, route.waypoints, strict=True)
+    ]
     rows = cells(page.locator("#sheet-1 tbody tr"))
     assert [[row[1].removesuffix(" again"), *row[2:4]] for row in rows] == expected
 
@@ -125,7 +127,7 @@ def test_a_start_time_turns_plan_times_into_times_of_day(open_report, plan):
     page.fill("#start", "23:59")
     expect(page.locator("#sheet-1 thead")).to_contain_text("Time of day")
     launch, *_, landing = cells(page.locator("#sheet-1 tbody tr"))
-    assert (launch[2], landing[2]) == ("23:59:00", f"0{clock(plan.route('alpha').duration - 60)} +1 d")
+    assert (launch[2], landing[2]) == ("23:59:00", f"0{format_time(plan.route('alpha').duration - 60)} +1 d")
 
 
 def test_a_skipped_target_is_listed_with_its_reason_and_found_on_the_map(open_report, plan):

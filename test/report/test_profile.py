@@ -51,10 +51,10 @@ def test_level_flight_over_unknown_ground_has_no_profile(scenario, plan):
 
 
 @pytest.mark.parametrize("origin", [None, mp.GeoPoint(70, 179.98)])
-def test_the_relief_has_its_ridge_and_its_gap_where_the_ground_has(hill, origin):
+def test_the_hillshade_has_its_ridge_and_its_gap_where_the_ground_has(hill, origin):
     content = MapData(Briefing(replace(hill[0], origin=origin), hill[1])).content(None)
-    image = np.asarray(Image.open(io.BytesIO(base64.b64decode(content["relief"]["image"].partition(",")[2]))), int)
-    (_, west), (_, east) = content["relief"]["bounds"]
+    image = np.asarray(Image.open(io.BytesIO(base64.b64decode(content["hillshade"]["image"].partition(",")[2]))), int)
+    (_, west), (_, east) = content["hillshade"]["bounds"]
     row = image[len(image) // 2]
     crest = np.flatnonzero(row > row[5] + 5).max()  # the slope to its west is lit
     zone_middle = np.mean(content["zones"][0]["outline"], axis=0)[1]

@@ -67,17 +67,21 @@ def _contents(scenario: Scenario) -> str:
     parts = [count(len(scenario.fleet), "UAV"), f"{count(len(scenario.targets), 'target')} of weight {weight:,.10g}"]
     if scenario.no_fly_zones:
         parts.append(count(len(scenario.no_fly_zones), "no-fly zone"))
-    return ", ".join(parts + [name for name in ("wind", "terrain", "separation") if getattr(scenario, name)])
+    parts += [name for name in ("wind", "terrain", "separation") if getattr(scenario, name)]
+    return ", ".join(parts)
 
 
 def _target_rows(scenario: Scenario) -> list[tuple[str, ...]]:
     from murarp_planner.geometry.frame import LocalFrame
 
     frame = LocalFrame(scenario.origin) if scenario.origin else None
-    rows: list[tuple[str, ...]] = [("Target", *(("lat", "lon") if frame else ("x", "y")), "Weight", "Name")]
+    axes = ("lat", "lon") if frame else ("x", "y")
+    rows: list[tuple[str, ...]] = [("Target", *axes, "Weight", "Name")]
     for target in scenario.targets:
-        geo = frame.to_geo(target.position) if frame else None
-        local = target.position
-        place = (f"{geo.lat:.6f}", f"{geo.lon:.6f}") if geo else (f"{local.x:.10g}", f"{local.y:.10g}")
+        if frame:
+            geo = frame.to_geo(target.position)
+            place = (f"{geo.lat:.6f}", f"{geo.lon:.6f}")
+        else:
+            place = (f"{target.position.x:.10g}", f"{target.position.y:.10g}")
         rows.append((target.id, *place, f"{target.weight:.10g}", target.name))
     return rows

@@ -18,7 +18,8 @@ from murarp_planner.model.search import DEFAULT_TIME_LIMIT
 if TYPE_CHECKING:
     from murarp_planner.ros.client import PlannerClient
 
-_FIRST_START = 900  # s; it may have to compile the planner
+_NODE_START_TIMEOUT = 900  # s; the node may have to compile the planner
+_USUAL_NODE_START = 15  # s; a longer wait is explained
 
 
 def register(subparsers: Any) -> None:
@@ -71,10 +72,10 @@ def _say(text: str) -> None:
 
 
 def _wait_for(client: "PlannerClient", node: subprocess.Popen[bytes]) -> None:
-    for waited in range(_FIRST_START):
+    for waited in range(_NODE_START_TIMEOUT):
         if node.poll() is not None:
             break
-        if waited == 15:
+        if waited == _USUAL_NODE_START:
             _say("Still waiting: the first start compiles the planner, which can take a few minutes.")
         with contextlib.suppress(TimeoutError):
             return client.wait_until_ready(1.0)

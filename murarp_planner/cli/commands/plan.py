@@ -22,7 +22,7 @@ from murarp_planner.model.plan import Plan
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.search import ALGORITHMS, DEFAULT_TIME_LIMIT, SearchSettings
 
-_PATIENCE = 5.0  # s; loading the compiled planner never takes this long
+_LONGEST_LOAD = 5.0  # s; loading the compiled planner never takes this long, so by then it is being compiled
 
 
 def register(subparsers: Any) -> None:
@@ -114,13 +114,15 @@ def _plan_and_write(arguments: argparse.Namespace) -> tuple[Scenario, Plan, list
 
 
 def _has_visit_in(plan: Plan, scenario: Scenario) -> bool:
-    uavs, targets = ({entry.id for entry in entries} for entries in (scenario.fleet, scenario.targets))
+    uavs = {uav.id for uav in scenario.fleet}
+    targets = {target.id for target in scenario.targets}
     return any(route.uav in uavs and not targets.isdisjoint(route.visits) for route in plan.routes)
 
 
 @contextmanager
 def _explained_wait(message: str) -> Iterator[None]:
-    timer = threading.Timer(_PATIENCE, terminal.print_warning, [message])
+    """Print the message if the block takes long."""
+    timer = threading.Timer(_LONGEST_LOAD, terminal.print_warning, [message])
     timer.start()
     try:
         yield

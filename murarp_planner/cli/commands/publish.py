@@ -40,14 +40,14 @@ def run(arguments: argparse.Namespace) -> int:
     from murarp_planner.ros.interfaces import require_ros
 
     timeout = number("--timeout", arguments.timeout, above=0)
-    deliver = _scenario(arguments) if arguments.scenario else _targets(arguments)
+    publish = _scenario_publisher(arguments) if arguments.scenario else _targets_publisher(arguments)
     require_ros()
     from murarp_planner.operations.summary import why_empty
     from murarp_planner.ros.client import PlannerClient
     from murarp_planner.ros.conversion.plan import plan_from
 
     with PlannerClient(arguments.namespace, timeout=timeout) as client:
-        print(f"Published {deliver(client)}.", flush=True)
+        print(f"Published {publish(client)}.", flush=True)
         if arguments.plan:
             plan = plan_from(client.plan())
             for route in plan.routes:
@@ -62,17 +62,19 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _scenario(arguments: argparse.Namespace) -> Callable[["PlannerClient"], str]:
+def _scenario_publisher(arguments: argparse.Namespace) -> Callable[["PlannerClient"], str]:
+    """Read the file now, before ROS starts. Return a function that publishes it, and says what it held."""
     scenario = scenario_from_arguments(arguments)
 
-    def deliver(client: "PlannerClient") -> str:
+    def publish(client: "PlannerClient") -> str:
         client.publish_scenario(scenario, lift_protections=arguments.lift_protections, warn=print_warning)
         return f"{count(len(scenario.targets), 'target')} and {count(len(scenario.fleet), 'UAV')}"
 
-    return deliver
+    return publish
 
 
-def _targets(arguments: argparse.Namespace) -> Callable[["PlannerClient"], str]:
+def _targets_publisher(arguments: argparse.Namespace) -> Callable[["PlannerClient"], str]:
+    """As `_scenario_publisher`, for a file of targets alone."""
     from murarp_planner.formats.targets.reading import load_targets
 
     if not arguments.targets:
@@ -83,8 +85,8 @@ def _targets(arguments: argparse.Namespace) -> Callable[["PlannerClient"], str]:
         raise InputError("weights from the earthquake need a SCENARIO")
     targets, origin = load_targets(target_options(arguments), warning_printer(arguments))
 
-    def deliver(client: "PlannerClient") -> str:
+    def publish(client: "PlannerClient") -> str:
         client.publish_targets(targets, origin)
         return count(len(targets), "target")
 
-    return deliver
+    return publish

@@ -4,13 +4,13 @@ import numpy as np
 
 from murarp_planner.formats.export.briefing import Array
 
-Line = list[list[float]]
+Polyline = list[list[float]]  # longitude and latitude of each point
 
 
-def cut_line(points: Array) -> list[Line]:
+def cut_line(points: Array) -> list[Polyline]:
     """Return the pieces of a line whose rows begin with longitude."""
     rows = points.tolist()
-    head: Line = []
+    head: Polyline = []  # the point on the antimeridian at which the next piece begins
     pieces = []
     start = 0
     for index in np.flatnonzero(np.abs(np.diff(points[:, 0])) > 180).tolist():
@@ -26,7 +26,7 @@ def cut_line(points: Array) -> list[Line]:
     return [*pieces, head + rows[start:]]
 
 
-def cut_ring(corners: Array) -> list[Line]:
+def cut_ring(corners: Array) -> list[Polyline]:
     """Return the closed, anticlockwise pieces of an anticlockwise ring of longitudes and latitudes."""
     ring = np.vstack([corners, corners[:1]])
     if np.abs(np.diff(ring[:, 0])).max() <= 180:

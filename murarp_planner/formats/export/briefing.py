@@ -1,6 +1,7 @@
-"""A plan joined with its scenario, sampled and placed on the Earth once for every output."""
+"""The briefing: a plan joined with its scenario, sampled and placed on the Earth. Every export and report reads it."""
 
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.geometry.trajectory import Trajectory, sample_route
 from murarp_planner.model.environment import NoFlyZone
+from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Plan, Route, SkipReason
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
@@ -18,13 +20,13 @@ from murarp_planner.model.uav import Uav
 Array = NDArray[np.float64]
 
 _MAX_INTERVAL = 60.0  # s; a longer straight would bend in another projection
-_MAX_SAMPLES = 2000  # of that kind, in a route of many hours
-_ARC_ERROR = 0.01  # of the turn radius
+_MAX_SAMPLES = 2000  # in a route of many hours the interval grows, so that straights get no more samples than this
+_ARC_ERROR = 0.01  # the share of the turn radius by which a drawn arc may cut the true one
 _MAX_ARC_ERROR = 2.0  # m
 _CIRCLE_CORNERS = 72
 
 
-class Site(NamedTuple):
+class PlannedTarget(NamedTuple):
     """A target, and what the plan does about it. `lat` and `lon` are None in a local scenario."""
 
     id: str
@@ -43,8 +45,10 @@ class Site(NamedTuple):
         return f"{self.name} ({self.id})" if self.name else self.id
 
 
-class Stop(NamedTuple):
-    site: int | None  # index into Briefing.sites; None at the two ends
+class PlannedWaypoint(NamedTuple):
+    """The start, a pass over a target, or the landing."""
+
+    target_index: int | None  # into Briefing.targets; None at the start and the landing
     x: float
     y: float
     lat: float | None
@@ -56,18 +60,20 @@ class Stop(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Flight:
+class PlannedFlight:
+    """A UAV, and what the plan has it do."""
+
     number: int  # from 1, in the fleet's order
     uav: Uav
     route: Route
-    track: Trajectory
-    stops: list[Stop]  # from start to landing; none on the ground
+    track: Trajectory  # the route, sampled finely enough to draw
+    waypoints: list[PlannedWaypoint]  # from start to landing; none on the ground
     endurance: float  # s at the start, reserve included
 
     @property
-    def visits(self) -> list[tuple[int, Stop]]:
+    def visits(self) -> list[tuple[int, PlannedWaypoint]]:
         """The index of each target, with the pass over it."""
-        return [(stop.site, stop) for stop in self.stops if stop.site is not None]
+        return [(point.target_index, point) for point in self.waypoints if point.target_index is not None]
 
     @property
     def endurance_left(self) -> float:
@@ -80,22 +86,25 @@ class Briefing:
         self.plan = plan
         self.title = title or "Assessment flights"
         self.frame = LocalFrame(scenario.origin) if scenario.origin else None
-        self.sites = self._sites()
-        indices = {site.id: index for index, site in enumerate(self.sites)}
+        self.targets = self._targets()
+        indices = {target.id: index for index, target in enumerate(self.targets)}
         self.flights = [self._flight(number, uav, indices) for number, uav in enumerate(scenario.fleet, 1)]
 
     @property
-    def flying(self) -> list[Flight]:
-        return [flight for flight in self.flights if flight.stops]
+    def flying(self) -> list[PlannedFlight]:
+        return [flight for flight in self.flights if flight.waypoints]
 
     @property
     def end_time(self) -> float:
-        return max((flight.stops[-1].eta for flight in self.flying), default=0.0)
+        return max((flight.waypoints[-1].eta for flight in self.flying), default=0.0)
 
     @cached_property
     def code(self) -> str:
         """A few characters that tell this plan's printouts from those of an earlier one."""
-        flown = [(flight.uav.id, [(s.site, round(s.eta), round(s.z)) for s in flight.stops]) for flight in self.flights]
+        flown = []
+        for flight in self.flights:
+            waypoints = [(point.target_index, round(point.eta), round(point.z)) for point in flight.waypoints]
+            flown.append((flight.uav.id, waypoints))
         return f"{zlib.crc32(repr(flown).encode()) % 16**4:04X}"
 
     def lon_lat(self, x: ArrayLike, y: ArrayLike) -> Array:
@@ -104,26 +113,53 @@ class Briefing:
         lat, lon = self.frame.unproject(x, y)
         return np.column_stack([lon, lat]).round(7)
 
+    def track_lon_lat(self, flight: PlannedFlight) -> Array:
+        """Return a ground track as `lon_lat` does, with the two points that a line needs even if it has no length."""
+        line = self.lon_lat(flight.track.x, flight.track.y)
+        return line if len(line) > 1 else line.repeat(2, axis=0)
+
+    def depots(self) -> Iterator[tuple[Uav, str, Point]]:
+        """Yield each UAV with "home" and its home, and with "landing" and its landing point if it has one."""
+        for uav in self.scenario.fleet:
+            yield uav, "home", uav.home
+            if uav.landing:
+                yield uav, "landing", uav.landing
+
     def extent(self) -> Array:
         """Return the south-west and north-east corners of the targets, homes and routes."""
-        points = [np.array([(site.x, site.y) for site in self.sites]).reshape(-1, 2)]
+        points = [np.array([(target.x, target.y) for target in self.targets]).reshape(-1, 2)]
         for flight in self.flights:
-            points += [np.array([(flight.uav.home.x, flight.uav.home.y)]), np.c_[flight.track.x, flight.track.y]]
+            points.append(np.array([(flight.uav.home.x, flight.uav.home.y)]))
+            points.append(np.column_stack([flight.track.x, flight.track.y]))
         every = np.concatenate(points)
         return np.array([every.min(axis=0), every.max(axis=0)])
 
-    def _degrees(self, x: list[float], y: list[float]) -> list[tuple[float | None, float | None]]:
-        return self.lon_lat(x, y).tolist() if self.frame and x else [(None, None)] * len(x)
+    def _lon_lat_or_none(self, x: list[float], y: list[float]) -> list[tuple[float | None, float | None]]:
+        if self.frame and x:
+            return self.lon_lat(x, y).tolist()
+        return [(None, None)] * len(x)
 
-    def _sites(self) -> list[Site]:
+    def _targets(self) -> list[PlannedTarget]:
         targets = self.scenario.targets
-        degrees = self._degrees([t.position.x for t in targets], [t.position.y for t in targets])
+        positions = [target.position for target in targets]
+        degrees = self._lon_lat_or_none([point.x for point in positions], [point.y for point in positions])
         return [
-            Site(t.id, t.name, t.position.x, t.position.y, lat, lon, t.weight, o.visits, o.chance_seen, o.skipped)
-            for t, o, (lon, lat) in zip(targets, self.plan.targets, degrees, strict=True)
+            PlannedTarget(
+                id=target.id,
+                name=target.name,
+                x=target.position.x,
+                y=target.position.y,
+                lat=lat,
+                lon=lon,
+                weight=target.weight,
+                visits=outcome.visits,
+                chance_seen=outcome.chance_seen,
+                skipped=outcome.skipped,
+            )
+            for target, outcome, (lon, lat) in zip(targets, self.plan.targets, degrees, strict=True)
         ]
 
-    def _flight(self, number: int, uav: Uav, indices: dict[str, int]) -> Flight:
+    def _flight(self, number: int, uav: Uav, indices: dict[str, int]) -> PlannedFlight:
         route = self.plan.route(uav.id)
         track = sample_route(
             route,
@@ -131,14 +167,24 @@ class Briefing:
             max_error=min(_ARC_ERROR * uav.turn_radius, _MAX_ARC_ERROR) or _MAX_ARC_ERROR,
         )
         points = route.waypoints
-        degrees = self._degrees([point.x for point in points], [point.y for point in points])
+        degrees = self._lon_lat_or_none([point.x for point in points], [point.y for point in points])
         heights = np.interp([point.eta for point in points], track.t, track.z).tolist() if points else []
-        stops = []
+        waypoints = []
         for point, (lon, lat), z in zip(points, degrees, heights, strict=True):
-            site = None if point.target is None else indices[point.target]
-            left = uav.battery_left - max(0.0, point.eta - route.launch_delay)
-            stops.append(Stop(site, point.x, point.y, lat, lon, point.eta, point.distance, z, left))
-        return Flight(number, uav, route, track, stops, uav.battery_left)
+            flown = max(0.0, point.eta - route.launch_delay)
+            waypoint = PlannedWaypoint(
+                target_index=None if point.target is None else indices[point.target],
+                x=point.x,
+                y=point.y,
+                lat=lat,
+                lon=lon,
+                eta=point.eta,
+                distance=point.distance,
+                z=z,
+                endurance_left=uav.battery_left - flown,
+            )
+            waypoints.append(waypoint)
+        return PlannedFlight(number, uav, route, track, waypoints, uav.battery_left)
 
 
 def zone_outline(zone: NoFlyZone) -> Array:
@@ -149,4 +195,5 @@ def zone_outline(zone: NoFlyZone) -> Array:
         return np.c_[zone.center.x + radius * np.cos(angles), zone.center.y + radius * np.sin(angles)]
     corners = np.array([(corner.x, corner.y) for corner in zone.polygon])
     x, y = (corners - corners[0]).T
-    return corners if x @ np.roll(y, -1) >= y @ np.roll(x, -1) else corners[::-1]
+    is_anticlockwise = x @ np.roll(y, -1) >= y @ np.roll(x, -1)  # the sign of the shoelace formula
+    return corners if is_anticlockwise else corners[::-1]

@@ -8,7 +8,7 @@ from murarp_planner.formats.export.antimeridian import cut_line, cut_ring
 from murarp_planner.formats.export.briefing import Briefing, zone_outline
 from murarp_planner.formats.export.palette import route_colour
 
-Feature = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
 def geojson_text(briefing: Briefing) -> str:
@@ -17,20 +17,21 @@ def geojson_text(briefing: Briefing) -> str:
     return json.dumps(collection, ensure_ascii=False, check_circular=False, separators=(",", ":")) + "\n"
 
 
-def _feature(shape: str, parts: list[Any], kind: str, key: str, name: str = "", **more: object) -> Feature:
+def _feature(shape: str, parts: list[Any], kind: str, key: str, name: str = "", **more: object) -> JsonObject:
     properties = {"kind": kind, "id": key, "name": name or key, **more}
-    whole = len(parts) == 1
-    geometry = {"type": shape if whole else f"Multi{shape}", "coordinates": parts[0] if whole else parts}
+    if len(parts) == 1:
+        geometry = {"type": shape, "coordinates": parts[0]}
+    else:
+        geometry = {"type": f"Multi{shape}", "coordinates": parts}
     return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 
-def _routes(briefing: Briefing) -> Iterator[Feature]:
+def _routes(briefing: Briefing) -> Iterator[JsonObject]:
     # No heights: GeoJSON's are above the ellipsoid, and ours are not.
     for flight in briefing.flying:
-        line = briefing.lon_lat(flight.track.x, flight.track.y)
         yield _feature(
             "LineString",
-            cut_line(line if len(line) > 1 else line.repeat(2, axis=0)),
+            cut_line(briefing.track_lon_lat(flight)),
             kind="route",
             key=flight.uav.id,
             status=flight.route.status,
@@ -42,37 +43,36 @@ def _routes(briefing: Briefing) -> Iterator[Feature]:
         )
 
 
-def _targets(briefing: Briefing) -> Iterator[Feature]:
-    first: dict[int, tuple[float, str]] = {}
+def _targets(briefing: Briefing) -> Iterator[JsonObject]:
+    first_eta: dict[int, float] = {}
+    first_uav: dict[int, str] = {}
     for flight in briefing.flying:
-        for index, stop in flight.visits:
-            if index not in first or stop.eta < first[index][0]:
-                first[index] = (round(stop.eta, 1), flight.uav.id)
-    for index, site in enumerate(briefing.sites):
-        eta, uav = first.get(index, (None, None))
+        for index, waypoint in flight.visits:
+            if index not in first_eta or waypoint.eta < first_eta[index]:
+                first_eta[index] = round(waypoint.eta, 1)
+                first_uav[index] = flight.uav.id
+    for index, target in enumerate(briefing.targets):
         yield _feature(
             "Point",
-            [(site.lon, site.lat)],
+            [(target.lon, target.lat)],
             kind="target",
-            key=site.id,
-            name=site.name,
-            weight=site.weight,
-            visits=site.visits,
-            chance_seen=round(site.chance_seen, 6),
-            skipped=site.skipped,
-            first_uav=uav,
-            first_eta=eta,
+            key=target.id,
+            name=target.name,
+            weight=target.weight,
+            visits=target.visits,
+            chance_seen=round(target.chance_seen, 6),
+            skipped=target.skipped,
+            first_uav=first_uav.get(index),
+            first_eta=first_eta.get(index),
         )
 
 
-def _depots(briefing: Briefing) -> Iterator[Feature]:
-    for uav in briefing.scenario.fleet:
-        for kind, place in (("home", uav.home), ("landing", uav.landing)):
-            if place:
-                yield _feature("Point", briefing.lon_lat([place.x], [place.y]).tolist(), kind=kind, key=uav.id)
+def _depots(briefing: Briefing) -> Iterator[JsonObject]:
+    for uav, kind, place in briefing.depots():
+        yield _feature("Point", briefing.lon_lat([place.x], [place.y]).tolist(), kind=kind, key=uav.id)
 
 
-def _zones(briefing: Briefing) -> Iterator[Feature]:
+def _zones(briefing: Briefing) -> Iterator[JsonObject]:
     for zone in briefing.scenario.no_fly_zones:
         polygons = [[ring] for ring in cut_ring(briefing.lon_lat(*zone_outline(zone).T))]
         yield _feature("Polygon", polygons, kind="no_fly_zone", key=zone.id, clearance=zone.clearance)

@@ -2,10 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 
-from murarp_planner.formats.export.antimeridian import Line, cut_line, cut_ring
-from murarp_planner.formats.export.briefing import Briefing, Site, zone_outline
+from murarp_planner.formats.export.antimeridian import Polyline, cut_line, cut_ring
+from murarp_planner.formats.export.briefing import Briefing, PlannedTarget, zone_outline
 from murarp_planner.formats.export.palette import DANGER, ROUTE_COLOURS, route_colour
-from murarp_planner.formats.export.wording import SKIP_TITLES, amount, clock, counted, distance, escape, percent
+from murarp_planner.formats.export.wording import (
+    SKIP_TITLES,
+    escape,
+    format_amount,
+    format_distance,
+    format_percent,
+    format_time,
+)
+from murarp_planner.formats.text import count
 
 # Viewers read a balloon as HTML. It shows the description alone, which never holds a user's text.
 _BALLOON = "<BalloonStyle><text>$[description]</text></BalloonStyle>"
@@ -15,8 +23,8 @@ def kml_text(briefing: Briefing) -> str:
     folders = (
         _folder("Routes", _routes(briefing)),
         _folder("Homes and landing points", _depots(briefing)),
-        _folder("Targets visited", (_target(site) for site in briefing.sites if site.visits)),
-        _folder("Targets skipped", (_target(site) for site in briefing.sites if not site.visits)),
+        _folder("Targets visited", (_target(target) for target in briefing.targets if target.visits)),
+        _folder("Targets skipped", (_target(target) for target in briefing.targets if not target.visits)),
         _folder("No-fly zones", _zones(briefing)),
     )
     return (
@@ -40,12 +48,13 @@ def _styles() -> Iterator[str]:
 
 
 def _colour(rgb: str, opacity: str = "ff") -> str:
+    """Turn #rrggbb into KML's aabbggrr."""
     return opacity + rgb[5:7] + rgb[3:5] + rgb[1:3]
 
 
 def _folder(name: str, placemarks: Iterable[str]) -> str:
     content = "".join(placemarks)
-    return content and f"<Folder><name>{name}</name>\n{content}</Folder>\n"
+    return f"<Folder><name>{name}</name>\n{content}</Folder>\n" if content else ""
 
 
 def _placemark(name: str, description: str, style: str, shapes: list[str]) -> str:
@@ -56,42 +65,38 @@ def _placemark(name: str, description: str, style: str, shapes: list[str]) -> st
     )
 
 
-def _coordinates(line: Line) -> str:
+def _coordinates(line: Polyline) -> str:
     return f"<coordinates>{' '.join([f'{lon:.7f},{lat:.7f}' for lon, lat in line])}</coordinates>"
 
 
 def _routes(briefing: Briefing) -> Iterator[str]:
     for flight in briefing.flying:
         route = flight.route
-        line = briefing.lon_lat(flight.track.x, flight.track.y)
-        pieces = cut_line(line if len(line) > 1 else line.repeat(2, axis=0))
+        pieces = cut_line(briefing.track_lon_lat(flight))
         yield _placemark(
             flight.uav.id,
-            f"{route.status.capitalize()}: {counted(len(flight.visits), 'visit')}, {distance(route.length)}, "
-            f"from {clock(route.launch_delay)} to {clock(flight.stops[-1].eta)}. Drawn on the ground.",
+            f"{route.status.capitalize()}: {count(len(flight.visits), 'visit')}, {format_distance(route.length)}, "
+            f"from {format_time(route.launch_delay)} to {format_time(flight.waypoints[-1].eta)}. Drawn on the ground.",
             f"route-{route_colour(flight.number)[1:]}",
             [f"<LineString><tessellate>1</tessellate>{_coordinates(piece)}</LineString>" for piece in pieces],
         )
 
 
-def _target(site: Site) -> str:
-    outcome = SKIP_TITLES[site.skipped] if site.skipped else counted(site.visits, "visit")
+def _target(target: PlannedTarget) -> str:
+    outcome = SKIP_TITLES[target.skipped] if target.skipped else count(target.visits, "visit")
     return _placemark(
-        site.full_name,
-        f"Weight {amount(site.weight)}. {outcome}. Chance of being seen: {percent(site.chance_seen)}.",
-        "visited" if site.visits else "skipped",
-        [f"<Point><coordinates>{site.lon:.7f},{site.lat:.7f}</coordinates></Point>"],
+        target.full_name,
+        f"Weight {format_amount(target.weight)}. {outcome}. "
+        f"Chance of being seen: {format_percent(target.chance_seen)}.",
+        "visited" if target.visits else "skipped",
+        [f"<Point><coordinates>{target.lon:.7f},{target.lat:.7f}</coordinates></Point>"],
     )
 
 
 def _depots(briefing: Briefing) -> Iterator[str]:
-    for uav in briefing.scenario.fleet:
-        for kind, place in (("home", uav.home), ("landing", uav.landing)):
-            if place:
-                point = _coordinates(briefing.lon_lat([place.x], [place.y]).tolist())
-                yield _placemark(
-                    f"{uav.id} {kind}", f"{kind.capitalize()} point.", "depot", [f"<Point>{point}</Point>"]
-                )
+    for uav, kind, place in briefing.depots():
+        point = _coordinates(briefing.lon_lat([place.x], [place.y]).tolist())
+        yield _placemark(f"{uav.id} {kind}", f"{kind.capitalize()} point.", "depot", [f"<Point>{point}</Point>"])
 
 
 def _zones(briefing: Briefing) -> Iterator[str]:
@@ -100,4 +105,4 @@ def _zones(briefing: Briefing) -> Iterator[str]:
             f"<Polygon><outerBoundaryIs><LinearRing>{_coordinates(ring)}</LinearRing></outerBoundaryIs></Polygon>"
             for ring in cut_ring(briefing.lon_lat(*zone_outline(zone).T))
         ]
-        yield _placemark(zone.id, f"No-fly zone. Clearance: {distance(zone.clearance)}.", "zone", polygons)
+        yield _placemark(zone.id, f"No-fly zone. Clearance: {format_distance(zone.clearance)}.", "zone", polygons)

@@ -11,15 +11,28 @@ _COLUMNS = ("uav", "order", "target", "name", "eta", "endurance_left", "weight",
 
 def visits_text(briefing: Briefing) -> str:
     text = io.StringIO()
-    text.write("\ufeff")  # without the mark, Excel reads names in a legacy code page
-    writer = csv.writer(text)
-    writer.writerow([*_COLUMNS, "lat", "lon"] if briefing.frame else _COLUMNS)
+    text.write("\ufeff")  # without a byte-order mark, Excel reads names in a legacy code page
+    columns = (*_COLUMNS, "lat", "lon") if briefing.frame else _COLUMNS
+    writer = csv.DictWriter(text, columns)
+    writer.writeheader()
     for flight in briefing.flying:
-        uav = spreadsheet_text(flight.uav.id)
-        for order, (index, stop) in enumerate(flight.visits, 1):
-            site = briefing.sites[index]
-            row = [uav, order, spreadsheet_text(site.id), spreadsheet_text(site.name)]
-            row += [f"{stop.eta:.1f}", f"{stop.endurance_left:.1f}"]
-            row += [f"{site.weight:.12g}", f"{site.chance_seen:.6g}", f"{site.x:.3f}", f"{site.y:.3f}", f"{stop.z:.1f}"]
-            writer.writerow([*row, f"{site.lat:.7f}", f"{site.lon:.7f}"] if briefing.frame else row)
+        for order, (index, waypoint) in enumerate(flight.visits, 1):
+            target = briefing.targets[index]
+            row = {
+                "uav": spreadsheet_text(flight.uav.id),
+                "order": order,
+                "target": spreadsheet_text(target.id),
+                "name": spreadsheet_text(target.name),
+                "eta": f"{waypoint.eta:.1f}",
+                "endurance_left": f"{waypoint.endurance_left:.1f}",
+                "weight": f"{target.weight:.12g}",
+                "chance_seen": f"{target.chance_seen:.6g}",
+                "x": f"{target.x:.3f}",
+                "y": f"{target.y:.3f}",
+                "z": f"{waypoint.z:.1f}",
+            }
+            if briefing.frame:
+                row["lat"] = f"{target.lat:.7f}"
+                row["lon"] = f"{target.lon:.7f}"
+            writer.writerow(row)
     return text.getvalue()

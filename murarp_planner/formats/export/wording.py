@@ -21,24 +21,27 @@ def escape(text: str) -> str:
     return html.escape(text if text.isprintable() else _ILLEGAL_IN_XML.sub("\ufffd", text))
 
 
-def clock(seconds: float) -> str:
+def format_time(seconds: float) -> str:
     """Return h:mm:ss."""
     whole = round(abs(seconds))
-    return f"{'-' if seconds < 0 and whole else ''}{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}"
+    sign = "-" if seconds < 0 and whole else ""
+    return f"{sign}{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}"
 
 
-def distance(metres: float) -> str:
-    return f"{metres / 1000:,.1f}".removesuffix(".0") + " km" if metres >= 999.5 else f"{metres:.3g} m"
+def format_distance(metres: float) -> str:
+    if metres >= 999.5:
+        return f"{metres / 1000:,.1f}".removesuffix(".0") + " km"
+    return f"{metres:.3g} m"
 
 
-def percent(share: float) -> str:
-    """Never rounds a doubt up to 100%."""
+def format_percent(share: float) -> str:
+    """Only a certainty is shown as 100%."""
     if 0.99 < share < 1 - 1e-12:
         return f"{min(share, 0.999):.1%}"
     return f"{share:.0%}"
 
 
-def amount(value: float) -> str:
+def format_amount(value: float) -> str:
     """Return a weight, which may be of any size."""
     return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
 
@@ -47,7 +50,3 @@ def round_step(least: float) -> float:
     """Return the smallest of 1, 2, 5, 10, 20 ... (and their tenths) that is at least `least`."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,8 +1,8 @@
 // The live map: panning, zooming, picking a target or a UAV, and search.
 
 const TOUCH_RADIUS = 20; // px
-const MAX_FOUND = 6;
-const view = { focus: null, time: 0 };
+const MAX_FOUND = 6; // search results that are listed
+const view = { focus: null, time: 0 }; // the flight that is chosen, and the slider's seconds
 
 const map = L.map("map", {
   crs,
@@ -24,8 +24,8 @@ function addControl(position, content) {
 
 function addBackground() {
   const tiles = plan.baseMap && L.tileLayer(plan.baseMap.tiles, { maxZoom: 20, maxNativeZoom: 18, opacity: 0.75 });
-  if (plan.relief) {
-    L.imageOverlay(plan.relief.image, plan.relief.bounds, { pane: "tilePane", zIndex: 0 }).addTo(map);
+  if (plan.hillshade) {
+    L.imageOverlay(plan.hillshade.image, plan.hillshade.bounds, { pane: "tilePane", zIndex: 0 }).addTo(map);
   }
   if (tiles) {
     const box = Object.assign(element("input"), { type: "checkbox", checked: true });
@@ -40,26 +40,32 @@ function addControls() {
   if (plan.polar) addControl("bottomright", element("div", "plate", "Local grid: north is not up everywhere"));
 }
 
-// The canvases ride along while the map moves, and are painted again when it rests. Time changes only the trails.
-const [trailLayer, planLayer] = [0, 1].map((zIndex) => L.svgOverlay(element("canvas"), [[0, 0], [0, 0]], { zIndex }));
-let [painter, trailPen, paintRequest] = [null, null, 0];
+// The canvases move with the map, and are painted again when it rests. A new time changes only the trails' canvas.
+const canvasLayer = (zIndex) => L.svgOverlay(element("canvas"), [[0, 0], [0, 0]], { zIndex });
+const trailLayer = canvasLayer(0);
+const planLayer = canvasLayer(1);
+let painter = null; // null when the plan's canvas is out of date
+let trailContext = null;
+let paintRequest = 0;
 
 function paintMap() {
   paintRequest = 0;
   const { x: width, y: height } = map.getSize();
   if (!width || !height) return;
-  const [focus, moving] = [view.focus, view.time > 0];
+  const focus = view.focus;
+  const moving = view.time > 0;
   if (!painter || painter.focus !== focus || painter.moving !== moving) {
-    const [corner, scale] = [map.getPixelBounds().min, 2 ** map.getZoom()];
-    const density = Math.min(devicePixelRatio, 2);
-    const penOn = (layer) => penFor(layer.setBounds(map.getBounds()).getElement(), width, height, density);
-    painter = new Painter(penOn(planLayer), { width, height, scale, corner, focus, moving });
-    painter.room.cover(8, 18, 52, 96, TAKEN); // the zoom buttons
+    const corner = map.getPixelBounds().min;
+    const scale = 2 ** map.getZoom();
+    const pixelRatio = Math.min(devicePixelRatio, 2);
+    const contextOn = (layer) => contextFor(layer.setBounds(map.getBounds()).getElement(), width, height, pixelRatio);
+    painter = new Painter(contextOn(planLayer), { width, height, scale, corner, focus, moving });
+    painter.occupancy.cover(8, 18, 52, 96, TAKEN); // the zoom buttons
     painter.paint();
-    trailPen = penOn(trailLayer);
+    trailContext = contextOn(trailLayer);
     trailLayer.getElement().style.zIndex = painter.crowded ? 2 : 0;
   }
-  painter.trails(trailPen, view.time);
+  painter.trails(trailContext, view.time);
 }
 
 function repaint() {
@@ -85,9 +91,9 @@ function describe(target) {
   const passes = [...target.passes].sort((a, b) => a.eta - b.eta);
   const lines = [
     ...(target.name === target.id ? [] : [target.id]),
-    `Weight ${amount(target.weight)}, chance seen ${percent(target.chance)}`,
+    `Weight ${formatAmount(target.weight)}, chance seen ${formatPercent(target.chance)}`,
     ...(target.skipped ? [`Skipped: ${plan.reasons[target.skipped]}`] : []),
-    ...passes.map(({ flight, eta, order }) => `${moment(eta)} ${flight.id}, visit ${order}`),
+    ...passes.map(({ flight, eta, order }) => `${planTime(eta)} ${flight.id}, visit ${order}`),
     place,
   ];
   return element("div", "card", element("bdi", "", target.name), ...lines.map((line) => element("div", "", line)));
@@ -98,27 +104,32 @@ function openTargets(some) {
   L.popup({ maxHeight: 260 }).setLatLng(toPlace(some[0].point)).setContent(content).openOn(map);
 }
 
+// Whether a polygon holds a point: a ray from it crosses an odd number of edges.
 function contains(outline, { x, y }) {
   const crosses = (a, b) => a.y > y !== b.y > y && x < a.x + ((y - a.y) / (b.y - a.y)) * (b.x - a.x);
   return outline.filter((corner, at) => crosses(corner, outline.at(at - 1))).length % 2 === 1;
 }
 
 function openZones(point) {
-  const card = ({ id, clearance }) =>
-    element("div", "card", element("bdi", "", id), element("div", "", `No-fly zone, clearance ${metres(clearance)}`));
+  const card = ({ id, clearance }) => {
+    const detail = `No-fly zone, clearance ${formatDistance(clearance)}`;
+    return element("div", "card", element("bdi", "", id), element("div", "", detail));
+  };
   const cards = zones.filter(({ outline }) => contains(outline, point)).map(card);
   if (cards.length) map.openPopup(element("div", "", ...cards), toPlace(point), { maxHeight: 260 });
 }
 
 // Targets too near each other to tap apart share a popup.
 function pick({ latlng }) {
-  const [point, scale] = [toPoint(latlng), 2 ** map.getZoom()];
+  const point = toPoint(latlng);
+  const scale = 2 ** map.getZoom();
   const gap = (target) => target.point.distanceTo(point) * scale;
   const near = targets.filter((target) => gap(target) < TOUCH_RADIUS).sort((a, b) => gap(a) - gap(b));
   if (near.length) openTargets(near.filter((target) => target.point.distanceTo(near[0].point) * scale < 2));
   else openZones(point);
 }
 
+// Centres the map on a point, zoomed in until about 30 targets would be in view.
 function goTo(point) {
   const { min, max } = boundsOf(allPoints);
   const closer = map.getBoundsZoom([toPlace(min), toPlace(max)]) + Math.max(1, Math.log2(targets.length / 30) / 2);

@@ -1,10 +1,11 @@
-// The plan's data, projected once, and the helpers that the other scripts share. Users' text is only ever set as text.
+// The plan's data from map_data.py, projected once, and the helpers that the other scripts share.
+// Users' text is only ever set as text, never as HTML.
 
 const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("data").textContent);
 const crs = plan.geographic ? L.CRS.EPSG3857 : L.CRS.Simple;
 
-// A point is in pixels at zoom 0, so any view is a scale and a shift of it.
+// A place is [north, east], in degrees or metres. A point is in pixels at zoom 0, so a view only scales and shifts it.
 const toPoint = (place) => crs.latLngToPoint(L.latLng(place), 0);
 const toPlace = (point) => crs.pointToLatLng(point, 0);
 
@@ -62,9 +63,10 @@ function metresPerUnit(point) {
 }
 
 // The index of the last sample at or before `time`, and the point that the UAV has reached.
-function progress(flight, time) {
+function positionAt(flight, time) {
   const { times, track } = flight;
-  let [index, end] = [0, times.length - 1];
+  let index = 0;
+  let end = times.length - 1;
   while (index < end) {
     const middle = (index + end + 1) >> 1;
     if (times[middle] <= time) index = middle;
@@ -82,25 +84,35 @@ function element(tag, className = "", ...children) {
   return made;
 }
 
-function duration(seconds) {
+function formatTime(seconds) {
   const whole = Math.round(Math.abs(seconds));
   const two = (value) => String(Math.floor(value) % 60).padStart(2, "0");
-  return `${seconds < 0 && whole ? "-" : ""}${Math.floor(whole / 3600)}:${two(whole / 60)}:${two(whole)}`;
+  const sign = seconds < 0 && whole ? "-" : "";
+  return `${sign}${Math.floor(whole / 3600)}:${two(whole / 60)}:${two(whole)}`;
 }
 
-function moment(seconds) {
-  if (!byId("start").value) return duration(seconds);
+// A time of the plan: after its start, or the time of day once the start has been entered.
+function planTime(seconds) {
+  if (!byId("start").value) return formatTime(seconds);
   const since = Math.round(byId("start").valueAsNumber / 1000 + seconds);
   const days = Math.floor(since / 86400);
-  return duration(since % 86400).padStart(8, "0") + (days ? ` +${days} d` : "");
+  return formatTime(since % 86400).padStart(8, "0") + (days ? ` +${days} d` : "");
 }
 
-const percent = (share) =>
-  share > 0.99 && share < 1 - 1e-12 ? `${(100 * Math.min(share, 0.999)).toFixed(1)}%` : `${Math.round(100 * share)}%`;
-const amount = (value) => (value >= 1000 ? Math.round(value).toLocaleString("en") : String(+value.toPrecision(4)));
-const metres = (value) => (value >= 1000 ? `${amount(value / 1000)} km` : `${amount(value)} m`);
+// Only a certainty is shown as 100%.
+function formatPercent(share) {
+  if (share > 0.99 && share < 1 - 1e-12) return `${(100 * Math.min(share, 0.999)).toFixed(1)}%`;
+  return `${Math.round(100 * share)}%`;
+}
+
+function formatAmount(value) {
+  return value >= 1000 ? Math.round(value).toLocaleString("en") : String(+value.toPrecision(4));
+}
+
+const formatDistance = (value) => (value >= 1000 ? `${formatAmount(value / 1000)} km` : `${formatAmount(value)} m`);
 const wrapLongitude = (degrees) => L.Util.wrapNum(degrees, [-180, 180], true);
 
+// The smallest of 1, 2, 5, 10, 20 ... (and their tenths) that is at least `least`.
 function roundStep(least) {
   const power = 10 ** Math.floor(Math.log10(least));
   return power * [1, 2, 5, 10].find((factor) => power * factor >= least);

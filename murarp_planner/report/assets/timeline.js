@@ -14,12 +14,14 @@ const aircraft = flights
   });
 
 function stateText(flight, time) {
-  if (time < flight.launch) return `Waits until ${moment(flight.launch)}`;
+  if (time < flight.launch) return `Waits until ${planTime(flight.launch)}`;
   if (time >= Math.min(flight.times.at(-1), plan.endTime) - 0.01) return "Landed";
   const next = flight.visits.find(({ eta }) => eta > time);
-  return `${duration(flight.endurance - time + flight.launch)} left, ${next ? `to ${next.target.name}` : "to landing"}`;
+  const left = flight.endurance - time + flight.launch;
+  return `${formatTime(left)} left, to ${next ? next.target.name : "landing"}`;
 }
 
+// The direction of the next step that moves, or else of the last one that did.
 function headingAt({ track }, index) {
   const moves = (point, at) => at > 0 && !point.equals(track[at - 1]);
   const ahead = track.findIndex((point, at) => at > index && moves(point, at));
@@ -29,21 +31,23 @@ function headingAt({ track }, index) {
 
 function moveFleet() {
   for (const { flight, marker, nose, state } of aircraft) {
-    const { index, point } = progress(flight, view.time);
+    const { index, point } = positionAt(flight, view.time);
     marker.setLatLng(toPlace(point));
     // At the start, a marker at home would only hide the home.
     const waiting = !view.time && point.equals(flight.home);
-    marker.setOpacity(waiting ? 0 : view.focus && view.focus !== flight ? 0.3 : 1);
+    const opacity = view.focus && view.focus !== flight ? 0.3 : 1;
+    marker.setOpacity(waiting ? 0 : opacity);
     nose.style.transform = `rotate(${headingAt(flight, index)}rad)`;
     state.textContent = view.time ? stateText(flight, view.time) : "";
   }
-  byId("now").textContent = moment(view.time);
-  byId("time").setAttribute("aria-valuetext", moment(view.time));
+  byId("now").textContent = planTime(view.time);
+  byId("time").setAttribute("aria-valuetext", planTime(view.time));
   repaint();
 }
 
 function setTime(time) {
-  view.time = byId("time").value = Math.min(time, plan.endTime);
+  view.time = Math.min(time, plan.endTime);
+  byId("time").value = view.time;
   moveFleet();
 }
 
@@ -56,7 +60,8 @@ function pause() {
 }
 
 function play() {
-  const [from, began] = [view.time < plan.endTime - 0.01 ? view.time : 0, performance.now()];
+  const from = view.time < plan.endTime - 0.01 ? view.time : 0;
+  const began = performance.now();
   const step = () => {
     setTime(from + ((performance.now() - began) / 1000 / PLAY_SECONDS) * plan.endTime);
     if (view.time < plan.endTime) playRequest = requestAnimationFrame(step);
@@ -73,7 +78,7 @@ byId("time").oninput = () => {
 };
 byId("play").onclick = () => (playRequest ? pause() : play());
 byId("start").oninput = () => {
-  for (const span of document.querySelectorAll("[data-time]")) span.textContent = moment(+span.dataset.time);
+  for (const span of document.querySelectorAll("[data-time]")) span.textContent = planTime(+span.dataset.time);
   const heading = byId("start").value ? "Time of day" : "After start";
   for (const span of document.querySelectorAll(".time-heading")) span.textContent = heading;
   map.closePopup();

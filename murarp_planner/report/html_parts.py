@@ -2,38 +2,40 @@
 
 from collections.abc import Iterable, Sequence
 
-from murarp_planner.formats.export.briefing import Briefing, Flight, Site, Stop
+from murarp_planner.formats.export.briefing import Briefing, PlannedFlight, PlannedTarget, PlannedWaypoint
 from murarp_planner.formats.export.palette import route_colour
-from murarp_planner.formats.export.wording import clock, escape
+from murarp_planner.formats.export.wording import escape, format_time
 from murarp_planner.report.alerts import Alert
 
 
-def uav_name(flight: Flight) -> str:
+def uav_name(flight: PlannedFlight) -> str:
     badge = f'<span class="badge" style="border-color:{route_colour(flight.number)}">{flight.number}</span>'
     return f"{badge} <bdi>{escape(flight.uav.id)}</bdi>"
 
 
-def target_link(index: int, site: Site) -> str:
-    link = f'<a href="#map" data-target="{index}" dir="auto">{escape(site.name or site.id)}</a>'
-    return f"{link} <small>{escape(site.id)}</small>" if site.name else link
+def target_link(index: int, target: PlannedTarget) -> str:
+    link = f'<a href="#map" data-target="{index}" dir="auto">{escape(target.name or target.id)}</a>'
+    return f"{link} <small>{escape(target.id)}</small>" if target.name else link
 
 
-def moment(seconds: float) -> str:
+def plan_time(seconds: float) -> str:
     """A time of the plan, which the page turns into a time of day once it is told the start."""
-    return f'<span data-time="{seconds:.2f}">{clock(seconds)}</span>'
+    return f'<span data-time="{seconds:.2f}">{format_time(seconds)}</span>'
 
 
 def position_heading(briefing: Briefing) -> str:
     return "Latitude, longitude" if briefing.frame else "x, y (m)"
 
 
-def position(place: Site | Stop) -> str:
-    return f"{place.x:.1f}, {place.y:.1f}" if place.lat is None else f"{place.lat:.5f}, {place.lon:.5f}"
+def position(place: PlannedTarget | PlannedWaypoint) -> str:
+    if place.lat is None:
+        return f"{place.x:.1f}, {place.y:.1f}"
+    return f"{place.lat:.5f}, {place.lon:.5f}"
 
 
 def table(kind: str, headings: Sequence[str], rows: Iterable[str], banner: str = "") -> str:
     """`banner` is repeated with the headings on every printed page."""
-    top = banner and f'<tr class="banner"><th colspan="{len(headings)}">{banner}</th></tr>'
+    top = f'<tr class="banner"><th colspan="{len(headings)}">{banner}</th></tr>' if banner else ""
     head = "".join(f"<th>{heading}</th>" for heading in headings)
     body = "\n".join(rows)
     return (
