@@ -1,128 +1,123 @@
-"""Editing, measuring and comparing chromosomes (3.1.1, 3.1.4)."""
+"""Editing chromosomes (3.1.1), and picking their genes at random. state.py has the encoding."""
 
-from murarp_planner.jit.kernels import kernel
-from murarp_planner.solver.leg_function import leg_times
-from murarp_planner.solver.paper.state import BEST, RUN_BEST, Search
+from murarp_planner.jit.kernels import inline_kernel, kernel
+from murarp_planner.jit.rng import random_index
+from murarp_planner.solver.paper.state import DEPOT_GENES, PaperSearch
+
+
+@inline_kernel
+def route_of(search: PaperSearch, chromosome: int, uav: int) -> int:
+    return chromosome * search.model.uav_count + uav
+
+
+@inline_kernel
+def uav_of(search: PaperSearch, route: int) -> int:
+    return route % search.model.uav_count
+
+
+@inline_kernel
+def chromosome_of(search: PaperSearch, route: int) -> int:
+    return route // search.model.uav_count
+
+
+@inline_kernel
+def visit_count(search: PaperSearch, route: int) -> int:
+    return search.gene_count[route] - DEPOT_GENES
+
+
+@inline_kernel
+def end_site(search: PaperSearch, route: int) -> int:
+    """The site of the route's end. Its visits are at the sites from 1 to before this one."""
+    return search.gene_count[route] - 1
 
 
 @kernel
-def leg_time(search: Search, route: int, first: int, second: int) -> float:
-    """Seconds between two genes of a route. A leg that cannot be flown gets a finite time that never fits."""
-    model = search.model
-    uav = route % search.model.uavs
+def append_genes(search: PaperSearch, route: int, source: int, first: int, stop: int) -> None:
+    """Extend a route by the source route's genes from `first` to before `stop`.
+
+    Once the route is full, each gene overwrites the last one. So the route's end, which comes last, is never lost.
+    """
+    capacity = search.nodes.shape[1]
+    for source_site in range(first, stop):
+        site = min(search.gene_count[route], capacity - 1)
+        search.nodes[route, site] = search.nodes[source, source_site]
+        search.headings[route, site] = search.headings[source, source_site]
+        search.gene_count[route] = site + 1
+
+
+@kernel
+def delete_gene(search: PaperSearch, route: int, site: int) -> None:
     nodes = search.nodes[route]
     headings = search.headings[route]
-    starts = headings[first : first + 1]
-    ends = headings[second : second + 1]
-    leg_times(model.legs, uav, nodes[first], nodes[second], starts, ends, search.times)
-    return min(search.times[0], 2 * abs(model.budget[uav]) + 1)
+    search.gene_count[route] -= 1
+    for later in range(site, search.gene_count[route]):
+        nodes[later] = nodes[later + 1]
+        headings[later] = headings[later + 1]
 
 
 @kernel
-def route_time(search: Search, route: int) -> float:
-    if search.genes[route] == 2 and not search.model.airborne[route % search.model.uavs]:
-        return 0.0
-    total = 0.0
-    for gene in range(1, search.genes[route]):
-        total += leg_time(search, route, gene - 1, gene)
+def insert_gene(search: PaperSearch, route: int, site: int, target: int, heading: float) -> None:
+    nodes = search.nodes[route]
+    headings = search.headings[route]
+    for later in range(search.gene_count[route], site, -1):
+        nodes[later] = nodes[later - 1]
+        headings[later] = headings[later - 1]
+    nodes[site] = target
+    headings[site] = heading
+    search.gene_count[route] += 1
+
+
+@kernel
+def copy_chromosome(search: PaperSearch, source: int, destination: int) -> None:
+    for uav in range(search.model.uav_count):
+        original = route_of(search, source, uav)
+        copy = route_of(search, destination, uav)
+        search.gene_count[copy] = 0
+        append_genes(search, copy, original, 0, search.gene_count[original])
+        search.duration[copy] = search.duration[original]
+    search.profit[destination] = search.profit[source]
+    search.flight_time[destination] = search.flight_time[source]
+
+
+@kernel
+def total_genes(search: PaperSearch, chromosome: int) -> int:
+    total = 0
+    for uav in range(search.model.uav_count):
+        total += search.gene_count[route_of(search, chromosome, uav)]
     return total
 
 
 @kernel
-def append_genes(search: Search, route: int, source: int, first: int, stop: int) -> None:
-    """Extend a route by the source route's genes from `first` to before `stop`. The last of them always finds room."""
-    for gene in range(first, stop):
-        site = min(search.genes[route], search.nodes.shape[1] - 1)
-        search.nodes[route, site] = search.nodes[source, gene]
-        search.headings[route, site] = search.headings[source, gene]
-        search.genes[route] = site + 1
+def has_visit(search: PaperSearch, chromosome: int) -> bool:
+    return total_genes(search, chromosome) > DEPOT_GENES * search.model.uav_count
 
 
 @kernel
-def delete_gene(search: Search, route: int, site: int) -> None:
-    nodes = search.nodes[route]
-    headings = search.headings[route]
-    search.genes[route] -= 1
-    for gene in range(site, search.genes[route]):
-        nodes[gene], headings[gene] = nodes[gene + 1], headings[gene + 1]
+def _random_site(search: PaperSearch, chromosome: int, skip_first: int, skip_last: int) -> tuple[int, int]:
+    """Pick a route and a site, evenly over the chromosome, but never one of a route's first or last few sites."""
+    skipped = skip_first + skip_last
+    choices = total_genes(search, chromosome) - skipped * search.model.uav_count
+    index = random_index(search.rng, choices)
+    route = route_of(search, chromosome, 0)
+    while index >= search.gene_count[route] - skipped:
+        index -= search.gene_count[route] - skipped
+        route += 1
+    return route, skip_first + index
 
 
 @kernel
-def insert_gene(search: Search, route: int, site: int, target: int, heading: float) -> None:
-    nodes = search.nodes[route]
-    headings = search.headings[route]
-    for gene in range(search.genes[route], site, -1):
-        nodes[gene], headings[gene] = nodes[gene - 1], headings[gene - 1]
-    nodes[site] = target
-    headings[site] = heading
-    search.genes[route] += 1
+def random_gene(search: PaperSearch, chromosome: int) -> tuple[int, int]:
+    """The route and site of any gene."""
+    return _random_site(search, chromosome, skip_first=0, skip_last=0)
 
 
 @kernel
-def copy_chromosome(search: Search, source: int, row: int) -> None:
-    for uav in range(search.model.uavs):
-        original = source * search.model.uavs + uav
-        route = row * search.model.uavs + uav
-        search.genes[route], search.duration[route] = 0, search.duration[original]
-        append_genes(search, route, original, 0, search.genes[original])
-    search.profit[row], search.flight_time[row] = search.profit[source], search.flight_time[source]
+def random_visit(search: PaperSearch, chromosome: int) -> tuple[int, int]:
+    """The route and site of a visit. The chromosome must have one."""
+    return _random_site(search, chromosome, skip_first=1, skip_last=1)
 
 
 @kernel
-def count_pass(search: Search, target: int, error: float) -> None:
-    search.missed[target] *= error
-    search.least_error[target] = min(search.least_error[target], error)
-
-
-@kernel
-def may_pass(search: Search, target: int, error: float) -> bool:
-    """Whether the target is not yet as good as seen, were its passes flown with the best sensor last."""
-    missed = search.missed[target]
-    least = search.least_error[target]
-    return missed > 0 and missed * max(error, least) >= search.model.revisit_floor * least
-
-
-@kernel
-def count_misses(search: Search, row: int, uavs: int) -> None:
-    """Set `search.missed` to each target's chance of being unseen after the chromosome's first `uavs` routes."""
-    model = search.model
-    for target in range(len(model.missed)):
-        search.missed[target] = model.missed[target]
-        search.least_error[target] = 1.0
-    for uav in range(uavs):
-        route = row * model.uavs + uav
-        for gene in range(1, search.genes[route] - 1):
-            count_pass(search, search.nodes[route, gene], model.sensor_error[uav])
-
-
-@kernel
-def evaluate(search: Search, row: int) -> None:
-    """Set Fit1, the expected profit, and Fit2, the total flight time."""
-    model = search.model
-    count_misses(search, row, model.uavs)
-    search.profit[row] = search.flight_time[row] = 0.0
-    for target in range(len(model.weight)):
-        search.profit[row] += model.weight[target] * (model.missed[target] - search.missed[target])
-    for uav in range(model.uavs):
-        search.flight_time[row] += search.duration[row * model.uavs + uav]
-
-
-@kernel
-def is_fitter(search: Search, row: int, other: int) -> bool:
-    if search.profit[row] == search.profit[other]:
-        return search.flight_time[row] < search.flight_time[other]
-    return search.profit[row] > search.profit[other]
-
-
-@kernel
-def record(search: Search, row: int) -> None:
-    """Count a finished chromosome as one iteration, and keep it if it is the best of this run or of all."""
-    search.iterations_left -= 1
-    for best in (RUN_BEST, BEST):
-        if is_fitter(search, row, best):
-            copy_chromosome(search, row, best)
-
-
-@kernel
-def is_over(search: Search) -> bool:
-    return search.stopped != 0 or search.iterations_left <= 0
+def random_insertion_site(search: PaperSearch, chromosome: int) -> tuple[int, int]:
+    """A route and a site that a new visit could take: any but the start's."""
+    return _random_site(search, chromosome, skip_first=1, skip_last=0)

@@ -1,4 +1,4 @@
-"""The genetic stage's operators (3.1.2, 3.2, 3.3)."""
+"""The genetic stage's operators: initialisation (3.1.2), selection and crossover (3.2), and mutation (3.3)."""
 
 import math
 
@@ -7,175 +7,192 @@ from murarp_planner.jit.rng import random_index, uniform
 from murarp_planner.solver.paper.chromosome import (
     append_genes,
     copy_chromosome,
-    evaluate,
-    is_over,
-    record,
-    route_time,
+    end_site,
+    random_gene,
+    route_of,
+    total_genes,
+    uav_of,
 )
-from murarp_planner.solver.paper.repair import repair
-from murarp_planner.solver.paper.state import TRIAL, Search
+from murarp_planner.solver.paper.fitness import evaluate, finish_iteration, must_stop, route_time
+from murarp_planner.solver.paper.repair import ALL_UAVS, repair
+from murarp_planner.solver.paper.state import END, NO_TARGET, START, TRIAL, PaperSearch
+
+_GENES_PER_MUTATION = 10  # Algorithm 2 changes one heading for every ten genes
 
 
 @kernel
-def randomise(search: Search, row: int) -> None:
+def populate(search: PaperSearch, first: int, stop: int) -> None:
+    """Make the chromosomes from `first` to before `stop` random and feasible (3.1.2)."""
+    for chromosome in range(first, stop):
+        if must_stop(search):
+            return
+        randomise(search, chromosome)
+        repair(search, chromosome, ALL_UAVS)
+        finish_iteration(search, chromosome)
+
+
+@kernel
+def breed(search: PaperSearch, first_parent: int, first_child: int, size: int, mutation_chance: float) -> None:
+    """Make one generation: `size` children, an even number, from as many parents."""
+    for index in range(size):
+        if must_stop(search):
+            return
+        child = first_child + index
+        if index % 2 == 0:  # a crossover also makes the next child
+            mother = roulette_select(search, first_parent, size)
+            father = roulette_select(search, first_parent, size)
+            crossover(search, mother, father, child)
+        repair(search, child, ALL_UAVS)
+        if uniform(search.rng) < mutation_chance:
+            mutate(search, child)
+        finish_iteration(search, child)
+
+
+@kernel
+def randomise(search: PaperSearch, chromosome: int) -> None:
     """Send every UAV to all the targets in its reach, in random order and on random headings."""
     model = search.model
-    targets = len(search.model.weight)
-    for uav in range(model.uavs):
-        route = row * model.uavs + uav
+    target_count = len(model.weight)
+    for uav in range(model.uav_count):
+        route = route_of(search, chromosome, uav)
         nodes = search.nodes[route]
-        headings = search.headings[route]
         end = 1
-        for target in range(targets):
-            if model.in_reach[uav, target]:
+        for target in range(target_count):
+            if model.in_reach[uav, target]:  # a Fisher-Yates shuffle that adds one target at a time
                 site = 1 + random_index(search.rng, end)
                 nodes[end] = nodes[site]
                 nodes[site] = target
                 end += 1
-        nodes[0] = targets + 2 * uav
-        nodes[end] = targets + 2 * uav + 1
-        search.genes[route] = end + 1
-        for gene in range(end + 1):
-            fixed = _fixed_heading(search, route, gene)
-            headings[gene] = model.grid[random_index(search.rng, len(model.grid))] if math.isnan(fixed) else fixed
+        start_node = target_count + 2 * uav
+        nodes[0] = start_node
+        nodes[end] = start_node + 1
+        search.gene_count[route] = end + 1
+        for site in range(end + 1):
+            heading = _fixed_heading(search, route, site)
+            if math.isnan(heading):
+                heading = model.grid[random_index(search.rng, len(model.grid))]
+            search.headings[route, site] = heading
 
 
 @kernel
-def _fixed_heading(search: Search, route: int, gene: int) -> float:
-    if 0 < gene < search.genes[route] - 1:
-        return math.nan
-    return search.model.end_headings[route % search.model.uavs, min(gene, 1)]
+def _fixed_heading(search: PaperSearch, route: int, site: int) -> float:
+    """The heading that the problem demands at a site, or NaN where the search may choose."""
+    uav = uav_of(search, route)
+    if site == 0:
+        return search.model.end_headings[uav, START]
+    if site == end_site(search, route):
+        return search.model.end_headings[uav, END]
+    return math.nan
 
 
 @kernel
-def populate(search: Search, first: int, stop: int) -> None:
-    for row in range(first, stop):
-        if is_over(search):
-            return
-        randomise(search, row)
-        repair(search, row, -1)
-        record(search, row)
-
-
-@kernel
-def spin_roulette(search: Search, first: int, size: int) -> int:
-    """Pick one of `size` rows with a chance in proportion to its profit."""
+def roulette_select(search: PaperSearch, first: int, size: int) -> int:
+    """Pick one of the `size` chromosomes from `first` on, with a chance in proportion to its profit."""
     total = 0.0
-    for row in range(first, first + size):
-        total += search.profit[row]
-    ball = uniform(search.rng) * total
-    for row in range(first, first + size):
-        ball -= search.profit[row]
-        if ball < 0:
-            return row
-    return first + random_index(search.rng, size)  # nobody has any profit
+    for chromosome in range(first, first + size):
+        total += search.profit[chromosome]
+    remaining = uniform(search.rng) * total
+    for chromosome in range(first, first + size):
+        remaining -= search.profit[chromosome]
+        if remaining < 0:
+            return chromosome
+    return first + random_index(search.rng, size)  # none has any profit
 
 
 @kernel
-def _shared_target(search: Search, one: int, other: int) -> int:
-    """A random target that both routes visit, or -1."""
-    for gene in range(1, search.genes[one] - 1):
-        search.marks[search.nodes[one, gene]] = 1
-    chosen = -1
-    shared = 0
-    for gene in range(1, search.genes[other] - 1):
-        target = search.nodes[other, gene]
-        if search.marks[target]:
-            search.marks[target] = 0
-            shared += 1
-            chosen = target if random_index(search.rng, shared) == 0 else chosen
-    for gene in range(1, search.genes[one] - 1):
-        search.marks[search.nodes[one, gene]] = 0
+def crossover(search: PaperSearch, mother: int, father: int, child: int) -> None:
+    """The paper's segmented single point stitching (3.2), which writes the chromosomes `child` and `child + 1`.
+
+    A UAV's two parent routes swap what follows a target that they share. If they share none, each child gets all the
+    visits of one parent and then all those of the other. The children still need repair.
+    """
+    for uav in range(search.model.uav_count):
+        mother_route = route_of(search, mother, uav)
+        father_route = route_of(search, father, uav)
+        target = _random_shared_target(search, mother_route, father_route)
+        if target == NO_TARGET:
+            mother_head_stop = end_site(search, mother_route)
+            father_head_stop = end_site(search, father_route)
+            mother_tail_first = 1
+            father_tail_first = 1
+        else:
+            mother_head_stop = _random_visit_to(search, mother_route, target) + 1
+            father_head_stop = _random_visit_to(search, father_route, target) + 1
+            mother_tail_first = mother_head_stop
+            father_tail_first = father_head_stop
+        first_route = route_of(search, child, uav)
+        second_route = route_of(search, child + 1, uav)
+        _stitch(search, first_route, mother_route, mother_head_stop, father_route, father_tail_first)
+        _stitch(search, second_route, father_route, father_head_stop, mother_route, mother_tail_first)
+
+
+@kernel
+def _stitch(search: PaperSearch, route: int, head: int, head_stop: int, tail: int, tail_first: int) -> None:
+    """Make a route of the genes of route `head` before `head_stop`, and those of route `tail` from `tail_first` on."""
+    search.gene_count[route] = 0
+    append_genes(search, route, head, 0, head_stop)
+    append_genes(search, route, tail, tail_first, search.gene_count[tail])
+
+
+@kernel
+def _random_shared_target(search: PaperSearch, route: int, other_route: int) -> int:
+    """A target that both routes visit, or NO_TARGET. Reservoir sampling gives each the same chance."""
+    for site in range(1, end_site(search, route)):
+        search.marked[search.nodes[route, site]] = True
+    chosen = NO_TARGET
+    candidates = 0
+    for site in range(1, end_site(search, other_route)):
+        target = search.nodes[other_route, site]
+        if search.marked[target]:
+            search.marked[target] = False  # a revisit gets no second chance
+            candidates += 1
+            if random_index(search.rng, candidates) == 0:
+                chosen = target
+    for site in range(1, end_site(search, route)):
+        search.marked[search.nodes[route, site]] = False
     return chosen
 
 
 @kernel
-def _site_after(search: Search, route: int, target: int) -> int:
-    """The site behind one of the route's visits to the target, picked at random."""
-    chosen = visits = 0
-    for gene in range(1, search.genes[route] - 1):
-        if search.nodes[route, gene] == target:
-            visits += 1
-            chosen = gene if random_index(search.rng, visits) == 0 else chosen
-    return chosen + 1
+def _random_visit_to(search: PaperSearch, route: int, target: int) -> int:
+    """The site of one of the route's visits to the target, by reservoir sampling."""
+    chosen = 0
+    candidates = 0
+    for site in range(1, end_site(search, route)):
+        if search.nodes[route, site] == target:
+            candidates += 1
+            if random_index(search.rng, candidates) == 0:
+                chosen = site
+    return chosen
 
 
 @kernel
-def _join(search: Search, route: int, head: int, head_stop: int, tail: int, tail_first: int) -> None:
-    search.genes[route] = 0
-    append_genes(search, route, head, 0, head_stop)
-    append_genes(search, route, tail, tail_first, search.genes[tail])
+def mutate(search: PaperSearch, chromosome: int) -> None:
+    """Algorithm 2: give a tenth of the genes other headings.
 
-
-@kernel
-def stitch(search: Search, mother: int, father: int, child: int) -> None:
-    """Cross two rows into rows `child` and `child + 1`, UAV by UAV: swap tails at a shared target, or else chain."""
-    uavs = search.model.uavs
-    for uav in range(uavs):
-        one = mother * uavs + uav
-        other = father * uavs + uav
-        first_child = child * uavs + uav
-        target = _shared_target(search, one, other)
-        if target < 0:
-            one_stop = search.genes[one] - 1
-            other_stop = search.genes[other] - 1
-            one_first = other_first = 1
-        else:
-            one_stop = one_first = _site_after(search, one, target)
-            other_stop = other_first = _site_after(search, other, target)
-        _join(search, first_child, one, one_stop, other, other_first)
-        _join(search, first_child + uavs, other, other_stop, one, one_first)
-
-
-@kernel
-def count_genes(search: Search, row: int, uncounted_per_route: int) -> int:
-    total = 0
-    for route in range(row * search.model.uavs, (row + 1) * search.model.uavs):
-        total += search.genes[route] - uncounted_per_route
-    return total
-
-
-@kernel
-def random_gene(search: Search, row: int, uncounted_per_route: int) -> tuple[int, int]:
-    """Pick a route and a gene, evenly over the chromosome but for each route's last few genes."""
-    route = row * search.model.uavs
-    gene = random_index(search.rng, count_genes(search, row, uncounted_per_route))
-    while gene >= search.genes[route] - uncounted_per_route:
-        gene -= search.genes[route] - uncounted_per_route
-        route += 1
-    return route, gene
-
-
-@kernel
-def mutate(search: Search, row: int) -> None:
-    """Algorithm 2: turn a tenth of the genes to other headings, unless that lengthens the flights or breaks one."""
+    The change is kept only if the total flight time does not grow, and it takes no route over its budget.
+    """
     model = search.model
-    size = len(search.model.grid)
-    copy_chromosome(search, row, TRIAL)
-    for _ in range(max(1, count_genes(search, row, 0) // 10)):
-        route, gene = random_gene(search, TRIAL, 0)
-        if math.isnan(_fixed_heading(search, route, gene)):
-            index = round(search.headings[route, gene] * size / math.tau)
-            search.headings[route, gene] = model.grid[(index + 1 + random_index(search.rng, size - 1)) % size]
-    for uav in range(model.uavs):
-        route = TRIAL * model.uavs + uav
+    copy_chromosome(search, chromosome, TRIAL)
+    for _ in range(max(1, total_genes(search, chromosome) // _GENES_PER_MUTATION)):
+        route, site = random_gene(search, TRIAL)
+        if math.isnan(_fixed_heading(search, route, site)):
+            search.headings[route, site] = _other_heading(search, search.headings[route, site])
+    for uav in range(model.uav_count):
+        route = route_of(search, TRIAL, uav)
         search.duration[route] = route_time(search, route)
-        if search.duration[route] > max(model.budget[uav], search.duration[row * model.uavs + uav]):
+        old_duration = search.duration[route_of(search, chromosome, uav)]  # over budget if the UAV cannot get home
+        if search.duration[route] > max(model.budget[uav], old_duration):
             return
     evaluate(search, TRIAL)
-    if search.flight_time[TRIAL] <= search.flight_time[row]:
-        copy_chromosome(search, TRIAL, row)
+    if search.flight_time[TRIAL] <= search.flight_time[chromosome]:
+        copy_chromosome(search, TRIAL, chromosome)
 
 
 @kernel
-def breed(search: Search, parents: int, children: int, size: int, mutation_chance: float) -> None:
-    """Fill `size` rows, an even number, from `children` on with the offspring of those from `parents` on."""
-    for child in range(children, children + size):
-        if is_over(search):
-            return
-        if (child - children) % 2 == 0:
-            stitch(search, spin_roulette(search, parents, size), spin_roulette(search, parents, size), child)
-        repair(search, child, -1)
-        if uniform(search.rng) < mutation_chance:
-            mutate(search, child)
-        record(search, child)
+def _other_heading(search: PaperSearch, heading: float) -> float:
+    """A random heading of the grid, other than the one nearest to `heading`."""
+    grid = search.model.grid
+    nearest = round(heading * len(grid) / math.tau)
+    steps = 1 + random_index(search.rng, len(grid) - 1)
+    return grid[(nearest + steps) % len(grid)]

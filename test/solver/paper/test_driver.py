@@ -55,8 +55,8 @@ def test_a_warm_start_is_never_lost():
     assert plan(scattered(1), iterations=1, warm_start=good).expected_profit >= good.expected_profit
 
 
-def test_closed_targets_are_left_out_even_of_a_warm_start(bench, row_of_targets):
-    problem = bench(row_of_targets).problem
+def test_closed_targets_are_left_out_even_of_a_warm_start(small_search, row_of_targets):
+    problem = small_search(row_of_targets).problem
     problem = replace(problem, legs=replace(problem.legs, closed=np.arange(8) % 2 == 1))
     (tour,) = solve(problem, SearchSettings(iterations=3000, workers=1), SearchMonitor(), [Tour((7, 0), (0.0,) * 4)])
     assert set(tour.visits) == {0, 2, 4, 6}
@@ -69,7 +69,8 @@ def test_a_uav_that_cannot_get_home_takes_the_shortest_way():
 
 
 def test_cancel_ends_the_search_and_progress_is_heard_on_the_calling_thread():
-    heard, threads = [], set()
+    heard = []
+    threads = set()
 
     def listen(progress):
         heard.append(progress.expected_profit)
