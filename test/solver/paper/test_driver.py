@@ -82,8 +82,43 @@ def test_cancel_ends_the_search_and_progress_is_heard_on_the_calling_thread():
     assert threads == {threading.current_thread()}
 
 
+class SteppedMonitor(SearchMonitor):
+    """Time passes only when the search asks whether it is cancelled, a second each time, so load cannot matter."""
+
+    def __init__(self, seconds, progress):
+        super().__init__(seconds, progress=progress)
+        self.now = 0.0
+        self.give_up_at = 3 * seconds  # so that a search that ignores its limit fails the test, and does not hang it
+
+    @property
+    def elapsed(self):
+        return self.now
+
+    def cancelled(self):
+        self.now += 1
+        return self.now >= self.give_up_at
+
+
+@pytest.mark.parametrize("iterations", [None, 10**12])
+def test_the_search_ends_at_its_time_limit_and_not_before(small_search, row_of_targets, iterations):
+    problem = small_search(row_of_targets).problem
+    heard = []
+    solve(problem, SearchSettings(iterations=iterations, workers=2), SteppedMonitor(20, heard.append))
+    assert heard[-1].elapsed == 20
+
+
 def test_the_time_limit_ends_a_search_that_has_iterations_left():
-    validate(scattered(0), plan(scattered(0), iterations=10**12, time_limit=0.05))
+    limit = 0.2
+    heard = []
+
+    def has_overrun():
+        """Load can push three reports past the limit: one already under way, the search's last and the plan's."""
+        return any(progress.elapsed > limit for progress in heard[:-3])
+
+    result = plan(scattered(0), iterations=10**12, time_limit=limit, progress=heard.append, cancel=has_overrun)
+    validate(scattered(0), result)
+    assert not has_overrun()
+    assert heard[-1].elapsed >= limit / 2  # the rest may be kept for building the routes
 
 
 def test_a_problem_past_the_limit_is_refused():
