@@ -15,15 +15,23 @@ import numpy as np
 
 from murarp_planner import GeoPoint, NoFlyZone, Plan, Point, Scenario, Separation, Target, Uav, Wind, plan, warm_up
 from murarp_planner.formats.geotiff import read_terrain
-from murarp_planner.operations.rehearsal import Rehearsal
 from murarp_planner.operations.replanning.decision import ReplanProblem
+from murarp_planner.operations.settings import ControllerSettings
+from murarp_planner.operations.simulation.driver import SimulatedMission
 
 if TYPE_CHECKING:
     from murarp_planner.ros.client import PlannerClient
 
 ORIGIN = GeoPoint(33.2, 103.9)  # in latitude and longitude, the node also builds the autopilots' missions
-FIRST_ITERATIONS, REPLAN_ITERATIONS = 200_000, 1000  # so that no gain comes from merely searching on
-LOSS = {"uav1": 300.0}
+FIRST_ITERATIONS = 200_000
+REPLAN_ITERATIONS = 1000  # far fewer, so that no gain comes from merely searching on
+LOSS = {"uav1": 300.0}  # s after the launch
+LEAD = 4.0  # s from the start of a search until its plan takes effect, about as with the node's defaults
+NO_REPLANNING = ControllerSettings()
+# The iterations end each search, so that the figures do not depend on the machine. With `upload_time`, that is LEAD.
+REPLANNING = ControllerSettings(
+    auto_replan=True, iterations=REPLAN_ITERATIONS, workers=1, replan_interval=30, replan_time_limit=2, upload_time=1.8
+)
 
 
 def site() -> Scenario:
@@ -32,6 +40,7 @@ def site() -> Scenario:
         Target(f"t{i}", Point(rng.uniform(0, 14_000), rng.uniform(0, 14_000)), rng.randint(1, 10)) for i in range(100)
     ]
     homes = [Point(x, y) for x in (4000, 10_000) for y in (4000, 10_000)]
+    # Speed, turn radius, endurance and sensor error.
     kinds = [(25, 200, 1500, 0.1), (17, 100, 1200, 0.2), (17, 100, 1200, 0.1), (25, 200, 1500, 0.2)]
     fleet = [Uav(f"uav{i + 1}", home, *kinds[i], reserve=0.1) for i, home in enumerate(homes)]
     return Scenario(tuple(fleet), tuple(targets))
@@ -40,7 +49,8 @@ def site() -> Scenario:
 def hills(file: Path) -> Path:
     import rasterio
 
-    pixel, side = 0.001, 400  # degrees, and pixels
+    pixel = 0.001  # degrees
+    side = 400  # pixels
     column, row = np.meshgrid(*[np.arange(side)] * 2)
     place = rasterio.Affine(pixel, 0, ORIGIN.lon - 0.12, 0, -pixel, ORIGIN.lat + 0.27)
     with rasterio.open(file, "w", "GTiff", side, side, 1, "EPSG:4326", place, "float32") as model:
@@ -48,7 +58,7 @@ def hills(file: Path) -> Path:
     return file
 
 
-def under_a_real_sky(scenario: Scenario, folder: Path) -> Scenario:
+def with_wind_zones_and_terrain(scenario: Scenario, folder: Path) -> Scenario:
     terrain = read_terrain(hills(folder / "hills.tif"), ORIGIN, [target.position for target in scenario.targets])
     centres = [(7000, 7000), (2000, 7000), (12_000, 7000), (7000, 2000), (7000, 12_000)]
     return replace(
@@ -65,10 +75,6 @@ def mean(values: list[float]) -> str:
     return f"{statistics.mean(values):.1f} ± {statistics.stdev(values) / math.sqrt(len(values)):.1f}"
 
 
-def search(replan: ReplanProblem) -> Plan:
-    return plan(replan.scenario, iterations=REPLAN_ITERATIONS, workers=1, warm_start=replan.warm_start)
-
-
 def profit(seeds: int) -> None:
     """Collected against expected profit, and replanning against flying the first plan with the same luck."""
     plain = site()
@@ -76,37 +82,44 @@ def profit(seeds: int) -> None:
     first = {scenario: plan(scenario, iterations=FIRST_ITERATIONS, workers=1) for scenario in (plain, poor)}
     print(f"| Sensor error | Expected profit | Collected, mean of {50 * seeds} seeds |\n|---|---|---|")
     for name, scenario in (("0.1 and 0.2", plain), ("0.4", poor)):
-        flown = [Rehearsal(scenario, first[scenario], seed=seed, step=1e4).fly() for seed in range(50 * seeds)]
-        print(f"| {name} | {first[scenario].expected_profit:.1f} | {mean([f.fleet.collected for f in flown])} |")
+        missions = (SimulatedMission(scenario, NO_REPLANNING, seed=seed, step=1e4) for seed in range(50 * seeds))
+        collected = [mission.launch(first[scenario]).fly().fleet.collected for mission in missions]
+        print(f"| {name} | {first[scenario].expected_profit:.1f} | {mean(collected)} |")
     print(f"\n| Case, {seeds} seeds | First plan | Replanned | Gain | Searches | Changes | Least reserve left |")
     print("|---" * 7 + "|")
     for name, scenario, losses in (
-        ("Sensor error 0.1 and 0.2", plain, None),
+        ("Sensor error 0.1 and 0.2", plain, {}),
         ("The same, one UAV lost after 300 s", plain, LOSS),
-        ("Sensor error 0.4", poor, None),
+        ("Sensor error 0.4", poor, {}),
     ):
-        runs = [
-            [
-                Rehearsal(scenario, first[scenario], way, seed, losses, step=5, interval=30).fly()
-                for way in (None, search)
-            ]
-            for seed in range(seeds)
-        ]
-        before, after = ([run.fleet.collected for run in column] for column in zip(*runs, strict=True))
-        gains = [100 * (new - old) / statistics.mean(before) for old, new in zip(before, after, strict=True)]
-        vehicles = [vehicle for _, run in runs for vehicle in run.fleet.uavs.values()]
-        reserve = min(vehicle.left / (vehicle.uav.reserve * vehicle.uav.endurance) for vehicle in vehicles)
-        searches, changes = np.mean([(run.searches, run.changes) for _, run in runs], axis=0)
-        figures = [mean(before), mean(after), f"{mean(gains)}%", f"{searches:.0f}", f"{changes:.0f}", f"{reserve:.1%}"]
-        print(f"| {name} | {' | '.join(figures)} |", flush=True)
+        print(f"| {name} | {' | '.join(gain_figures(scenario, first[scenario], losses, seeds))} |", flush=True)
+
+
+def gain_figures(scenario: Scenario, first: Plan, losses: dict[str, float], seeds: int) -> list[str]:
+    """One row of the table: each seed is flown without replanning, and with it."""
+
+    def fly(settings: ControllerSettings) -> list[SimulatedMission]:
+        missions = (SimulatedMission(scenario, settings, seed=seed, losses=losses, step=5) for seed in range(seeds))
+        return [mission.launch(first).fly() for mission in missions]
+
+    before = [mission.fleet.collected for mission in fly(NO_REPLANNING)]
+    replanned = fly(REPLANNING)
+    after = [mission.fleet.collected for mission in replanned]
+    gains = [100 * (new - old) / statistics.mean(before) for old, new in zip(before, after, strict=True)]
+    vehicles = [vehicle for mission in replanned for vehicle in mission.fleet.uavs.values()]
+    reserve = min(vehicle.left / (vehicle.uav.reserve * vehicle.uav.endurance) for vehicle in vehicles)
+    searches = statistics.mean(mission.searches for mission in replanned)
+    changes = statistics.mean(mission.plan_changes for mission in replanned)
+    return [mean(before), mean(after), f"{mean(gains)}%", f"{searches:.0f}", f"{changes:.0f}", f"{reserve:.1%}"]
 
 
 def moments(scenario: Scenario, count: int) -> Iterator[ReplanProblem]:
     """The mission every 20 s from its first minute on, with all four UAVs in the air."""
-    rehearsal = Rehearsal(scenario, plan(scenario, time_limit=3))
+    run = SimulatedMission(scenario, ControllerSettings(time_limit=3)).launch()
     for index in range(count):
-        now = 60.0 + 20 * index
-        yield rehearsal.fly(until=now).mission.prepare(now, 4.0)
+        run.fly(until=60.0 + 20 * index)
+        replan = run.planner.monitor.mission.prepare(run.now, LEAD)
+        yield replace(replan, scenario=replace(replan.scenario, terrain=scenario.terrain))
 
 
 def through_the_node(client: "PlannerClient", scenario: Scenario) -> float:
@@ -122,6 +135,11 @@ def through_the_node(client: "PlannerClient", scenario: Scenario) -> float:
     return time.monotonic() - started
 
 
+def total_profit(replans: list[ReplanProblem], time_limit: float) -> float:
+    plans = (plan(replan.scenario, time_limit=time_limit, warm_start=replan.warm_start) for replan in replans)
+    return sum(found.expected_profit for found in plans)
+
+
 def speed(seeds: int) -> None:
     from murarp_planner.ros import demo
     from murarp_planner.ros.client import PlannerClient
@@ -132,15 +150,13 @@ def speed(seeds: int) -> None:
     print(f"| Sky, {seeds} moments | Median | Longest | Profit against a 5 s search |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         still = replace(site(), origin=ORIGIN)
-        real = under_a_real_sky(still, Path(folder))
+        real = with_wind_zones_and_terrain(still, Path(folder))
         for name, scenario in (("Still air", still), ("Wind, 5 zones, terrain, separation", real)):
             replans = list(moments(scenario, seeds))
             with demo.running(["node"], namespace), PlannerClient(namespace, timeout=600) as client:
                 times = [through_the_node(client, replan.scenario) for replan in replans]
-            quick, slow = (
-                sum(plan(r.scenario, time_limit=seconds, warm_start=r.warm_start).expected_profit for r in replans[:3])
-                for seconds in (limit, 5)
-            )
+            quick = total_profit(replans[:3], limit)
+            slow = total_profit(replans[:3], 5)
             figures = f"{statistics.median(times):.2f} s | {max(times):.2f} s | {quick / slow:.1%}"
             print(f"| {name} | {figures} |", flush=True)
 

@@ -16,7 +16,7 @@ _FAULTS = ("underground", "zone", "separation", "battery", "not home", "Path", "
 
 def fly(seed: int) -> tuple[Verdict, Counter[str]]:
     with tempfile.TemporaryDirectory() as folder:
-        record = SoakMission(seed, Path(folder)).fly()
+        record = SoakMission(seed, Path(folder)).run()
     verdict = judge(record)
     for kind, text in verdict.faults:
         print(f"seed {seed}: {kind}: {text}", file=sys.stderr, flush=True)

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from benchmarks.soak.mission import STEP, Record
+from benchmarks.soak.record import STEP, Record
 from benchmarks.soak.site import DEPOTS, HALF_WIDTH, PIXEL
 from murarp_planner import NoFlyZone, Uav
 

@@ -1,12 +1,10 @@
-"""The mission controller: inputs and observations in, alarms and the state file out. It knows nothing of ROS.
+"""The half of the controller that watches: inputs and observations in, alarms, status and the state file out.
 
-One thread makes every call. The `Replanner` decides when to search, and puts plans in force through this class.
+It never plans. The `Replanner` reads the mission from it, and tells it of each new plan.
 """
 
-import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Protocol
 
 from murarp_planner.model.scenario import Scenario
@@ -20,6 +18,7 @@ from murarp_planner.operations.persistence.recovery import TerrainRecovery
 from murarp_planner.operations.persistence.state import SavedInputs, SavedState
 from murarp_planner.operations.persistence.state_file import StateFile
 from murarp_planner.operations.settings import ControllerSettings, settings_to_save
+from murarp_planner.operations.status import SearchResult, StatusReport
 from murarp_planner.operations.tracking.mission_state import MissionState
 from murarp_planner.operations.tracking.pass_log import Observation
 
@@ -37,24 +36,6 @@ class Log(Protocol):
     def warning(self, message: str, /) -> object: ...
 
     def error(self, message: str, /) -> object: ...
-
-
-class SearchResult(IntEnum):
-    """The values are those of MissionStatus.msg."""
-
-    NO_SEARCH = 0
-    NEW_PLAN = 1
-    PLAN_KEPT = 2
-    NO_NEW_PLAN = 3
-
-
-@dataclass(frozen=True)
-class StatusReport:
-    mission: MissionState
-    alarms: tuple[Alarm, ...]
-    last_search: SearchResult
-    decision: str
-    time: float
 
 
 @dataclass(frozen=True)
@@ -84,13 +65,13 @@ class MissionMonitor:
         clock: MissionClock,
         settings: Callable[[], ControllerSettings],
         *,
-        announce: Callable[[StatusReport], None] = lambda status: None,
-        log: Log | None = None,
-        topic_name: Callable[[str], str] = str,
+        announce: Callable[[StatusReport], None],
+        log: Log,
+        topic_name: Callable[[str], str],
     ) -> None:
         self.clock = clock
         self.settings = settings
-        self.log: Log = logging.getLogger("murarp_planner") if log is None else log
+        self.log = log
         self.inputs = Inputs(clock, settings, topic_name)
         self.mission = MissionState()
         self.terrain = TerrainCache()

@@ -14,6 +14,8 @@ from murarp_planner.model.terrain import DEFAULT_CLEARANCE, HIGHEST_GROUND
 from murarp_planner.operations.inputs.terrain import TerrainSource
 
 DEFAULT_MIN_GAIN = 0.01
+DEFAULT_PATH_INTERVAL = 5.0  # s between two poses of a published Path, at most
+DEFAULT_PATH_ERROR = 0.5  # m between an arc and the chords of its Path, at most
 MAX_TIME_LIMIT = 86400.0  # s
 _LARGEST = 2**31 - 1
 
@@ -124,6 +126,20 @@ def settings_for(scenario: Scenario, terrain: TerrainSource | None) -> dict[str,
             "terrain_ceiling": terrain.ceiling or 0.0,
         }
     return values
+
+
+def settings_from_scenario_file(scenario: Scenario, settings: ControllerSettings) -> dict[str, Any]:
+    """Those of `scenario_settings` that the operator has left at their defaults. What the operator set wins."""
+    defaults = ControllerSettings()
+    values = scenario_settings(scenario)
+    return {name: value for name, value in values.items() if getattr(settings, name) == getattr(defaults, name)}
+
+
+def require_terrain_file(changes: Mapping[str, Any]) -> None:
+    """Raise InputError if these settings name an elevation model that does not exist."""
+    file = changes.get("terrain")
+    if file and not Path(file).is_file():
+        raise InputError(f"terrain: there is no file {file} on the planner's machine")
 
 
 def settings_to_save(settings: ControllerSettings) -> dict[str, Any]:

@@ -1,25 +1,21 @@
 """/diagnostics, once a second as REP 107 asks."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import Header
 
+from murarp_planner.operations.health import Health, Severity
 from murarp_planner.ros import names
 
-OK = DiagnosticStatus.OK
-WARN = DiagnosticStatus.WARN
-ERROR = DiagnosticStatus.ERROR
+__all__ = ["ERROR", "OK", "WARN", "Diagnostics", "Health"]
 
-
-@dataclass(frozen=True)
-class Health:
-    level: bytes
-    message: str
-    values: Mapping[str, object] = field(default_factory=dict)
+OK = Severity.OK
+WARN = Severity.WARN
+ERROR = Severity.ERROR
+_LEVELS = {OK: DiagnosticStatus.OK, WARN: DiagnosticStatus.WARN, ERROR: DiagnosticStatus.ERROR}
 
 
 class Diagnostics:
@@ -38,7 +34,7 @@ class Diagnostics:
 
     def _status(self, part: str, health: Health) -> DiagnosticStatus:
         return DiagnosticStatus(
-            level=health.level,
+            level=_LEVELS[health.level],
             name=f"{self._node.get_name()}: {part}",
             message=health.message,
             hardware_id=self._node.get_fully_qualified_name(),

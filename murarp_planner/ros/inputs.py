@@ -54,7 +54,6 @@ class InputTopics:
             take_message(inputs, topic, message, MessageInfo())
 
     def poll(self) -> None:
-        self._monitor.watch_clock()
         for inbox in self._inboxes:
             inbox.poll()
 

@@ -1,33 +1,34 @@
 """The planner node: the mission controller, with ROS on every side of it."""
 
 import time
-import traceback
-from functools import partial
+from pathlib import Path
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
+from murarp_planner.formats.files import located
+from murarp_planner.formats.scenario_file import load_scenario
 from murarp_planner.msg import MissionStatus
 from murarp_planner.operations.clock import MissionClock
-from murarp_planner.operations.monitor import MissionMonitor, StatusReport
-from murarp_planner.operations.replanning.replanner import PlanRequest, Publication, Replanner
-from murarp_planner.planner import warm_up
+from murarp_planner.operations.controller import MissionController
+from murarp_planner.operations.health import inputs_health, mission_health, plan_health, planner_health
+from murarp_planner.operations.persistence.state_file import StateFile
+from murarp_planner.operations.settings import require_terrain_file, settings_from_scenario_file
+from murarp_planner.operations.status import StatusReport
 from murarp_planner.ros import names
 from murarp_planner.ros.background import ThreadRunner
 from murarp_planner.ros.conversion.mission import status_message
 from murarp_planner.ros.conversion.protections import write_protections
-from murarp_planner.ros.diagnostics import ERROR, OK, WARN, Diagnostics, Health
-from murarp_planner.ros.errors import PlannerError
-from murarp_planner.ros.health import inputs_health, mission_health, plan_health
+from murarp_planner.ros.conversion.state_version_1 import migrated
+from murarp_planner.ros.diagnostics import Diagnostics
 from murarp_planner.ros.inputs import InputTopics
 from murarp_planner.ros.parameters import NodeParameters
 from murarp_planner.ros.presence import SecondPlannerWatch
-from murarp_planner.ros.publishing import PlanMessages, PlanPublisher
+from murarp_planner.ros.publishing import PlanPublisher
 from murarp_planner.ros.requests import RequestServer
 from murarp_planner.ros.settings import NodeSettings
-from murarp_planner.ros.startup import start
 from murarp_planner.srv import GetProtections
 
 _TICK = 0.1  # s between looks at the inputs, and at what the passing of time has changed
@@ -42,30 +43,33 @@ class PlannerNode(Node):
     def __init__(self) -> None:
         super().__init__(names.NODE)
         parameters = NodeParameters(self, NodeSettings())
+        self._settings = parameters
         self._status = self.create_publisher(MissionStatus, names.MISSION_STATUS, names.LATCHED)
+        self._background = ThreadRunner(self)
         ros_clock = self.get_clock()
-        self._monitor = MissionMonitor(
-            MissionClock(lambda: ros_clock.now().nanoseconds / 1e9, lambda: ros_clock.ros_time_is_active),
-            lambda: parameters.values,
-            announce=self._announce,
+        self._controller = MissionController(
+            clock=MissionClock(lambda: ros_clock.now().nanoseconds / 1e9, lambda: ros_clock.ros_time_is_active),
+            settings=lambda: parameters.values,
+            change_settings=parameters.set,
+            background=self._background,
+            output=PlanPublisher(self, lambda: parameters.values),
             log=self.get_logger(),
+            receive=self._receive,
+            announce=self._announce,
             topic_name=self.resolve_topic_name,
         )
-        self._background = ThreadRunner(self)
-        self._publisher = PlanPublisher(self, lambda: parameters.values)
-        self._replanner = Replanner(self._monitor, self._background, self._publisher)
+        self._monitor = self._controller.monitor
         self._topics = InputTopics(self, self._monitor, parameters.values.frame_id)
         self._presence = SecondPlannerWatch(self)
-        self._ready = False
         self._automatic_from = time.monotonic() + _DISCOVERY
         self._stop_at: float | None = None
-        start(self._monitor, parameters, self._topics)
+        self._start()
         self._diagnostics = Diagnostics(
             self,
             {
-                "planner": self._health,
+                "planner": lambda: planner_health(self._controller, self._presence.identity),
                 "inputs": lambda: inputs_health(self._monitor),
-                "plan": self._plan_health,
+                "plan": lambda: plan_health(self._controller),
                 "mission": lambda: mission_health(self._monitor, self._topics.refused_observations),
             },
         )
@@ -76,50 +80,44 @@ class PlannerNode(Node):
         self.create_timer(_PRESENCE_INTERVAL, self._look_for_second_planner, clock=_steady())
         self.create_guard_condition(self._warm_up, callback_group=ReentrantCallbackGroup()).trigger()
 
+    def _start(self) -> None:
+        path = self._settings.values.state_file
+        state_file = StateFile(Path(path).expanduser()) if path else None
+        self._controller.start(state_file, preload=self._load_files, migrate=migrated)
+        self._settings.check = require_terrain_file  # only now: a saved mission resumes even without its terrain
+
+    def _load_files(self) -> None:
+        given = self._settings.values
+        require_terrain_file({"terrain": given.terrain})
+        if given.scenario:
+            scenario = load_scenario(given.scenario)
+            with located(given.scenario):
+                self._topics.preload(scenario)
+                self._settings.set(settings_from_scenario_file(scenario, given))
+
     async def _warm_up(self) -> None:
         """The service and the action appear only now, so that to wait for them is to wait until the node is ready."""
-        self.get_logger().info("Warming up. With a cold cache this compiles the planner.")
-        try:
-            await self._background.run(partial(warm_up, self._monitor.settings().algorithm))
-            await self._replanner.publish_resumed()
-        except Exception as error:
-            self._replanner.fault = PlannerError.of(error)
-            self.get_logger().error("".join(traceback.format_exception(error)))
-        else:
-            self.get_logger().info("Ready.")
-        RequestServer(self, self._plan)
-        self._ready = True
+        await self._controller.warm_up()
+        RequestServer(self, self._controller.plan)
         self._diagnostics.publish()
 
     async def _tick(self) -> None:
-        self._catch_up()
-        if self._ready and time.monotonic() >= self._automatic_from:
-            await self._replanner.plan_if_due()
+        self._controller.catch_up()
+        if time.monotonic() >= self._automatic_from:
+            await self._controller.plan_if_due()
 
-    def _catch_up(self) -> None:
-        """Also before every answer, so that a caller's earlier messages count."""
-        inputs = self._monitor.inputs
+    def _receive(self) -> None:
         self._topics.poll()
-        self._monitor.tick()
-        self._publisher.advertise(inputs.telemetry.reports)
-        self._publisher.show_origin(inputs.origin)
-        if scenario := self._monitor.mission.scenario:
-            self._publisher.show_zones(scenario)
-
-    async def _plan(self, request: PlanRequest) -> Publication[PlanMessages]:
-        self._catch_up()
-        return await self._replanner.plan(request)
 
     def _cancel(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success = self._replanner.cancel()
+        response.success = self._controller.cancel()
         response.message = (
             "the search is ended; the current plan stays" if response.success else "no search is under way"
         )
         return response
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._catch_up()
-        response.success = self._monitor.reset()
+        response.success = self._controller.reset()
         if response.success:
             response.message = "passes, observations and alarms are forgotten"
         else:
@@ -127,7 +125,7 @@ class PlannerNode(Node):
         return response
 
     def _protections(self, _: GetProtections.Request, response: GetProtections.Response) -> GetProtections.Response:
-        self._catch_up()
+        self._controller.catch_up()
         return write_protections(self._monitor, response)
 
     def _announce(self, status: StatusReport) -> None:
@@ -136,22 +134,9 @@ class PlannerNode(Node):
     def _look_for_second_planner(self) -> None:
         self._monitor.second_planner = self._presence.has_second_planner()
 
-    def _plan_health(self) -> Health:
-        published = self._replanner.published
-        return plan_health(published.in_force.plan if published else None)
-
-    def _health(self) -> Health:
-        identity = self._presence.identity
-        if self._replanner.request:
-            return Health(OK, "planning", identity)
-        if fault := self._replanner.fault:
-            return Health(ERROR, str(fault), {**identity, "error_code": fault.code})
-        return Health(OK, "ready", identity) if self._ready else Health(WARN, "warming up", identity)
-
     def wind_down(self) -> bool:
         """End a search that is under way. Return true once the node may be destroyed."""
-        self._replanner.closing = True
-        searching = self._replanner.cancel()
+        searching = self._controller.close()
         if self._stop_at is None:
             self._stop_at = time.monotonic() + (_LAST_ANSWER if searching else 0.0)
         return time.monotonic() >= self._stop_at

@@ -14,6 +14,7 @@ from murarp_planner.geometry.trajectory import sample_route
 from murarp_planner.model.place import GeoPoint
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.msg import MissionArray, MissionPlan
+from murarp_planner.operations.inputs.store import Inputs
 from murarp_planner.operations.replanning.decision import PlanInForce
 from murarp_planner.ros import names
 from murarp_planner.ros.bridge.messages import missions_message
@@ -36,7 +37,7 @@ class PlanMessages:
 
 
 class PlanPublisher:
-    """The replanner's outlet."""
+    """The controller's `PlanOutput`."""
 
     def __init__(self, node: Node, settings: Callable[[], NodeSettings]) -> None:
         self._node = node
@@ -49,7 +50,13 @@ class PlanPublisher:
         self._shown: PlanMessages | None = None
         self._shown_origin: GeoPoint | None = None
 
-    def advertise(self, uavs: Iterable[str]) -> None:
+    def show_inputs(self, inputs: Inputs, scenario: Scenario | None) -> None:
+        self._advertise(inputs.telemetry.reports)
+        self._show_origin(inputs.origin)
+        if scenario:
+            self._show_zones(scenario)
+
+    def _advertise(self, uavs: Iterable[str]) -> None:
         """Open Path topics ahead of the plan: a volatile subscriber hears only a publisher that it has met."""
         for uav in uavs:
             if uav not in self._paths:
@@ -74,7 +81,7 @@ class PlanPublisher:
         """An `airborne` UAV that the plan has no route for, being silent or landing, keeps its Path: its way home."""
         if messages.missions is not None:
             self._missions.publish(messages.missions)  # first, since the vehicles are flying on
-        self.advertise(messages.paths)
+        self._advertise(messages.paths)
         cleared = Path(header=messages.mission_plan.header)  # for a UAV that dropped out
         for uav, publisher in self._paths.items():
             path = messages.paths.get(uav, cleared)
@@ -84,7 +91,7 @@ class PlanPublisher:
         self._markers.publish(messages.markers)
         self._shown = messages
 
-    def show_zones(self, scenario: Scenario) -> None:
+    def _show_zones(self, scenario: Scenario) -> None:
         """A zone that touches no route brings no new plan, but it belongs in the picture."""
         shown = self._shown
         if shown and shown.scenario.origin == scenario.origin and shown.scenario.no_fly_zones != scenario.no_fly_zones:
@@ -92,7 +99,7 @@ class PlanPublisher:
             self._shown = replace(shown, scenario=scenario, markers=markers)
             self._markers.publish(markers)
 
-    def show_origin(self, origin: GeoPoint | None) -> None:
+    def _show_origin(self, origin: GeoPoint | None) -> None:
         """Heights count from each UAV's own home, so the origin has no altitude. None takes it back, as no fix."""
         if origin == self._shown_origin:
             return

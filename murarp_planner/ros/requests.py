@@ -12,7 +12,7 @@ from murarp_planner import srv
 from murarp_planner.action import PlanMission
 from murarp_planner.model.search import Progress
 from murarp_planner.msg import ErrorCode
-from murarp_planner.operations.replanning.replanner import PlanRequest, Publication
+from murarp_planner.operations.replanning.interfaces import PlanRequest, Publication
 from murarp_planner.operations.summary import describe
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.plan import feedback_message

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from murarp_planner.autopilot.mission.items import DEFAULT_MAX_ITEMS, MOST_ITEMS
 from murarp_planner.model.errors import InputError
-from murarp_planner.operations.settings import ControllerSettings, parameter
+from murarp_planner.operations.settings import DEFAULT_PATH_ERROR, DEFAULT_PATH_INTERVAL, ControllerSettings, parameter
 from murarp_planner.ros.names import MAP_FRAME, WGS84_FRAME
 
 
@@ -13,8 +13,10 @@ class NodeSettings(ControllerSettings):
     scenario: str = parameter("", "A scenario file to load at the start; messages replace its parts", read_only=True)
     state_file: str = parameter("", "Where to save the mission, and to resume it from; empty: nowhere", read_only=True)
     frame_id: str = parameter(MAP_FRAME, "The name of the frame that Paths and markers are in", read_only=True)
-    path_max_interval: float = parameter(5.0, "Most seconds between two poses of a Path", (0.1, 3600))
-    path_max_error: float = parameter(0.5, "Most metres between an arc and the chords of its Path", (0.001, 100))
+    path_max_interval: float = parameter(DEFAULT_PATH_INTERVAL, "Most seconds between two poses of a Path", (0.1, 3600))
+    path_max_error: float = parameter(
+        DEFAULT_PATH_ERROR, "Most metres between an arc and the chords of its Path", (0.001, 100)
+    )
     max_mission_items: int = parameter(DEFAULT_MAX_ITEMS, "Mission items that an autopilot holds", (1, MOST_ITEMS))
 
     def __post_init__(self) -> None:

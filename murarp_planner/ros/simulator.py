@@ -16,7 +16,7 @@ from murarp_planner.formats.scenario_file import load_scenario
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.place import GeoPoint
 from murarp_planner.msg import FleetStatus, MissionPlan, ObservationArray
-from murarp_planner.operations.simulation.fleet import SimulatedFleet, Track
+from murarp_planner.operations.simulation.fleet import CameraTrigger, SimulatedFleet, Track, X, Y
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.inputs import fleet_message
 from murarp_planner.ros.conversion.mission import observations_message
@@ -81,19 +81,20 @@ class SimulatorNode(Node):
             self.get_logger().warning(f"{uav} keeps its route: its Path came {now - zero:.0f} s after its stamp.")
             return
         waypoints = [waypoint for route in plan.routes if route.uav == uav for waypoint in route.waypoints]
-        self._fleet.order(uav, self._track(path, plan), [(zero + w.eta, w.target) for w in waypoints if w.target], zero)
+        triggers = [CameraTrigger(zero + waypoint.eta, waypoint.target) for waypoint in waypoints if waypoint.target]
+        self._fleet.order(uav, self._track(path, plan), triggers, zero)
 
     def _track(self, path: Path, plan: MissionPlan) -> Track:
         rows = []
         for entry in path.poses:
             place = entry.pose.position
             turn = entry.pose.orientation
-            heading = quat2euler([turn.w, turn.x, turn.y, turn.z])[2]
+            _, _, heading = quat2euler([turn.w, turn.x, turn.y, turn.z])
             rows.append((seconds(entry.header.stamp), place.x, place.y, place.z, heading))
         track = np.array(rows).reshape(-1, 5)
         if self._frame and plan.has_origin:
             theirs = LocalFrame(GeoPoint(plan.origin_latitude, plan.origin_longitude))
-            track[:, 1], track[:, 2] = self._frame.project(*theirs.unproject(track[:, 1], track[:, 2]))
+            track[:, X], track[:, Y] = self._frame.project(*theirs.unproject(track[:, X], track[:, Y]))
         return track
 
     def _step(self) -> None:
@@ -101,7 +102,8 @@ class SimulatorNode(Node):
         settings = self._settings.values
         wall = time.monotonic()
         observations = fleet.advance(fleet.time + (wall - self._stepped_at) * settings.speed_up)
-        self._stepped_at, self._ticks = wall, self._ticks + 1
+        self._stepped_at = wall
+        self._ticks += 1
         self._clock_publisher.publish(ClockMessage(clock=stamp_at(fleet.time)))
         if observations and settings.verdicts:
             self._observations.publish(observations_message(observations))

@@ -16,7 +16,7 @@ SEEDS = range(12)
 
 @pytest.fixture(scope="module")
 def records(tmp_path_factory):
-    return [SoakMission(seed, tmp_path_factory.mktemp("soak")).fly() for seed in SEEDS]
+    return [SoakMission(seed, tmp_path_factory.mktemp("soak")).run() for seed in SEEDS]
 
 
 def test_every_uav_comes_through_every_mishap(records):

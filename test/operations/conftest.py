@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.soak.planner import InProcessPlanner
 from murarp_planner import Airborne, Point, Scenario, Target, Uav, plan
+from murarp_planner.formats.geotiff import read_terrain
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, PlannerError
 from murarp_planner.operations.inputs.ordering import MessageInfo
 from murarp_planner.operations.inputs.store import ReceivedList
 from murarp_planner.operations.inputs.telemetry import FleetEntry
-from murarp_planner.operations.replanning.replanner import PlanRequest
 from murarp_planner.operations.settings import ControllerSettings
+from murarp_planner.operations.simulation.in_process import InProcessPlanner
 
 
 @pytest.fixture(scope="session")
@@ -49,6 +49,28 @@ def first_plan():
     return lambda scenario: plan(scenario, iterations=300, workers=1)
 
 
+@pytest.fixture
+def from_file(tmp_path):
+    """`from_file(scenario)` has its terrain in a GeoTIFF, which is the only way that the controller takes it."""
+    rasterio = pytest.importorskip("rasterio")
+
+    def save(scenario):
+        terrain = scenario.terrain
+        rows, columns = terrain.elevations.shape
+        west = terrain.corner.x - terrain.spacing / 2
+        north = terrain.corner.y + (rows - 0.5) * terrain.spacing
+        place = rasterio.Affine(terrain.spacing, 0, west, 0, -terrain.spacing, north)
+        with rasterio.open(tmp_path / "terrain.tif", "w", "GTiff", columns, rows, 1, None, place, "float32") as model:
+            model.write(terrain.elevations[::-1], 1)
+        places = [uav.home for uav in scenario.fleet] + [target.position for target in scenario.targets]
+        read = read_terrain(
+            tmp_path / "terrain.tif", None, places, clearance=terrain.clearance, ceiling=terrain.ceiling
+        )
+        return replace(scenario, terrain=read)
+
+    return save
+
+
 class Station:
     """The controller and the replanner on a clock that a test moves, with the messages of a ground station."""
 
@@ -74,8 +96,7 @@ class Station:
         self.mission = self.monitor.mission
 
     def request(self, time_limit=0.0):
-        self.monitor.tick()
-        return self.planner.finish(self.planner.replanner.plan(PlanRequest(time_limit))).in_force.plan
+        return self.planner.request(time_limit)
 
     def send(self, *uavs, stamp=None, partial=False, live=True, airborne=False):
         """An entry is a Uav, or the id of one that cannot be read."""

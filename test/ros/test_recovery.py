@@ -32,7 +32,7 @@ from murarp_planner.msg import (
     ObservationArray,
 )
 from murarp_planner.operations.errors import Code
-from murarp_planner.operations.monitor import SearchResult
+from murarp_planner.operations.status import SearchResult
 from murarp_planner.ros.client import PlannerClient, PlannerError
 from murarp_planner.ros.conversion.inputs import fleet_message, zones_message
 from murarp_planner.ros.conversion.stamps import seconds, stamp_at

@@ -77,6 +77,10 @@ class FleetTelemetry:
         name = report.uav.id
         return name in self.launched_unheard or (report.shows_flight and name not in self.written_off)
 
+    def known_in_flight(self) -> list[Uav]:
+        """The UAVs of the fleet in the air of which live messages tell more than a scenario file can."""
+        return [report.uav for report in self.aloft() if report.listed and (self.tracks(report) or report.moving)]
+
     def age(self, report: UavReport) -> float:
         return 0.0 if report.heard is None else self._clock.now() - report.heard
 

@@ -33,6 +33,8 @@ from murarp_planner.operations.tracking.uav_tracker import UavTracker
 
 VERSION = 2
 
+Migration = Callable[[dict[str, Any]], dict[str, Any]]  # turns the data of a version 1 file into that of this version
+
 
 @dataclass(frozen=True)
 class SavedReport:
@@ -188,8 +190,7 @@ class StateEncoder:
         )
 
 
-def state_from_data(data: object, migrate: Callable[[dict[str, Any]], dict[str, Any]]) -> SavedState:
-    """`migrate` turns the data of a version 1 file into that of this version."""
+def state_from_data(data: object, migrate: Migration) -> SavedState:
     if not isinstance(data, dict) or "progress" not in data:
         raise InputError("this is not a state file")
     version = check_version(data, VERSION)

@@ -1,100 +1,48 @@
-"""When to search, and one search: predict, plan in another thread, judge what comes back, and put it in force."""
+"""When to search, which of two requests gets its turn, and putting the result in force."""
 
 import contextlib
-import threading
 import traceback
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, NamedTuple
 
-from murarp_planner.model.environment import Wind
-from murarp_planner.model.plan import Plan
-from murarp_planner.model.search import Progress
 from murarp_planner.operations.errors import Code, PlannerError
-from murarp_planner.operations.monitor import MissionMonitor, SearchResult
+from murarp_planner.operations.monitor import MissionMonitor
 from murarp_planner.operations.persistence.recovery import fit_to_publish_again
-from murarp_planner.operations.replanning.decision import PlanInForce, ReplanProblem, decide
-from murarp_planner.operations.replanning.fallback import with_fallback
-from murarp_planner.operations.settings import ControllerSettings
+from murarp_planner.operations.replanning.interfaces import (
+    BackgroundRunner,
+    Messages,
+    PlanOutput,
+    PlanRequest,
+    ProblemSolver,
+    Publication,
+)
+from murarp_planner.operations.replanning.search import SearchOutcome, SearchRunner
+from murarp_planner.operations.status import SearchResult
 from murarp_planner.operations.summary import describe
-from murarp_planner.planner import plan
-
-Result = TypeVar("Result")
-Messages = TypeVar("Messages")
 
 _URGENT_INTERVAL = 1.0  # s of wall time between automatic searches while the plan is unsafe
-_ATTEMPTS = 3  # a fleet that keeps overtaking its forecast still needs a plan
-_LEAST_OVERHEAD = 0.2  # s
 
 
-class BackgroundRunner(Protocol):
-    async def run(self, work: Callable[[], Result]) -> Result:
-        """Return or raise what `work` does in another thread."""
-
-    def post(self, call: Callable[[], object]) -> None:
-        """From that thread, have the controller's thread make a call."""
-
-
-class PlanOutput(Protocol[Messages]):
-    """Where plans go. It is given none that the validator has not passed."""
-
-    def build(self, plan: PlanInForce) -> Messages:
-        """Do the slow part of publishing, in the worker's thread."""
-
-    def publish(self, messages: Messages, airborne: Collection[str]) -> None:
-        """An `airborne` UAV that the plan has no route for keeps the one that it has."""
-
-
-@dataclass
-class PlanRequest:
-    time_limit: float = 0.0  # s; 0 is the setting
-    progress: Callable[[Progress], None] | None = None
-    publish_if_cancelled: bool = False
-    cancelled: bool = False  # the search's thread watches this
-    automatic: bool = False  # nobody asked
-    kept: str = ""  # in the answer: why the current plan stays in force
-
-    @property
-    def dropped(self) -> bool:
-        return self.cancelled and not self.publish_if_cancelled
-
-
-@dataclass(frozen=True)
-class Publication(Generic[Messages]):
-    in_force: PlanInForce
-    messages: Messages
-
-
-@dataclass(frozen=True)
-class _Outcome(Generic[Messages]):
-    reason: str
-    replan: ReplanProblem | None = None  # None: nothing was searched
-    publication: Publication[Messages] | None = None  # None keeps the current plan
-
-
-@dataclass(frozen=True)
-class _Attempt:
-    wind: Wind | None
-    hurried: bool = False  # it takes no longer than a replan, whatever the request asks for
-    start: Plan | None = None  # what the attempt before it found
-    abandon: threading.Event = field(default_factory=threading.Event)
+class _Instant(NamedTuple):
+    mission_time: float
+    wall_time: float
 
 
 class Replanner(Generic[Messages]):
-    def __init__(self, monitor: MissionMonitor, background: BackgroundRunner, output: PlanOutput[Messages]) -> None:
+    def __init__(
+        self, monitor: MissionMonitor, background: BackgroundRunner, output: PlanOutput[Messages], solver: ProblemSolver
+    ) -> None:
         self._monitor = monitor
         self._clock = monitor.clock
         self._background = background
         self._output = output
+        self._runner = SearchRunner(monitor, background, output, solver)
         self.request: PlanRequest | None = None  # that is being worked on
         self.published: Publication[Messages] | None = None
         self.fault: PlannerError | None = None  # of the planner itself, until a search succeeds
         self.closing = False
-        self._searched_at: tuple[float, float] | None = None  # when the last search ended: mission and wall time
+        self._searched_at: _Instant | None = None  # when the last search ended
         self._search_failed = False
-        self._overhead = _LEAST_OVERHEAD  # s that recent searches took beyond their time limit
-        self._abandon: threading.Event | None = None  # ends the search under way, if that is a long one
 
     async def publish_resumed(self) -> None:
         """With its old stamp, so that the fleet knows it for the plan that it is flying."""
@@ -103,33 +51,31 @@ class Replanner(Generic[Messages]):
 
     async def plan_if_due(self) -> None:
         """Call this after each tick of the controller, also while an earlier call is still at work."""
-        if self._abandon and self._emergency():
-            self._abandon.set()  # a UAV in danger cannot wait for a long search, which starts again as a short one
+        self._runner.hurry_in_emergency()
         if self._due():
             with contextlib.suppress(PlannerError):  # it has been logged
                 await self.plan(PlanRequest(automatic=True))
 
     def _due(self) -> bool:
-        monitor = self._monitor
         now = self._clock.now()
-        settings = monitor.settings()
-        if not settings.auto_replan or self.request or self.closing or not now:
+        if not self._monitor.settings().auto_replan or self.request or self.closing or not now:
             return False
-        if not monitor.mission.needs_search(now):
+        if not self._monitor.mission.needs_search(now) or self._too_soon(now):
             return False
-        if self._searched_at:
-            since = now - self._searched_at[0]
-            wall_since = self._clock.wall() - self._searched_at[1]
-            rested = not 0 <= since < settings.replan_interval
-            if monitor.mission.urgent(now):
-                rested = rested or wall_since >= _URGENT_INTERVAL
-            if not rested or (self._search_failed and wall_since < _URGENT_INTERVAL):
-                return False
         try:
             self._require_inputs()
         except PlannerError:  # the diagnostics or an alarm say what is missing
             return False
         return True
+
+    def _too_soon(self, now: float) -> bool:
+        """A search for a better plan waits for `replan_interval`. One for a safe plan waits only a moment."""
+        if self._searched_at is None:
+            return False
+        within_interval = 0 <= now - self._searched_at.mission_time < self._monitor.settings().replan_interval
+        if self._clock.wall() - self._searched_at.wall_time < _URGENT_INTERVAL:
+            return within_interval or self._search_failed
+        return within_interval and not self._monitor.mission.urgent(now)
 
     def _require_inputs(self) -> None:
         monitor = self._monitor
@@ -162,7 +108,7 @@ class Replanner(Generic[Messages]):
             self.request.cancelled = True  # an automatic search gives way
         self.request = request
         try:
-            outcome = await self._search(request)
+            outcome = await self._runner.search(request)
             if self.closing:
                 raise PlannerError(Code.CANCELLED, "the planner is shutting down")
             if not request.dropped:
@@ -174,123 +120,26 @@ class Replanner(Generic[Messages]):
             self._search_failed = True
             raise self._failed(error) from None
         finally:
-            self._searched_at = self._clock.now(), self._clock.wall()
+            self._searched_at = _Instant(self._clock.now(), self._clock.wall())
             if self.request is request:
-                self.request = self._abandon = None
+                self.request = None
+                self._runner.note_idle()
         request.kept = "" if outcome.publication else outcome.reason
         self.fault = None
         self._search_failed = False
         return publication
 
     def _admit(self, request: PlanRequest) -> None:
+        """Raise if the request cannot be served with the present inputs."""
         monitor = self._monitor
         monitor.follow()
         if not request.automatic:
             monitor.inputs.report_refusals()
             monitor.recovery.retry(monitor.mission, monitor.settings().terrain_source)
         self._require_inputs()
-        monitor.settings().search(request.time_limit)
+        monitor.settings().search(request.time_limit)  # raises for a bad time limit
 
-    def _emergency(self) -> bool:
-        mission = self._monitor.mission
-        now = self._clock.now()
-        return mission.in_the_air(now) and mission.urgent(now)
-
-    async def _search(self, request: PlanRequest) -> _Outcome[Messages]:
-        """Search until a plan is found that events have not overtaken, or the attempts are used up."""
-        monitor = self._monitor
-        settings = self._monitor.settings()
-        chosen_wind = monitor.inputs.wind.mean if request.automatic else monitor.inputs.wind.for_request()
-        attempt = _Attempt(chosen_wind)
-        attempts_left = _ATTEMPTS
-        while True:
-            clock_jumps = monitor.clock_jumps
-            outcome = await self._attempt(request, settings, attempt)
-            monitor.follow()
-            if attempt.abandon.is_set() and not request.cancelled:
-                attempt = _Attempt(monitor.inputs.wind.mean, hurried=True)  # too short to be abandoned again
-                continue
-            if outcome.publication is None or outcome.replan is None or request.dropped:
-                return outcome
-            found = outcome.publication.in_force.plan
-            jumped = monitor.clock_jumps != clock_jumps
-            outdated = jumped or monitor.mission.outdates(outcome.replan, found)
-            if not (outdated or monitor.mission.overtaken(outcome.replan, self._clock.now())):
-                return outcome
-            attempts_left -= 1
-            if not attempts_left:
-                if jumped:
-                    raise PlannerError(Code.NO_CLOCK, "the clock keeps jumping back")
-                # A plan for the inputs of a moment ago is better than none only if the present routes are unsafe too.
-                if outdated and not self._emergency():
-                    raise PlannerError(Code.INVALID_INPUT, "the inputs changed under the routes of every search")
-                return outcome
-            wind = monitor.inputs.wind.mean if outdated else attempt.wind
-            attempt = _Attempt(wind, hurried=attempt.hurried or outdated or request.cancelled, start=found)
-
-    def _time_limit(self, request: PlanRequest, settings: ControllerSettings, *, hurried: bool) -> float:
-        limit: float = settings.search(request.time_limit)["time_limit"]
-        unspecified = not request.time_limit and self._monitor.mission.in_the_air(self._clock.now())
-        return min(limit, settings.replan_time_limit) if unspecified or hurried or self._emergency() else limit
-
-    async def _attempt(
-        self, request: PlanRequest, settings: ControllerSettings, attempt: _Attempt
-    ) -> _Outcome[Messages]:
-        monitor = self._monitor
-        mission = self._monitor.mission
-        limit = self._time_limit(request, settings, hurried=attempt.hurried)
-        self._abandon = attempt.abandon if limit > settings.replan_time_limit else None
-        started = self._clock.wall()
-        now = self._clock.now()
-        lead = (limit + self._overhead + settings.upload_time) * self._clock.rate
-        replan = mission.prepare(now, lead, requested=not request.automatic)
-        if replan is None:
-            if mission.current and mission.in_the_air(now):
-                return _Outcome(f"every UAV that can be heard is landing, or will be after a search of {limit:g} s")
-            for error in monitor.inputs.errors():
-                raise PlannerError(error.code, f"no UAV can be planned: {error}")
-            raise PlannerError(Code.STALE_FLEET, "the fleet's status is stale: every UAV is silent")
-        replan = replace(
-            replan,
-            scenario=replace(replan.scenario, wind=attempt.wind),
-            mean_wind=monitor.inputs.wind.mean,
-            warnings=(*monitor.warnings(), *replan.warnings),
-        )
-
-        def report(progress: Progress) -> None:
-            if request.progress:
-                self._background.post(partial(request.progress, progress))
-
-        def solve(problem: ReplanProblem) -> _Outcome[Messages]:
-            found = plan(
-                problem.scenario,
-                **settings.search(limit),
-                warm_start=attempt.start if attempt.start and problem.time_zero is None else problem.warm_start,
-                progress=report,
-                cancel=lambda: request.cancelled or attempt.abandon.is_set(),
-            )
-            decision = decide(problem, found, min_gain=settings.min_gain, requested=not request.automatic)
-            if decision.plan is None:
-                return _Outcome(decision.reason, problem)
-            in_force = problem.in_force(decision.plan, problem.time_zero or self._clock.now())
-            return _Outcome(decision.reason, problem, Publication(in_force, self._output.build(in_force)))
-
-        def solve_over_terrain(problem: ReplanProblem) -> _Outcome[Messages]:
-            return solve(problem if problem.set_aside.terrain else self._over_terrain(problem))
-
-        outcome = await self._background.run(partial(with_fallback, replan, solve_over_terrain))
-        overhead = self._clock.wall() - started - limit
-        self._overhead = max(_LEAST_OVERHEAD, 1.5 * overhead, 0.8 * self._overhead)
-        return outcome
-
-    def _over_terrain(self, replan: ReplanProblem) -> ReplanProblem:
-        """Read the terrain that the settings name, which takes a moment the first time."""
-        window = terrain = None
-        if replan.terrain:
-            window, terrain = self._monitor.terrain.under(replan.scenario, replan.terrain)
-        return replace(replan, scenario=replace(replan.scenario, terrain=terrain), window=window)
-
-    def _conclude(self, outcome: _Outcome[Messages]) -> None:
+    def _conclude(self, outcome: SearchOutcome[Messages]) -> None:
         monitor = self._monitor
         publication = outcome.publication
         monitor.note_search(SearchResult.NEW_PLAN if publication else SearchResult.PLAN_KEPT, outcome.reason)

@@ -5,22 +5,29 @@ import random
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from murarp_planner.model.errors import InputError
+from murarp_planner.model.objective import PASS_ACCURACY
 from murarp_planner.model.place import Point
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Airborne, Uav
 from murarp_planner.operations.tracking.pass_log import Observation, Verdict
 
-Track = NDArray[np.float64]  # rows of time, x, y, z and heading
-Visit = tuple[float, str]  # the time at which the camera fires, and the target that it is meant for
+Track = NDArray[np.float64]  # a row for each pose, with these columns:
+TIME, X, Y, Z, HEADING = range(5)
+_PLACE = slice(X, Y + 1)
 
-_IN_VIEW = 10.0  # m from a target within which a photo can show it
 _ON_TRACK = 1.0  # m; two samplings of one curve differ by less
-_LAST_GASP = 1.0  # s that a UAV flies on an empty battery
+_FLIGHT_ON_EMPTY = 1.0  # s that a UAV flies on an empty battery
+
+
+class CameraTrigger(NamedTuple):
+    time: float
+    target: str
 
 
 @dataclass
@@ -29,19 +36,21 @@ class SimulatedUav:
     left: float  # s of endurance
     track: Track  # since its last launch
     lost_at: float = math.inf
-    visits: list[Visit] = field(default_factory=list)
+    triggers: list[CameraTrigger] = field(default_factory=list)  # that are still to come
     flying: bool = False  # `track` is a flight, begun or not, and not just where it stands
     crashed: bool = False
 
     def airborne(self, time: float) -> bool:
-        return self.flying and self.track[0, 0] <= time < self.track[-1, 0]
+        return self.flying and self.track[0, TIME] <= time < self.track[-1, TIME]
 
     def at(self, time: float) -> NDArray[np.float64]:
-        times = self.track[:, 0]
-        row = np.array([time, *(np.interp(time, times, column) for column in self.track[:, 1:].T)])
+        """Its pose, as a row of a track."""
+        times = self.track[:, TIME]
+        pose = np.array([time, *(np.interp(time, times, column) for column in self.track[:, X:].T)])
         if not self.uav.turn_radius:  # it turns on the spot
-            row[4] = self.track[max(0, int(np.searchsorted(times, time, side="right")) - 1), 4]
-        return row
+            last_row = max(0, int(np.searchsorted(times, time, side="right")) - 1)
+            pose[HEADING] = self.track[last_row, HEADING]
+        return pose
 
 
 class SimulatedFleet:
@@ -63,43 +72,53 @@ class SimulatedFleet:
 
     @property
     def collected(self) -> float:
+        """The weight of the targets of which a camera took a good image."""
         return sum((target.weight for name, target in self.targets.items() if name in self.seen), start=0.0)
 
     @property
     def busy(self) -> bool:
         return any(vehicle.flying and self.time < vehicle.lost_at for vehicle in self.uavs.values())
 
-    def order(self, name: str, track: Track, visits: Sequence[Visit], time_zero: float) -> None:
-        """Give a UAV a new track. In the air it changes over at `time_zero`, and flies straight across any gap."""
+    def order(self, name: str, track: Track, triggers: Sequence[CameraTrigger], time_zero: float) -> None:
+        """Give a UAV a new track. In the air it changes over at `time_zero`, and flies straight across any gap.
+
+        An empty track calls off a launch. An autopilot in the air keeps the mission that it has.
+        """
         vehicle = self.uavs[name]
         airborne = vehicle.airborne(self.time)
         if not len(track):
-            if not airborne:  # an autopilot in the air keeps the mission that it has
-                vehicle.flying, vehicle.visits, vehicle.track = False, [], vehicle.at(self.time)[None]
+            if not airborne:
+                vehicle.flying = False
+                vehicle.triggers = []
+                vehicle.track = vehicle.at(self.time)[np.newaxis]
             return
-        new = SimulatedUav(vehicle.uav, 0.0, np.column_stack([track[:, :4], np.unwrap(track[:, 4])]))
-        start = max(self.time, time_zero) if airborne else float(track[0, 0])
+        ordered = SimulatedUav(vehicle.uav, 0.0, np.column_stack([track[:, :HEADING], np.unwrap(track[:, HEADING])]))
+        start = max(self.time, time_zero) if airborne else float(track[0, TIME])
         here = vehicle.at(start if airborne else self.time)
-        there = new.at(start)
-        gap = math.hypot(*(there[1:3] - here[1:3]))
+        there = ordered.at(start)
+        gap = math.hypot(*(there[_PLACE] - here[_PLACE]))
         delay = gap / vehicle.uav.speed if gap > _ON_TRACK else 0.0
         if airborne:
             self.largest_jump = max(self.largest_jump, gap)
-            before = np.vstack([vehicle.track[vehicle.track[:, 0] < start], here])
-            kept = [visit for visit in vehicle.visits if visit[0] <= start]
+            before = np.vstack([vehicle.track[vehicle.track[:, TIME] < start], here])
+            kept = [trigger for trigger in vehicle.triggers if trigger.time <= start]
         else:
             late = max(0.0, self.time - time_zero)
-            before = np.array([[start + late, *here[1:3], *there[3:]]])
+            before = np.array([[start + late, here[X], here[Y], there[Z], there[HEADING]]])
             kept = []
-            delay = delay + late
-        after = np.vstack([there, new.track[new.track[:, 0] > start]])
-        after[:, 0] += delay
+            delay += late
+        after = np.vstack([there, ordered.track[ordered.track[:, TIME] > start]])
+        after[:, TIME] += delay
         vehicle.track = np.vstack([before, after])
+        vehicle.track[:, HEADING] = np.unwrap(vehicle.track[:, HEADING])
         vehicle.flying = True
-        vehicle.track[:, 4] = np.unwrap(vehicle.track[:, 4])
-        vehicle.visits = kept + [(time + delay, target) for time, target in visits if time >= start]
-        for lost, seconds in self._losses.items():
-            self.uavs[lost].lost_at = vehicle.track[0, 0] + seconds
+        vehicle.triggers = kept + [CameraTrigger(time + delay, target) for time, target in triggers if time >= start]
+        self._schedule_losses(launch=vehicle.track[0, TIME])
+
+    def _schedule_losses(self, launch: float) -> None:
+        """Only the first call has any effect."""
+        for name, seconds in self._losses.items():
+            self.uavs[name].lost_at = launch + seconds
         self._losses = {}
 
     def advance(self, time: float) -> list[Observation]:
@@ -108,15 +127,16 @@ class SimulatedFleet:
         for vehicle in self.uavs.values():
             if not vehicle.flying or self.time >= vehicle.lost_at:
                 continue
-            start = max(self.time, vehicle.track[0, 0])
-            end = min(time, vehicle.track[-1, 0], vehicle.lost_at)
-            if end - start > vehicle.left + _LAST_GASP:
-                end = vehicle.lost_at = start + vehicle.left + _LAST_GASP
+            start = max(self.time, vehicle.track[0, TIME])
+            end = min(time, vehicle.track[-1, TIME], vehicle.lost_at)
+            if end - start > vehicle.left + _FLIGHT_ON_EMPTY:
+                end = start + vehicle.left + _FLIGHT_ON_EMPTY
+                vehicle.lost_at = end
                 vehicle.crashed = True
             vehicle.left -= max(0.0, end - start)
-            photos += [(when, target, vehicle.uav.id) for when, target in vehicle.visits if when <= end]
-            vehicle.visits = [visit for visit in vehicle.visits if visit[0] > end]
-            vehicle.flying = end < vehicle.track[-1, 0]
+            photos += [(when, target, vehicle.uav.id) for when, target in vehicle.triggers if when <= end]
+            vehicle.triggers = [trigger for trigger in vehicle.triggers if trigger.time > end]
+            vehicle.flying = end < vehicle.track[-1, TIME]
         self.time = time
         return [self._photograph(*photo) for photo in sorted(photos)]
 
@@ -127,7 +147,7 @@ class SimulatedFleet:
         vehicle = self.uavs[uav]
         goal = self.targets.get(target)
         _, x, y, _, _ = vehicle.at(time)
-        in_view = goal is not None and math.hypot(goal.position.x - x, goal.position.y - y) <= _IN_VIEW
+        in_view = goal is not None and math.hypot(goal.position.x - x, goal.position.y - y) <= PASS_ACCURACY
         if in_view and luck >= vehicle.uav.sensor_error:
             self.seen.add(target)
             return Observation(target, Verdict.CONFIRMED, uav, time)

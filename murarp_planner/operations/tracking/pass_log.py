@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from murarp_planner.model.checks import identifier, instance, number_field
 from murarp_planner.model.compat import StrEnum
+from murarp_planner.model.objective import missed_after_pass
 from murarp_planner.model.place import Point
 from murarp_planner.model.target import Target
 
@@ -43,7 +44,8 @@ class Pass:
     stamps: tuple[float, ...] = ()  # of those observations
 
     @property
-    def missed(self) -> float:
+    def failure_chance(self) -> float:
+        """The chance that it yielded no image. A verdict settles that."""
         return {Verdict.NONE: self.sensor_error, Verdict.CONFIRMED: 0.0, Verdict.FAILED: 1.0}[self.verdict]
 
     def may_be_by(self, uav: str) -> bool:
@@ -58,9 +60,12 @@ class PassLog:
     places: dict[str, Point] = field(default_factory=dict)  # that a target's passes, or late verdicts, are about
     moved_at: dict[str, float] = field(default_factory=dict)  # passes from before then were over another place
 
-    def missed(self, target: str) -> float:
-        """The chance that the target is still unseen."""
-        return math.prod((entry.missed for entry in self.passes.get(target, ())), start=1.0)
+    def missed(self, target: str, before: float = 1.0) -> float:
+        """The chance that the target is still unseen. `before` is that chance without the passes of this log."""
+        all_failed = 1.0
+        for entry in self.passes.get(target, ()):
+            all_failed = missed_after_pass(all_failed, entry.failure_chance)
+        return missed_after_pass(before, all_failed)
 
     def confirmed(self, target: str) -> bool:
         return any(entry.verdict == Verdict.CONFIRMED for entry in self.passes.get(target, ()))

@@ -7,7 +7,8 @@ from std_msgs.msg import Header
 
 from murarp_planner import msg
 from murarp_planner.model.errors import InputError
-from murarp_planner.operations.monitor import StatusReport
+from murarp_planner.operations.alarms import Alarm
+from murarp_planner.operations.status import StatusReport, TargetTally
 from murarp_planner.operations.tracking.pass_log import Observation, Verdict
 from murarp_planner.ros.conversion.stamps import seconds, stamp_at
 
@@ -46,27 +47,23 @@ def observations_message(observations: Iterable[Observation]) -> msg.Observation
 
 
 def status_message(status: StatusReport) -> msg.MissionStatus:
-    mission = status.mission
-    pass_log = status.mission.pass_log
-    listed = {target.id: target for target in mission.scenario.targets} if mission.scenario else {}
-    targets = [
-        msg.TargetProgress(
-            id=name,
-            passes=len(passes),
-            failed=sum(entry.verdict == Verdict.FAILED for entry in passes),
-            confirmed=pass_log.confirmed(name),
-            missed=pass_log.missed(name) * (listed[name].missed if name in listed else 1.0),
-        )
-        for name, passes in pass_log.passes.items()
-    ]
-    passed = [(listed[progress.id], progress) for progress in targets if progress.id in listed]
     return msg.MissionStatus(
         header=Header(stamp=stamp_at(status.time)),
-        observations=mission.observations,
-        collected_profit=float(sum(target.weight * (target.missed - progress.missed) for target, progress in passed)),
-        confirmed_profit=float(sum(target.weight for target, progress in passed if progress.confirmed)),
-        targets=targets,
-        alarms=[msg.Alarm(kind=getattr(msg.Alarm, a.kind.name), uav=a.uav, message=str(a)) for a in status.alarms],
+        observations=status.mission.observations,
+        collected_profit=status.collected_profit,
+        confirmed_profit=status.confirmed_profit,
+        targets=[_progress_message(tally) for tally in status.tallies],
+        alarms=[_alarm_message(alarm) for alarm in status.alarms],
         last_search=int(status.last_search),
         decision=status.decision,
     )
+
+
+def _progress_message(tally: TargetTally) -> msg.TargetProgress:
+    return msg.TargetProgress(
+        id=tally.id, passes=tally.passes, failed=tally.failed, confirmed=tally.confirmed, missed=tally.missed
+    )
+
+
+def _alarm_message(alarm: Alarm) -> msg.Alarm:
+    return msg.Alarm(kind=getattr(msg.Alarm, alarm.kind.name), uav=alarm.uav, message=str(alarm))

@@ -27,7 +27,7 @@ def write_protections(monitor: MissionMonitor, response: GetProtections.Response
     aloft = inputs.telemetry.aloft()
     response.airborne = [report.uav.id for report in aloft]
     response.lost = [report.uav.id for report in aloft if not report.listed]
-    tracked = [report.uav for report in aloft if report.listed and (inputs.telemetry.tracks(report) or report.moving)]
+    tracked = inputs.telemetry.known_in_flight()
     response.tracked = fleet_message(tracked, inputs.frame if inputs.fleet_in_degrees else None)
     return response
 

@@ -7,9 +7,10 @@ import pytest
 
 from murarp_planner import InputError, NoFlyZone, Point, Target, Wind
 from murarp_planner.model.terrain import Terrain
-from murarp_planner.operations.rehearsal import Rehearsal
 from murarp_planner.operations.replanning.decision import decide
 from murarp_planner.operations.replanning.fallback import with_fallback
+from murarp_planner.operations.settings import ControllerSettings
+from murarp_planner.operations.simulation.driver import SimulatedMission
 
 FLAT = Terrain(elevations=np.zeros((140, 140)), corner=Point(-6000, -6000), spacing=100)
 NEW, BEYOND = Target("new", Point(0, 1500), 1000), Target("beyond", Point(50_000, 0))
@@ -17,14 +18,17 @@ OVER_THE_COPTER = NoFlyZone(id="heliport", center=Point(300, 0), radius=20)
 
 
 @pytest.fixture
-def answer(site, first_plan, search):
+def answer(site, first_plan, search, from_file):
     def run(*more_targets, search=search, **changes):
-        scenario = site(terrain=FLAT)
+        scenario = from_file(site(terrain=FLAT))
         scenario = replace(scenario, fleet=[scenario.fleet[0], replace(scenario.fleet[1], endurance_left=0)])
-        mission = Rehearsal(scenario, first_plan(scenario)).fly(until=60).mission
-        changed = replace(mission.scenario, **{"targets": (*scenario.targets, *more_targets), **changes})
-        mission.update(changed, {"plane": 60.0, "copter": 60.0}, 60.0)
-        replan = mission.prepare(60, 4)
+        flown = SimulatedMission(scenario, ControllerSettings()).launch(first_plan(scenario)).fly(until=60)
+        mission = flown.planner.monitor.mission
+        changed = replace(
+            mission.scenario, **{"terrain": scenario.terrain, "targets": (*scenario.targets, *more_targets), **changes}
+        )
+        mission.update(changed, {"plane": flown.now, "copter": flown.now}, flown.now)
+        replan = mission.prepare(flown.now, 4)
 
         def solve(problem):
             return decide(problem, search(problem)).plan

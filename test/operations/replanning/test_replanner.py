@@ -10,7 +10,7 @@ from murarp_planner import NoFlyZone, Point, Target, Uav, Wind
 from murarp_planner.operations.errors import Code, PlannerError
 from murarp_planner.operations.inputs.ordering import MessageInfo
 from murarp_planner.operations.inputs.store import ReceivedList
-from murarp_planner.operations.replanning.replanner import PlanRequest
+from murarp_planner.operations.replanning.interfaces import PlanRequest
 from murarp_planner.operations.summary import describe
 from murarp_planner.operations.tracking.pass_log import Observation, Verdict
 
@@ -130,7 +130,7 @@ def test_a_failed_search_delays_an_emergency_by_a_second(station, line):
 def test_a_zone_that_comes_during_a_search_is_in_the_plan_that_goes_out(station, line):
     desk = station(line)
     desk.monitor.tick()
-    desk.planner.begin(desk.planner.replanner.plan(PlanRequest()))
+    desk.planner.begin(desk.planner.controller.plan(PlanRequest()))
     desk.zones(ON_THE_WAY)
     desk.fly(2)
     assert [nearest(published, ON_THE_WAY) > 199 for published in desk.paths] == [True]
@@ -139,15 +139,15 @@ def test_a_zone_that_comes_during_a_search_is_in_the_plan_that_goes_out(station,
 def test_an_operator_can_end_anyones_search(station, line):
     desk = station(line)
     desk.monitor.tick()
-    replanner = desk.planner.replanner
-    desk.planner.begin(replanner.plan(PlanRequest(2000, publish_if_cancelled=True)))
+    controller = desk.planner.controller
+    desk.planner.begin(controller.plan(PlanRequest(2000, publish_if_cancelled=True)))
     with pytest.raises(PlannerError, match="cancel_plan") as refusal:
         desk.request()
     assert refusal.value.code == Code.BUSY
-    assert replanner.cancel()
+    assert controller.cancel()
     desk.request()
     desk.fly(1)
-    assert (len(desk.paths), replanner.cancel()) == (1, False)
+    assert (len(desk.paths), controller.cancel()) == (1, False)
 
 
 def test_a_uav_that_missed_a_plan_while_its_link_was_down_gets_another(flying):
@@ -208,7 +208,7 @@ def test_requests_succeed_in_a_gusty_wind_and_a_sweep_of_winds_is_taken_exactly(
 
     desk.fly(10, gusts)
     for _ in range(8):
-        desk.planner.begin(desk.planner.replanner.plan(PlanRequest()))
+        desk.planner.begin(desk.planner.controller.plan(PlanRequest()))
         desk.fly(2, gusts)
     assert len(desk.paths) == 8
     for speed in (5.0, 5.5, 6.0, 6.5, 7.0, 7.5):
@@ -217,7 +217,7 @@ def test_requests_succeed_in_a_gusty_wind_and_a_sweep_of_winds_is_taken_exactly(
 
 
 def test_a_long_request_gives_way_to_an_emergency(flying):
-    flying.planner.begin(flying.planner.replanner.plan(PlanRequest(600)))
+    flying.planner.begin(flying.planner.controller.plan(PlanRequest(600)))
     flying.zones(ON_THE_WAY)
     flying.fly(2)
     assert flying.paths[-1].time_zero < flying.now + 10

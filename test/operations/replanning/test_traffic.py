@@ -22,9 +22,10 @@ from murarp_planner import (
     plan,
 )
 from murarp_planner.airspace import ceiling_warnings
-from murarp_planner.operations.rehearsal import Rehearsal
 from murarp_planner.operations.replanning.remainder import checked_remainder, with_safer_remainders
 from murarp_planner.operations.replanning.traffic import clear_of_traffic, conflicts_ahead
+from murarp_planner.operations.settings import ControllerSettings
+from murarp_planner.operations.simulation.driver import SimulatedMission
 from murarp_planner.operations.tracking import route_parts
 from murarp_planner.validation.validate import validate_among
 
@@ -149,12 +150,21 @@ def disturbed(rng, scenario):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_whatever_is_done_to_the_replans_of_a_whole_mission_leaves_them_valid(seed):
+def test_whatever_is_done_to_the_replans_of_a_whole_mission_leaves_them_valid(from_file, seed):
     rng = np.random.default_rng(seed)
-    first = crowded_valley(rng)
+    first = from_file(crowded_valley(rng))
+    replans = []
     usable = []
 
-    def search(replan):
+    def recording_solver(replan, **options):
+        replans.append(replan)  # checked afterwards: the controller would answer a failed assertion with its fallback
+        return plan(replan.scenario, **options)
+
+    settings = ControllerSettings(
+        auto_replan=True, iterations=50, workers=1, replan_interval=25, replan_time_limit=2, upload_time=1.8
+    )
+    SimulatedMission(first, settings, seed=seed, step=5, solver=recording_solver).launch(quick(first)).fly(until=700)
+    for replan in replans:
         scenario = disturbed(rng, replan.scenario)
         remainders = {rest.uav: rest for rest in replan.rest}
         aloft = [uav for uav in scenario.fleet if uav.airborne and uav.id in remainders]
@@ -175,8 +185,5 @@ def test_whatever_is_done_to_the_replans_of_a_whole_mission_leaves_them_valid(se
         if not any(route.relaxation("low_clearance") or route.relaxation("ground_contact") for route in result.routes):
             assert breaches(scenario, result) == []
         assert {*ceiling_warnings(scenario, result.routes)} == {*result.warnings[len(result.conflicts) :]}
-        return quick(replan.scenario, warm_start=replan.warm_start)
-
-    Rehearsal(first, quick(first), search, seed=seed, step=5, interval=25).fly(until=700)
     assert len(usable) > 10
     assert np.mean(usable) > 0.7

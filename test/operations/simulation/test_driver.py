@@ -6,17 +6,22 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from murarp_planner import InputError, NoFlyZone, Point, Separation, Wind
+from murarp_planner import InputError, NoFlyZone, Point, Separation, Wind, plan
 from murarp_planner.model.terrain import Terrain
 from murarp_planner.operations.alarms import AlarmKind
-from murarp_planner.operations.rehearsal import Rehearsal
-from murarp_planner.operations.simulation.fleet import SimulatedFleet
+from murarp_planner.operations.settings import ControllerSettings
+from murarp_planner.operations.simulation.driver import SimulatedMission
+from murarp_planner.operations.simulation.fleet import SimulatedFleet, X
+
+BLIND = ControllerSettings()
+# A plan takes effect 4 s after its search begins.
+REPLANNING = ControllerSettings(auto_replan=True, iterations=150, workers=1, replan_time_limit=2, upload_time=1.8)
 
 
 def test_telemetry_alone_shows_every_pass_once(site, first_plan):
     scenario = site()
     first = first_plan(scenario)
-    mission = Rehearsal(scenario, first, verdicts=False, step=7).fly().mission
+    mission = SimulatedMission(scenario, BLIND, verdicts=False, step=7).launch(first).fly().planner.monitor.mission
     assert [len(mission.pass_log.passes.get(t.id, ())) for t in first.targets] == [t.visits for t in first.targets]
     assert sum(t.weight * (1 - t.missed) for t in mission.targets()) == pytest.approx(first.expected_profit)
 
@@ -24,25 +29,32 @@ def test_telemetry_alone_shows_every_pass_once(site, first_plan):
 def test_the_mean_collected_profit_is_the_expected_one(site, first_plan):
     scenario = site()
     first = first_plan(scenario)
-    collected = [Rehearsal(scenario, first, seed=seed, step=1000).fly().fleet.collected for seed in range(200)]
+    runs = (SimulatedMission(scenario, BLIND, seed=seed, step=1000) for seed in range(200))
+    collected = [run.launch(first).fly().fleet.collected for run in runs]
     assert np.std(collected) > 1
     assert abs(np.mean(collected) - first.expected_profit) < 3 * np.std(collected) / math.sqrt(200)
 
 
-def test_the_others_take_over_from_a_lost_uav(site, first_plan, search):
+def test_the_others_take_over_from_a_lost_uav(site, first_plan):
     scenario = site(vehicle={"reserve": 0})
     scenario = replace(scenario, fleet=[replace(uav, sensor_error=0, endurance=900) for uav in scenario.fleet])
     first = first_plan(scenario)
     lost = max(first.routes, key=lambda route: len(route.visits)).uav
-    blind, replanned = (Rehearsal(scenario, first, way, losses={lost: 20}, step=5).fly() for way in (None, search))
+    blind, replanned = (
+        SimulatedMission(scenario, settings, losses={lost: 20}, step=5).launch(first).fly()
+        for settings in (BLIND, REPLANNING)
+    )
     assert replanned.fleet.collected > blind.fleet.collected
-    assert [(a.kind, a.uav) for a in replanned.mission.alarms(replanned.fleet.time)] == [(AlarmKind.SILENT, lost)]
+    assert [(a.kind, a.uav) for a in replanned.planner.monitor.alarms] == [(AlarmKind.SILENT, lost)]
 
 
 def test_a_simulated_uav_that_is_sent_too_far_crashes(site, first_plan):
     scenario = site()
     weak = replace(scenario, fleet=[replace(uav, endurance_left=100) for uav in scenario.fleet])
-    assert all(vehicle.crashed for vehicle in Rehearsal(weak, first_plan(scenario)).fly().fleet.uavs.values())
+    assert all(
+        vehicle.crashed
+        for vehicle in SimulatedMission(weak, BLIND).launch(first_plan(scenario)).fly().fleet.uavs.values()
+    )
     with pytest.raises(InputError, match="no UAV 'ghost' to lose"):
         SimulatedFleet(scenario, losses={"ghost": 1})
 
@@ -57,20 +69,21 @@ def hills():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_replanning_in_wind_among_zones_over_hills_brings_everyone_home_apart(site, first_plan, search, seed):
+def test_replanning_in_wind_among_zones_over_hills_brings_everyone_home_apart(site, first_plan, from_file, seed):
     zone = NoFlyZone(id="heliport", center=Point(-500, 1200), radius=300, clearance=20)
     sky = {"wind": Wind(4, 110 * seed, 0.5), "no_fly_zones": [zone], "terrain": hills(), "separation": Separation()}
     scenario = site(seed, vehicle={"climb_rate": 3, "sink_rate": 2, "takeoff_time": 5}, **sky)
-    rehearsal = Rehearsal(scenario, first_plan(scenario), search, seed=seed, step=4)
-    fleet, ground = rehearsal.fleet, scenario.terrain.elevation
+    scenario = from_file(scenario)
+    run = SimulatedMission(scenario, REPLANNING, seed=seed, step=4).launch(first_plan(scenario))
+    fleet, ground = run.fleet, scenario.terrain.elevation
     flown = {name: [] for name in fleet.uavs}
-    while (start := fleet.time) < rehearsal.fly(until=start + 1).fleet.time:
+    while (start := fleet.time) < run.fly(until=run.elapsed + 1).fleet.time:
         for name, vehicle in fleet.uavs.items():
             flown[name] += [[*vehicle.at(t)[1:4], vehicle.airborne(t)] for t in np.arange(start, fleet.time, 0.5)]
 
-    assert rehearsal.changes
+    assert run.plan_changes
     assert fleet.largest_jump < 2
-    assert fleet.seen == {target.id for target in rehearsal.mission.targets() if target.missed == 0}
+    assert fleet.seen == {target.id for target in run.planner.monitor.mission.targets() if target.missed == 0}
     places = []
     for uav, vehicle in zip(scenario.fleet, fleet.uavs.values(), strict=True):
         assert vehicle.left >= uav.reserve * uav.endurance - 0.5
@@ -85,13 +98,31 @@ def test_replanning_in_wind_among_zones_over_hills_brings_everyone_home_apart(si
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_a_uav_that_is_off_its_route_is_not_chased_by_one_plan_after_another(site, first_plan, search, seed):
+def test_a_uav_that_is_off_its_route_is_not_chased_by_one_plan_after_another(site, first_plan, seed):
     scenario = site(seed, vehicle={"reserve": 0.2})
     scenario = replace(scenario, fleet=scenario.fleet[:1])
-    rehearsal = Rehearsal(scenario, first_plan(scenario), search, step=4, lead=24, interval=12).fly(until=100)
-    plane = rehearsal.fleet.uavs["plane"]
-    plane.track[:, 1] += 300
-    rehearsal.fly()
+    slow_link = replace(REPLANNING, upload_time=21.8, replan_interval=12)
+    run = SimulatedMission(scenario, slow_link, step=4).launch(first_plan(scenario)).fly(until=100)
+    plane = run.fleet.uavs["plane"]
+    plane.track[:, X] += 300
+    run.fly()
     assert not plane.crashed
-    assert plane.at(rehearsal.fleet.time)[1:3] == pytest.approx((0, 0), abs=0.01)
-    assert rehearsal.changes <= 6
+    assert plane.at(run.fleet.time)[1:3] == pytest.approx((0, 0), abs=0.01)
+    assert run.plan_changes <= 6
+
+
+def test_a_simulated_mission_gets_the_fallback_as_the_node_does(site, first_plan):
+    def fails_with_targets(replan, **options):
+        if replan.scenario.targets:
+            raise ZeroDivisionError("a fault")
+        return plan(replan.scenario, **options)
+
+    scenario = site()
+    run = SimulatedMission(scenario, REPLANNING, verdicts=False, solver=fails_with_targets)
+    run.launch(first_plan(scenario))
+    run.planner.settings = replace(run.planner.settings, auto_replan=False)
+    run.fly(until=60)
+    run.planner.settings = replace(run.planner.settings, auto_replan=True, separation=True)  # the routes are now unsafe
+    run.fly(until=62)
+    assert run.plan_changes == 1
+    assert "straight back, because a whole plan failed" in run.planner.monitor.mission.current.plan.warnings[0]
