@@ -7,10 +7,11 @@ from pathlib import Path
 
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
+from murarp_planner.model.flight_model import is_plane
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.uav import Uav, UavType
+from murarp_planner.model.uav import Uav
 
-_OWN_PORTS = 10  # later instances all send to one port
+_MOST_INSTANCES = 10  # that have a port of their own; later ones all send to the same
 
 
 @dataclass(frozen=True)
@@ -29,15 +30,15 @@ def simulators(scenario: Scenario, build: Path, speed: float = 1.0) -> list[Sitl
         raise InputError(f"{build} is no PX4 SITL build directory: it has no bin/px4")
     if scenario.origin is None:
         raise InputError("PX4 needs a scenario in latitude and longitude")
-    if len(scenario.fleet) > _OWN_PORTS:
-        raise InputError(f"PX4 SITL has ports for {_OWN_PORTS} vehicles, and the fleet has {len(scenario.fleet)}")
+    if len(scenario.fleet) > _MOST_INSTANCES:
+        raise InputError(f"PX4 SITL has ports for {_MOST_INSTANCES} vehicles, and the fleet has {len(scenario.fleet)}")
     frame = LocalFrame(scenario.origin)
     result = []
     for instance, uav in enumerate(scenario.fleet):
         home = frame.to_geo(uav.home)
         environment = {
             "PX4_SIMULATOR": "sihsim",
-            "PX4_SIM_MODEL": "sihsim_airplane" if uav.type is UavType.FIXED_WING else "sihsim_quadx",
+            "PX4_SIM_MODEL": "sihsim_airplane" if is_plane(uav) else "sihsim_quadx",
             "PX4_SIM_SPEED_FACTOR": f"{speed:g}",
             "PX4_HOME_LAT": f"{home.lat:.7f}",
             "PX4_HOME_LON": f"{home.lon:.7f}",
@@ -52,6 +53,6 @@ def simulators(scenario: Scenario, build: Path, speed: float = 1.0) -> list[Sitl
 def _parameters(uav: Uav) -> dict[str, float]:
     """The stock airframes are slow, and their battery is half empty within a minute. Guidance is left as it is."""
     battery = {"SIM_BAT_DRAIN": 1.25 * uav.endurance, "SIM_BAT_MIN_PCT": 20}
-    if uav.type is UavType.FIXED_WING:
+    if is_plane(uav):
         return battery | {"SIH_KDV": 0.05, "SIH_T_MAX": 10, "FW_AIRSPD_MAX": uav.speed + 5}
     return battery | {"SIH_KDV": 0.2, "MPC_XY_VEL_MAX": 20}

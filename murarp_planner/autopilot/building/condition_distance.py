@@ -1,7 +1,7 @@
-"""Photos for ArduPlane, which has no gates: each waits until the next waypoint is at a given distance.
+"""Timing photos on ArduPlane, which has no CONDITION_GATE: each waits until the next waypoint is at a given distance.
 
-It works through the commands between two waypoints one at a time, and drops those that are left when it reaches the
-second. So each photo needs room before that.
+ArduPlane works through the commands between two waypoints one at a time, and drops those that are left when it
+reaches the second. So each photo needs room before that. `speed` is always the greatest ground speed.
 """
 
 from __future__ import annotations
@@ -11,38 +11,42 @@ from collections.abc import Sequence
 from murarp_planner.autopilot.building.polyline import Vertex
 
 _COMMAND_TIME = 0.2  # s; a command is begun in one cycle of 10 Hz, and ended in the next
+_EXTRA_COMMANDS = 2  # on each edge with photos: a speed before them, and one to spare
 
 
-def deferred(
-    line: Sequence[Vertex], radii: Sequence[float], passed: Sequence[Sequence[Vertex]], speed: float
+def defer_late_photos(
+    line: Sequence[Vertex], radii: Sequence[float], targets_by_edge: Sequence[Sequence[Vertex]], speed: float
 ) -> list[list[Vertex]]:
-    """The targets of each edge, with those moved on to the next that cannot be seen before its end is reached.
+    """Return the targets of each edge, after moving on to the next edge those whose photos would be dropped.
 
-    `speed` is the greatest over the ground.
+    `radii` are the acceptance radii of the vertices of `line`.
     """
-    result = [list(targets) for targets in passed]
-    for edge in range(len(line) - 3):  # the last edge is the landing, which takes none
+    per_command = _COMMAND_TIME * speed
+    result = [list(targets) for targets in targets_by_edge]
+    for edge in range(len(line) - 3):  # nothing moves on to the last edge, which is the landing
         start, end = line[edge : edge + 2]
         room = radii[edge] + start.distance(end) - radii[edge + 1]
         targets = result[edge]
-        while targets and (targets[-1].distance(end) < radii[edge + 1] or room < _commands(targets) * _step(speed)):
+        while targets:
+            after_the_turn = targets[-1].distance(end) < radii[edge + 1]
+            too_many = room < (_EXTRA_COMMANDS + _photo_commands(targets)) * per_command
+            if not (after_the_turn or too_many):
+                break
             result[edge + 1].insert(0, targets.pop())
     return result
 
 
-def distances(end: Vertex, radius: float, targets: Sequence[Vertex], speed: float) -> list[float]:
-    """For each target of an edge, the whole metres from the edge's end at which to begin its photos."""
-    step = _step(speed)
-    return [
-        float(round(max(target.distance(end) + step, radius + (_commands(targets[index:]) - 2) * step)))
-        for index, target in enumerate(targets)
-    ]
+def trigger_distances(end: Vertex, radius: float, targets: Sequence[Vertex], speed: float) -> list[float]:
+    """For each target of an edge, the whole metres from the edge's `end` at which to begin its photos."""
+    per_command = _COMMAND_TIME * speed
+    distances = []
+    for index, target in enumerate(targets):
+        on_target = target.distance(end) + per_command
+        last_chance = radius + _photo_commands(targets[index:]) * per_command
+        distances.append(float(round(max(on_target, last_chance))))
+    return distances
 
 
-def _commands(targets: Sequence[Vertex]) -> int:
-    """A speed, then a distance and the photos for each target, and one to spare."""
-    return 2 + sum(1 + target.photos for target in targets)
-
-
-def _step(speed: float) -> float:
-    return _COMMAND_TIME * speed
+def _photo_commands(targets: Sequence[Vertex]) -> int:
+    """A distance and the photos, for each target."""
+    return sum(1 + target.photos for target in targets)

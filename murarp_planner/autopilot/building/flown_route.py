@@ -1,4 +1,7 @@
-"""The route that a mission flies: the plan's, or one rebuilt from it, which must then pass the validator itself."""
+"""The route that a mission flies: the plan's, or one rebuilt from it, which must then pass the validator itself.
+
+A route is rebuilt if its UAV was planned without a take-off or a landing, or is in the air and must cut it short.
+"""
 
 from __future__ import annotations
 
@@ -7,24 +10,24 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from murarp_planner.autopilot.building.duration import flight_time, flyable, uncharged_time
+from murarp_planner.autopilot.building.time_allowance import flyable, mission_duration, uncharged_time
 from murarp_planner.autopilot.mission.items import MissionError
 from murarp_planner.autopilot.vehicle.endurance import outlasts
 from murarp_planner.model.errors import InputError, InvalidPlanError
+from murarp_planner.model.flight_model import GLIDE_SLOPE, is_plane
 from murarp_planner.model.plan import Route
 from murarp_planner.model.relaxations import RelaxationKind
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.uav import MAX_ENDURANCE, Uav, UavType
+from murarp_planner.model.uav import MAX_ENDURANCE, Uav
 from murarp_planner.validation.validate import validate_route
 
-_GENTLE_GLIDE = math.tan(math.radians(4.8))  # just within what autopilots take
 _SLOWEST_DESCENT = 0.1  # m/s
-_ZONE_ROOM = 1.0  # m beyond a zone's clearance, more than a polyline needs
+_EXTRA_CLEARANCE = 1.0  # m beyond a zone's clearance, more than a polyline needs
 
 
 @dataclass(frozen=True)
 class FlownRoute:
-    uav: Uav  # with the settings that `route` was laid out for
+    uav: Uav  # with the settings that `route` was built for
     route: Route
     rebuilt: bool = False
 
@@ -36,7 +39,7 @@ def as_flown(scenario: Scenario, uav: Uav, planned: Route) -> FlownRoute:
     """
     settings = flyable(uav)
     flown = FlownRoute(uav, planned) if settings == uav else _rebuilt(scenario, settings, planned)
-    while uav.airborne and flown.route.visits and outlasts(flight_time(flown.route, uav), uav.battery_left):
+    while uav.airborne and flown.route.visits and outlasts(mission_duration(flown.route, uav), uav.battery_left):
         flown = _rebuilt(scenario, settings, planned, _visits_that_fit(uav, flown.route))
     return flown
 
@@ -48,14 +51,15 @@ def ways_home(scenario: Scenario, uav: Uav, planned: Route, tried: Route) -> Ite
     settings = flyable(uav)
     if planned.visits:
         yield partial(_rebuilt, scenario, settings, planned, 0)
-    yield partial(_rebuilt, scenario, _gliding_gently(scenario, settings), planned, 0, zone_room=_ZONE_ROOM)
+    yield partial(_rebuilt, scenario, _gliding_gently(scenario, settings), planned, 0, extra_clearance=_EXTRA_CLEARANCE)
     # A proper landing that the battery may not last for is still nearer to home than the rest of the old mission.
     yield partial(_rebuilt, scenario, replace(settings, endurance=MAX_ENDURANCE, endurance_left=None), planned, 0)
 
 
-def changes(scenario: Scenario, planned: Route, flown: Route) -> Iterator[str]:
+def deviation_warnings(scenario: Scenario, planned: Route, flown: Route) -> Iterator[str]:
     """Warnings of where the flown route departs from the plan's."""
-    if dropped := len(planned.visits) - len(flown.visits):
+    dropped = len(planned.visits) - len(flown.visits)
+    if dropped:
         yield (
             f"{flown.uav}: to get home, its mission leaves out the last {dropped} of its {len(planned.visits)} visits, "
             f"from {planned.visits[-dropped]} on"
@@ -71,23 +75,25 @@ def changes(scenario: Scenario, planned: Route, flown: Route) -> Iterator[str]:
     if flown is not planned and scenario.terrain:
         from murarp_planner.airspace import ceiling_warnings
 
-        if (too_high := ceiling_warnings(scenario, [flown])) and not ceiling_warnings(scenario, [planned]):
+        too_high = ceiling_warnings(scenario, [flown])
+        if too_high and not ceiling_warnings(scenario, [planned]):
             yield f"{too_high[0]} (as flown)"
 
 
 def _rebuilt(
-    scenario: Scenario, uav: Uav, planned: Route, visits: int | None = None, zone_room: float = 0.0
+    scenario: Scenario, uav: Uav, planned: Route, visits: int | None = None, extra_clearance: float = 0.0
 ) -> FlownRoute:
+    """The route again for `uav`, with only its first `visits` if given."""
     from murarp_planner.deconfliction.rebuild import rebuild_route  # late: a bridge needs no compiled code
 
     if planned.home_elevation is not None and scenario.terrain is None:
         raise MissionError("its route cannot be laid out again without the terrain that it was planned over")
-    sky = scenario
-    if zone_room:
-        wider = tuple(replace(zone, clearance=zone.clearance + zone_room) for zone in scenario.no_fly_zones)
-        sky = replace(scenario, no_fly_zones=wider)
+    widened = scenario
+    if extra_clearance:
+        wider = tuple(replace(zone, clearance=zone.clearance + extra_clearance) for zone in scenario.no_fly_zones)
+        widened = replace(scenario, no_fly_zones=wider)
     try:
-        route = rebuild_route(sky, planned, uav, visits)
+        route = rebuild_route(widened, planned, uav, visits)
         validate_route(scenario, _with_battery_for(route, uav), route)
     except InvalidPlanError as fault:
         raise MissionError(f"its route is not valid as flown: {fault}") from fault
@@ -97,7 +103,7 @@ def _rebuilt(
 
 
 def _with_battery_for(route: Route, uav: Uav) -> Uav:
-    """The endurance of a tour is judged by `flight_time`, which also counts what no route shows."""
+    """The endurance of a tour is judged by `mission_duration`, which also counts what no route shows."""
     needed = route.duration + route.margin_time
     if needed <= uav.budget or not route.visits:
         return uav
@@ -108,17 +114,20 @@ def _visits_that_fit(uav: Uav, route: Route) -> int:
     """Estimate after how many of its visits, fewer than all, the UAV must turn for home."""
 
     def home_after(count: int) -> float:
+        """The time of landing, if it flies straight home after so many visits."""
         last = route.waypoints[count]
         return last.eta + math.hypot(uav.end.x - last.x, uav.end.y - last.y) / uav.speed + uncharged_time(uav, count)
 
-    every = len(route.visits)
-    latest = home_after(every) - (flight_time(route, uav) - uav.battery_left)
-    return next((count for count in range(every - 1, 0, -1) if home_after(count) <= latest), 0)
+    visits = len(route.visits)
+    overrun = mission_duration(route, uav) - uav.battery_left
+    latest = home_after(visits) - overrun
+    return next((count for count in range(visits - 1, 0, -1) if home_after(count) <= latest), 0)
 
 
 def _is_landing(uav: Uav, route: Route) -> bool:
+    """Whether the route is only the rest of a final approach that the UAV is on already."""
     drop = route.heights[0].z - route.heights[-1].z
-    if drop <= 0 and route.length > uav.turn_height / _GENTLE_GLIDE:
+    if drop <= 0 and route.length > uav.turn_height / GLIDE_SLOPE:
         return False  # it is in a valley below the landing point, further away than a final approach is long
     low = drop <= 2 * uav.turn_height
     return low and len(route.segments) == 1 and route.relaxation(RelaxationKind.FINAL_APPROACH) is not None
@@ -126,8 +135,9 @@ def _is_landing(uav: Uav, route: Route) -> bool:
 
 def _gliding_gently(scenario: Scenario, uav: Uav) -> Uav:
     """A plane with no time for a straight final comes down at its `sink_rate`, which may be too steep a landing."""
-    if uav.type is not UavType.FIXED_WING:
+    if not is_plane(uav):
         return uav
     wind = scenario.wind.speed if scenario.wind and scenario.wind.speed < uav.speed else 0.0
-    gentle = max(_GENTLE_GLIDE * (uav.speed - wind), _SLOWEST_DESCENT)
-    return replace(uav, sink_rate=min(uav.rates[1], gentle))
+    gentle = max(GLIDE_SLOPE * (uav.speed - wind), _SLOWEST_DESCENT)
+    _, sink_rate = uav.rates
+    return replace(uav, sink_rate=min(sink_rate, gentle))

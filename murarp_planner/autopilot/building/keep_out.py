@@ -44,26 +44,28 @@ def excused_zones(scenario: Scenario, route: Route) -> frozenset[str]:
 
 
 class KeepOutZones:
+    """Tells whether a line comes too near to a scenario's no-fly zones."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._zones = zones = scenario.no_fly_zones
-        if zones:
-            self._shapes = [zone_core(zone) for zone in zones]
-            self._radii = [zone.radius or 0.0 for zone in zones]
-            self._reaches = [(zone.radius or 0.0) + max(_ROUNDING, zone.clearance - _GRAZING) for zone in zones]
+        self._zones = scenario.no_fly_zones
+        # A zone is all that lies within its radius of its core: a circle's centre, or a polygon with a radius of 0.
+        self._cores = [zone_core(zone) for zone in self._zones]
+        self._radii = [zone.radius or 0.0 for zone in self._zones]
+        self._cleared_radii = [(zone.radius or 0.0) + max(_ROUNDING, zone.clearance - _GRAZING) for zone in self._zones]
 
-    def blocked(self, nodes: Sequence[Vertex]) -> set[Intrusion]:
-        """The clearances, and the zones themselves, that the line through `nodes` comes within."""
+    def intrusions(self, line: Sequence[Vertex]) -> set[Intrusion]:
+        """The clearances, and the zones themselves, that `line` enters."""
         if not self._zones:
             return set()
-        distances = self._distances(nodes)
-        near = (distances <= self._reaches).nonzero()[0].tolist()
-        inside = (distances <= self._radii).nonzero()[0].tolist()
+        distances = self._distances(line)
+        near = np.flatnonzero(distances <= self._cleared_radii).tolist()
+        inside = np.flatnonzero(distances <= self._radii).tolist()
         return {Intrusion(zone, inside=False) for zone in near} | {Intrusion(zone, inside=True) for zone in inside}
 
-    def entered(self, nodes: Sequence[Vertex], route: Route) -> str | None:
-        """The id of a zone that the line through `nodes` enters, although `route`, which it follows, may not."""
-        inside = sorted(intrusion.zone for intrusion in self.blocked(nodes) if intrusion.inside)
+    def violated_zone(self, line: Sequence[Vertex], route: Route) -> str | None:
+        """The id of a zone that `line` enters, although `route`, which it follows, may not."""
+        inside = sorted(intrusion.zone for intrusion in self.intrusions(line) if intrusion.inside)
         if inside:
             from murarp_planner.airspace import with_zones_named
 
@@ -72,9 +74,9 @@ class KeepOutZones:
             name = self._zones[index].id
             if name in route.waived_zones:
                 continue
-            out = self._time_out_of(index, route) if name in route.exit_zones else -math.inf
-            later = [node for node in nodes if node.time >= out]
-            if later and Intrusion(index, inside=True) in self.blocked(later):
+            closed_from = self._time_out_of(index, route) if name in route.exit_zones else -math.inf
+            later = [vertex for vertex in line if vertex.time >= closed_from]
+            if later and Intrusion(index, inside=True) in self.intrusions(later):
                 return name
         return None
 
@@ -85,12 +87,12 @@ class KeepOutZones:
         track = sample_route(route, max_interval=math.inf, max_error=_ROUNDING)
         places = np.column_stack([track.x, track.y])
         chords = shapely.linestrings(np.stack([places[:-1], places[1:]], axis=1))
-        near = shapely.distance(self._shapes[zone], chords) <= self._reaches[zone]
+        near = shapely.distance(self._cores[zone], chords) <= self._cleared_radii[zone]
         return float(track.t[1:][near].max(initial=-math.inf))
 
-    def _distances(self, nodes: Sequence[Vertex]) -> NDArray[np.float64]:
+    def _distances(self, line: Sequence[Vertex]) -> NDArray[np.float64]:
         import shapely
 
-        points = [(node.x, node.y) for node in nodes]
-        line = shapely.LineString(points) if len(set(points)) > 1 else shapely.Point(points[0])
-        return np.asarray(shapely.distance(self._shapes, line))
+        points = [(vertex.x, vertex.y) for vertex in line]
+        geometry = shapely.LineString(points) if len(set(points)) > 1 else shapely.Point(points[0])
+        return np.asarray(shapely.distance(self._cores, geometry))

@@ -1,4 +1,9 @@
-"""A plan's routes as checked missions, each as exact as the autopilot's item limit allows."""
+"""A plan's routes as checked missions, each as exact as the autopilot's item limit allows.
+
+1. Choose the route that each UAV flies (flown_route.py), and delay launches to keep those apart (separation.py).
+2. Turn its arcs into straight edges (polyline.py), and drop the vertices that are not needed (simplify.py).
+3. Write each firmware's items (item_builder.py). If they are too many, repeat from 2 with less detail.
+"""
 
 from __future__ import annotations
 
@@ -6,32 +11,35 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
-from murarp_planner.autopilot.building.duration import flight_time, flyable, overrun_warning
-from murarp_planner.autopilot.building.flown_route import FlownRoute, as_flown, changes, ways_home
+from murarp_planner.autopilot.building.flown_route import FlownRoute, as_flown, deviation_warnings, ways_home
 from murarp_planner.autopilot.building.item_builder import ItemBuilder, LevelOfDetail
 from murarp_planner.autopilot.building.keep_out import KeepOutZones, excused_zones, fence_of
-from murarp_planner.autopilot.building.polyline import Tolerance, Vertex, trace
+from murarp_planner.autopilot.building.polyline import Tolerance, Vertex, route_polyline
+from murarp_planner.autopilot.building.time_allowance import flyable, mission_duration, overrun_warning
 from murarp_planner.autopilot.mission.feasibility import check_mission
 from murarp_planner.autopilot.mission.items import DEFAULT_MAX_ITEMS, Firmware, Item, Mission, MissionError, Needs
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.geometry.straight_return import straight_return
 from murarp_planner.model.errors import InvalidPlanError
+from murarp_planner.model.flight_model import is_plane
 from murarp_planner.model.plan import Conflict, Plan, Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.traffic import Traffic
-from murarp_planner.model.uav import Uav, UavType
+from murarp_planner.model.uav import Uav
 
 LEVELS_OF_DETAIL = (  # finest first
-    LevelOfDetail(Tolerance(turn=30, bulge=4, shortcut=1, lift=2), speed_step=0.03, gates=True),
-    LevelOfDetail(Tolerance(turn=45, bulge=8, shortcut=2, lift=5), speed_step=0.06, gates=True),
-    LevelOfDetail(Tolerance(turn=60, bulge=25, shortcut=5, lift=5), speed_step=0.1, gates=True),
-    LevelOfDetail(Tolerance(turn=60, bulge=25, shortcut=25, lift=5), speed_step=0.1, gates=False),
+    LevelOfDetail(Tolerance(turn=30, bulge=4, shortcut=1, above=2), speed_lag=0.03, photos_on_edges=True),
+    LevelOfDetail(Tolerance(turn=45, bulge=8, shortcut=2, above=5), speed_lag=0.06, photos_on_edges=True),
+    LevelOfDetail(Tolerance(turn=60, bulge=25, shortcut=5, above=5), speed_lag=0.1, photos_on_edges=True),
+    LevelOfDetail(Tolerance(turn=60, bulge=25, shortcut=25, above=5), speed_lag=0.1, photos_on_edges=False),
 )
 _WIDEST_OVER_TERRAIN = 10.0  # m off the track; the heights were planned for the ground under the track
 
 
 @dataclass
 class RouteMissions:
+    """What became of one UAV's route."""
+
     uav: str
     missions: dict[Firmware, Mission] = field(default_factory=dict)  # none for a UAV that stays on the ground
     warnings: list[str] = field(default_factory=list)
@@ -45,12 +53,12 @@ def build_missions(
 ) -> list[RouteMissions]:
     """One entry per route of a valid plan. One that cannot become a mission has a `problem`, and holds up no other.
 
-    `traffic` are the UAVs in the air that the plan cannot steer, with their routes on the plan's clock. A plan in
-    local metres has no missions, and gets no entries.
+    `traffic` are the UAVs in the air that the plan cannot steer, with their routes timed from the plan's start. A
+    plan in local metres has no missions, and gets no entries.
     """
     if scenario.origin is None:
         return []
-    builder = _Builder(scenario, LocalFrame(scenario.origin), max_items)
+    builder = _MissionBuilder(scenario, LocalFrame(scenario.origin), max_items)
     fleet = {uav.id: uav for uav in scenario.fleet}
     planned = [route for route in plan.routes if route.waypoints]
     drafts = [builder.draft(fleet[route.uav], route) for route in planned]
@@ -64,12 +72,14 @@ def plan_as_flown(plan: Plan, built: Sequence[RouteMissions]) -> Plan:
     """The plan to show to crews. Where separation depends on their timing, it has the missions' routes."""
     if all(entry.conflicts is None for entry in built):
         return plan
-    routes = tuple(
-        entry.route if entry.route and entry.route.visits == route.visits else route
-        for route, entry in zip(plan.routes, built, strict=True)
-    )
-    conflicts = sorted((conflict for entry in built for conflict in entry.conflicts or ()), key=lambda c: c.time)
-    return replace(plan, routes=routes, conflicts=tuple(conflicts))
+    routes = []
+    conflicts: list[Conflict] = []
+    for planned, entry in zip(plan.routes, built, strict=True):
+        flown = entry.route
+        routes.append(flown if flown and flown.visits == planned.visits else planned)
+        conflicts += entry.conflicts or ()
+    conflicts.sort(key=lambda conflict: conflict.time)
+    return replace(plan, routes=tuple(routes), conflicts=tuple(conflicts))
 
 
 @dataclass
@@ -83,13 +93,13 @@ class _Draft:
 
 
 def _separate(scenario: Scenario, drafts: Sequence[_Draft], traffic: Traffic) -> None:
-    """Hold the drafts' launches, and note the conflicts that remain."""
+    """Delay the drafts' launches, and note the conflicts that remain."""
     from murarp_planner.autopilot.building import separation  # late: a bridge needs no compiled code
 
     flights = [draft.flown for draft in drafts]
-    landings = list(separation.landings(scenario, traffic))
+    landings = list(separation.traffic_landings(scenario, traffic))
     traffic = [*traffic, *landings]
-    routes = separation.hold_launches(scenario, flights, traffic, LEVELS_OF_DETAIL[0].tolerance)
+    routes = separation.delay_launches(scenario, flights, traffic, LEVELS_OF_DETAIL[0].tolerance)
     conflicts = separation.conflicts_in_the_air(scenario, flights, traffic)
     rebuilt = bool(landings) or any(flight.rebuilt for flight in flights)
     for draft, route in zip(drafts, routes, strict=True):
@@ -108,7 +118,7 @@ def _separate(scenario: Scenario, drafts: Sequence[_Draft], traffic: Traffic) ->
                 draft.result.problem = f"the missions are not separated as flown: {fault}"
 
 
-class _Builder:
+class _MissionBuilder:
     def __init__(self, scenario: Scenario, frame: LocalFrame, max_items: int) -> None:
         self._scenario = scenario
         self._max_items = max_items
@@ -116,7 +126,9 @@ class _Builder:
         self._keep_out = KeepOutZones(scenario)
         self._fences = {zone.id: fence_of(zone, frame) for zone in scenario.no_fly_zones}
         self._details = [
-            d for d in LEVELS_OF_DETAIL if not scenario.terrain or d.tolerance.sideways <= _WIDEST_OVER_TERRAIN
+            detail
+            for detail in LEVELS_OF_DETAIL
+            if not scenario.terrain or detail.tolerance.sideways <= _WIDEST_OVER_TERRAIN
         ]
 
     def draft(self, uav: Uav, planned: Route) -> _Draft:
@@ -131,70 +143,74 @@ class _Builder:
         return first
 
     def finish(self, draft: _Draft) -> RouteMissions:
+        """Once the launch delays are settled, build the missions of a UAV on the ground, and add the warnings."""
         uav = draft.uav
         result = draft.result
-        result.route = route = draft.flown.route
+        route = draft.flown.route
+        result.route = route
         if not uav.airborne and not result.problem:
-            self._compose(uav, route, result)
+            self._add_missions(uav, route, result)
         if not result.missions:
             return result
-        result.warnings += changes(self._scenario, draft.planned, route)
-        if warning := overrun_warning(uav, flight_time(route, uav)):
+        result.warnings += deviation_warnings(self._scenario, draft.planned, route)
+        if warning := overrun_warning(uav, mission_duration(route, uav)):
             result.warnings.insert(0, warning)
         return result
 
-    def _attempt(self, uav: Uav, planned: Route, lay_out: Callable[[], FlownRoute]) -> _Draft:
+    def _attempt(self, uav: Uav, planned: Route, choose_route: Callable[[], FlownRoute]) -> _Draft:
         result = RouteMissions(uav.id)
         try:
-            flown = lay_out()
+            flown = choose_route()
         except MissionError as error:
             result.problem = str(error)
             return _Draft(uav, planned, FlownRoute(uav, planned), result)
         if uav.airborne:
-            self._compose(uav, flown.route, result)
+            self._add_missions(uav, flown.route, result)
         return _Draft(uav, planned, flown, result)
 
-    def _compose(self, uav: Uav, route: Route, result: RouteMissions) -> None:
-        traced = cache(lambda tolerance: trace(route, tolerance, self._keep_out.blocked))
+    def _add_missions(self, uav: Uav, route: Route, result: RouteMissions) -> None:
+        """Give `result` a mission for each firmware, or the reason why there is none."""
+        polyline_for = cache(lambda tolerance: route_polyline(route, tolerance, self._keep_out.intrusions))
         needs = self._needs(uav, route)
         details = {}
         problems = []
         for firmware in Firmware:
             try:
-                mission, details[firmware] = self._fit(uav, route, firmware, traced)
+                mission, details[firmware] = self._fit(uav, route, firmware, polyline_for)
                 result.missions[firmware] = replace(mission, fence=self._fence(route), needs=needs)
             except MissionError as error:
                 problems.append(f"for {firmware}, {error}")
         result.problem = "; ".join(problems)
         for detail in LEVELS_OF_DETAIL[1:]:
-            if firmwares := [firmware for firmware in details if details[firmware] is detail]:
+            firmwares = [firmware for firmware in details if details[firmware] is detail]
+            if firmwares:
                 result.warnings.append(self._coarsening_warning(uav, firmwares, detail))
 
     def _fit(
-        self, uav: Uav, route: Route, firmware: Firmware, traced: Callable[[Tolerance], Sequence[Vertex]]
+        self, uav: Uav, route: Route, firmware: Firmware, polyline_for: Callable[[Tolerance], Sequence[Vertex]]
     ) -> tuple[Mission, LevelOfDetail]:
+        """The most detailed mission that the autopilot holds, and its level of detail. Raise MissionError if none."""
         home = self._frame.to_geo(uav.home)
         over_terrain = route.home_elevation is not None
         for detail in self._details:
-            composer = ItemBuilder(
-                uav, firmware, detail, self._frame, self._keep_out, self._scenario.wind, over_terrain
-            )
-            items, line = composer.compose(traced(detail.tolerance), route.launch_delay)
+            builder = ItemBuilder(uav, firmware, detail, self._frame, self._keep_out, self._scenario.wind, over_terrain)
+            items, line = builder.build(polyline_for(detail.tolerance), route.launch_delay)
             mission = Mission(
                 items=tuple(items),
                 firmware=firmware,
-                fixed_wing=uav.type is UavType.FIXED_WING,
+                fixed_wing=is_plane(uav),
                 home=(round(home.lat, 7), round(home.lon, 7), route.home_elevation or 0.0),
                 over_terrain=over_terrain,
-                flight_time=flight_time(route, uav),
+                flight_time=mission_duration(route, uav),
                 endurance=uav.endurance,
                 endurance_left=uav.endurance_left,
                 start_delay=route.launch_delay if firmware is Firmware.ARDUPILOT else 0.0,
             )
-            spare = 1 if mission.fixed_wing and firmware is Firmware.ARDUPILOT else 0  # for a start of landing
-            if (count := len(mission.as_stored()) + spare) <= self._max_items:
+            spare = 1 if mission.fixed_wing and firmware is Firmware.ARDUPILOT else 0  # upload may add DO_LAND_START
+            count = len(mission.as_stored()) + spare
+            if count <= self._max_items:
                 check_mission(mission, self._max_items)
-                if zone := self._keep_out.entered(line, route):
+                if zone := self._keep_out.violated_zone(line, route):
                     raise MissionError(f"its polyline would enter the no-fly zone {zone!r}")
                 return mission, detail
         raise MissionError(
@@ -225,6 +241,6 @@ class _Builder:
         tolerance = detail.tolerance
         return (
             f"{uav.id}: to fit {self._max_items} items, the {which}mission keeps every target but runs up to "
-            f"{tolerance.sideways:g} m beside the planned track and {tolerance.lift:g} m above it"
-            + ("" if detail.gates else ", and a plane's photos fire about 2 s early")
+            f"{tolerance.sideways:g} m beside the planned track and {tolerance.above:g} m above it"
+            + ("" if detail.photos_on_edges else ", and a plane's photos fire about 2 s early")
         )

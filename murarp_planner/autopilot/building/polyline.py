@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +17,7 @@ from murarp_planner.model.plan import Route, Segment
 
 _FINEST = 0.05  # m between polygon and arc, where refining for a zone's clearance stops
 _FINEST_AT_ZONE = 0.001  # m; the same for the zone itself
-_SAME_PLACE = 0.2  # m
-_BELOW_PLAN = 0.05  # m that an edge may run under the planned height; the clearance above terrain depends on it
+_SAME_PLACE = 0.2  # m within which two vertices become one
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +27,7 @@ class Tolerance:
     turn: float  # degrees at one corner of a tangent polygon
     bulge: float  # m by which that corner lies outside its arc
     shortcut: float  # m by which an edge may miss a corner that is left out
-    lift: float  # m above the planned height
+    above: float  # m above the planned height
 
     @property
     def sideways(self) -> float:
@@ -37,11 +35,11 @@ class Tolerance:
 
 
 class Vertex(NamedTuple):
-    time: float
-    x: float
-    y: float
+    time: float  # s, as in the route
+    x: float  # m east
+    y: float  # m north
     z: float = 0.0  # m above home
-    photos: int = 0
+    photos: int = 0  # one for each visit here
     fixed: bool = False  # simplifying keeps it
 
     def distance(self, other: Vertex) -> float:
@@ -49,8 +47,13 @@ class Vertex(NamedTuple):
         return math.hypot(other.x - self.x, other.y - self.y)
 
     def towards(self, other: Vertex, share: float) -> Vertex:
-        time, x, y, z = (start + share * (end - start) for start, end in zip(self[:4], other[:4], strict=True))
-        return Vertex(time, x, y, z)
+        """The point at this share of the way to `other`."""
+        return Vertex(
+            self.time + share * (other.time - self.time),
+            self.x + share * (other.x - self.x),
+            self.y + share * (other.y - self.y),
+            self.z + share * (other.z - self.z),
+        )
 
     def share_along(self, start: Vertex, end: Vertex) -> float:
         """Where the edge from `start` to `end` comes nearest, from 0 to 1."""
@@ -61,115 +64,85 @@ class Vertex(NamedTuple):
 
 
 class Intrusion(NamedTuple):
-    zone: int  # its index
+    """A line comes too near to a no-fly zone."""
+
+    zone: int  # its index in the scenario
     inside: bool  # the zone itself, not only its clearance
 
 
-Blocked = Callable[[Sequence[Vertex]], set[Intrusion]]
+FindIntrusions = Callable[[Sequence[Vertex]], set[Intrusion]]  # of the line through these vertices
 
 
-def trace(route: Route, tolerance: Tolerance, blocked: Blocked) -> list[Vertex]:
-    """The whole polyline, with a node at every target and at every corner of the height profile."""
-    first = route.waypoints[0]
-    track = [node for segment in route.segments for node in _nodes(segment, tolerance, blocked)]
-    times, east, north = np.array([node[:3] for node in track or [Vertex(first.eta, first.x, first.y)]]).T
+def route_polyline(route: Route, tolerance: Tolerance, intrusions: FindIntrusions) -> list[Vertex]:
+    """The whole polyline, with a vertex at every target and at every corner of the height profile."""
+    track = [vertex for segment in route.segments for vertex in _segment_vertices(segment, tolerance, intrusions)]
+    if not track:
+        first = route.waypoints[0]
+        track = [Vertex(first.eta, first.x, first.y)]
+    track_times, east, north = np.array([(vertex.time, vertex.x, vertex.y) for vertex in track]).T
     height_times, heights = np.array([(height.time, height.z) for height in route.heights]).T
     visit_times = [waypoint.eta for waypoint in route.waypoints if waypoint.target is not None]
 
-    knots = np.unique(np.concatenate([times, height_times, visit_times]))
-    photos = np.bincount(np.searchsorted(knots, visit_times), minlength=len(knots))
-    x = np.interp(knots, times, east)
-    y = np.interp(knots, times, north)
-    z = np.interp(knots, height_times, heights)
-
-    nodes: list[Vertex] = []
-    for node in map(Vertex, *(column.tolist() for column in (knots, x, y, z, photos))):
-        if nodes and math.dist(node[1:4], nodes[-1][1:4]) < _SAME_PLACE:
-            merged = nodes.pop()
-            node = (node if node.time == knots[-1] else merged)._replace(photos=merged.photos + node.photos)
-        nodes.append(node)
-    return nodes
+    times = np.unique(np.concatenate([track_times, height_times, visit_times]))
+    photos = np.bincount(np.searchsorted(times, visit_times), minlength=len(times))
+    x = np.interp(times, track_times, east)
+    y = np.interp(times, track_times, north)
+    z = np.interp(times, height_times, heights)
+    return _merged(list(map(Vertex, times.tolist(), x.tolist(), y.tolist(), z.tolist(), photos.tolist())))
 
 
-def _nodes(segment: Segment, tolerance: Tolerance, blocked: Blocked) -> Iterator[Vertex]:
-    yield _at(segment, 0.0)
+def _merged(vertices: Sequence[Vertex]) -> list[Vertex]:
+    """Neighbours in the same place become the earlier one, with the photos of both. The route's end stays as it is."""
+    result = [vertices[0]]
+    for vertex in vertices[1:]:
+        previous = result[-1]
+        if math.dist((vertex.x, vertex.y, vertex.z), (previous.x, previous.y, previous.z)) < _SAME_PLACE:
+            kept = vertex if vertex is vertices[-1] else previous
+            result[-1] = kept._replace(photos=previous.photos + vertex.photos)
+        else:
+            result.append(vertex)
+    return result
+
+
+def _segment_vertices(segment: Segment, tolerance: Tolerance, intrusions: FindIntrusions) -> Iterator[Vertex]:
+    yield _point_on(segment, 0.0)
     if segment.curvature and segment.length:
         radius = 1 / abs(segment.curvature)
-        widest = min(math.radians(tolerance.turn), 2 * math.acos(radius / (radius + tolerance.bulge)))
-        count = math.ceil(segment.length / radius / widest - 1e-9) or 1
-        for index in range(count):
-            yield from _corners(segment, index / count, (index + 1) / count, blocked)
+        widest_turn = min(math.radians(tolerance.turn), 2 * math.acos(radius / (radius + tolerance.bulge)))
+        corners = math.ceil(segment.length / radius / widest_turn - 1e-9) or 1
+        for index in range(corners):
+            yield from _tangent_polygon(segment, index / corners, (index + 1) / corners, intrusions)
     else:
-        yield _at(segment, 1.0)
+        yield _point_on(segment, 1.0)
 
 
-def _corners(arc: Segment, begin: float, end: float, blocked: Blocked) -> Iterator[Vertex]:
-    """The corner over a share of an arc and the tangent point after it; more of them where one would touch a zone."""
+def _tangent_polygon(arc: Segment, begin: float, end: float, intrusions: FindIntrusions) -> Iterator[Vertex]:
+    """For the part of an arc between two shares: the corner where its tangents meet, and the tangent point after it.
+
+    If that corner would come nearer to a zone than the arc does, each half of the part gets a corner of its own.
+    """
     middle = (begin + end) / 2
     half_turn = (end - begin) * arc.length * arc.curvature / 2
-    start, apex, stop = (_at(arc, share) for share in (begin, middle, end))
+    start = _point_on(arc, begin)
+    apex = _point_on(arc, middle)
+    stop = _point_on(arc, end)
     heading = arc.heading + begin * arc.length * arc.curvature
-    reach = math.tan(half_turn) / arc.curvature
-    corner = Vertex(apex.time, start.x + reach * math.cos(heading), start.y + reach * math.sin(heading))
-    intrusions = blocked([start, corner, stop])
-    # The arc itself may be in one zone, on its way out or back, and must still be kept out of the next.
-    avoidable = intrusions - blocked([apex]) if intrusions else set()
+    tangent = math.tan(half_turn) / arc.curvature  # its length
+    corner = Vertex(apex.time, start.x + tangent * math.cos(heading), start.y + tangent * math.sin(heading))
+    avoidable = intrusions([start, corner, stop])
+    if avoidable:  # the arc itself may be in one zone, on its way out or back, and must still be kept out of the next
+        avoidable = avoidable - intrusions([apex])
     finest = _FINEST_AT_ZONE if any(intrusion.inside for intrusion in avoidable) else _FINEST
     if avoidable and corner.distance(apex) > finest:
-        yield from _corners(arc, begin, middle, blocked)
-        yield from _corners(arc, middle, end, blocked)
+        yield from _tangent_polygon(arc, begin, middle, intrusions)
+        yield from _tangent_polygon(arc, middle, end, intrusions)
     else:
         yield from (corner, stop)
 
 
-def _at(segment: Segment, share: float) -> Vertex:
+def _point_on(segment: Segment, share: float) -> Vertex:
     half_turn = share * segment.length * segment.curvature / 2
     chord = 2 * math.sin(half_turn) / segment.curvature if half_turn else share * segment.length
     direction = segment.heading + half_turn
     time = segment.time + share * segment.duration
     return Vertex(time, segment.x + chord * math.cos(direction), segment.y + chord * math.sin(direction))
-
-
-def simplify(nodes: Sequence[Vertex], tolerance: Tolerance, blocked: Blocked) -> list[int]:
-    """The indices of the nodes to fly to. Both ends and every fixed node are among them."""
-    kept = {0, len(nodes) - 1} | {index for index, node in enumerate(nodes) if node.fixed}
-    spans = list(pairwise(sorted(kept)))
-    while spans:
-        first, last = spans.pop()
-        if last - first < 2:
-            continue
-        errors = _errors(nodes[first : last + 1], tolerance)
-        if max(errors) > 1 or blocked([nodes[first], nodes[last]]):
-            worst = first + 1 + errors.index(max(errors))
-            kept.add(worst)
-            spans += [(first, worst), (worst, last)]
-    return _without_needless(nodes, sorted(kept), tolerance, blocked)
-
-
-def _without_needless(nodes: Sequence[Vertex], kept: list[int], tolerance: Tolerance, blocked: Blocked) -> list[int]:
-    """Splitting at the worst node may keep one that later splits made needless, such as a tangent point."""
-    result = kept[:1]
-    for index, following in pairwise(kept[1:]):
-        span = nodes[result[-1] : following + 1]
-        if nodes[index].fixed or max(_errors(span, tolerance)) > 1 or blocked([span[0], span[-1]]):
-            result.append(index)
-    return result + kept[1:][-1:]
-
-
-def _errors(span: Sequence[Vertex], tolerance: Tolerance) -> list[float]:
-    """How far each inner node is from the edge between the span's ends, as a share of what is allowed."""
-    _, x, y, z, _, _ = span[0]
-    east = span[-1].x - x
-    north = span[-1].y - y
-    up = span[-1].z - z
-    squared = east * east + north * north or math.inf
-    errors = []
-    reached = 0.0
-    for _, node_x, node_y, node_z, _, _ in span[1:-1]:
-        share = ((node_x - x) * east + (node_y - y) * north) / squared
-        if share > reached:  # a track that doubles back is no straight
-            reached = share if share < 1 else 1.0
-        aside = math.hypot(x + reached * east - node_x, y + reached * north - node_y)
-        lift = z + reached * up - node_z
-        errors.append(max(aside / tolerance.shortcut, lift / tolerance.lift, -lift / _BELOW_PLAN))
-    return errors

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from murarp_planner.autopilot.building.duration import flyable
 from murarp_planner.autopilot.building.flown_route import FlownRoute
 from murarp_planner.autopilot.building.polyline import Tolerance
+from murarp_planner.autopilot.building.time_allowance import flyable
 from murarp_planner.deconfliction.conflicts import conflicts
 from murarp_planner.deconfliction.rebuild import rebuild_route
 from murarp_planner.deconfliction.schedule import schedule_launches, with_conflicts
@@ -22,7 +22,7 @@ from murarp_planner.model.uav import Airborne, Uav
 from murarp_planner.validation.separation import check_reports, check_separation, traffic_routes
 
 
-def hold_launches(
+def delay_launches(
     scenario: Scenario, flights: Sequence[FlownRoute], traffic: Traffic, tolerance: Tolerance
 ) -> list[Route]:
     """Return the routes with launch delays that keep them clear, however two polylines stray within `tolerance`."""
@@ -31,21 +31,24 @@ def hold_launches(
     waiting = {flight.uav.id for flight in flights if not flight.uav.airborne}
     if not waiting:
         return routes
-    sky = _sky(scenario, flights)
-    as_planned = not any(flight.rebuilt for flight in flights)
-    if as_planned and not any({found.uav, found.other} & waiting for found in conflicts(sky, routes, traffic)):
-        return routes
+    as_flown = _fleet_as_flown(scenario, flights)
+    if not any(flight.rebuilt for flight in flights):
+        found = conflicts(as_flown, routes, traffic)
+        if not any(conflict.uav in waiting or conflict.other in waiting for conflict in found):
+            return routes
     widened = replace(
         scenario.separation,
         horizontal=scenario.separation.horizontal + 2 * tolerance.sideways,
-        vertical=scenario.separation.vertical + tolerance.lift,
+        vertical=scenario.separation.vertical + tolerance.above,
     )
-    return list(schedule_launches(replace(sky, separation=widened), routes, traffic))
+    return list(schedule_launches(replace(as_flown, separation=widened), routes, traffic))
 
 
 def conflicts_in_the_air(scenario: Scenario, flights: Sequence[FlownRoute], traffic: Traffic) -> tuple[Conflict, ...]:
     """The conflicts that no launch delay resolves."""
-    return conflicts(_sky(scenario, flights), [flight.route for flight in flights if flight.uav.airborne], traffic)
+    return conflicts(
+        _fleet_as_flown(scenario, flights), [flight.route for flight in flights if flight.uav.airborne], traffic
+    )
 
 
 def validate_separation(
@@ -65,12 +68,15 @@ def conflict_warning(scenario: Scenario, conflict: Conflict) -> str:
     return f"{warning} (as flown)"
 
 
-def _sky(scenario: Scenario, flights: Sequence[FlownRoute]) -> Scenario:
+def _fleet_as_flown(scenario: Scenario, flights: Sequence[FlownRoute]) -> Scenario:
     return replace(scenario, fleet=tuple(flight.uav for flight in flights), targets=())
 
 
-def landings(scenario: Scenario, traffic: Traffic) -> Iterator[tuple[Uav, Route]]:
-    """The route of a UAV without a `sink_rate` ends at cruise height, but the mission that it flies goes on down."""
+def traffic_landings(scenario: Scenario, traffic: Traffic) -> Iterator[tuple[Uav, Route]]:
+    """The descents that the routes of `traffic` leave out.
+
+    The route of a UAV without a `sink_rate` ends at cruise height, but the mission that it flies goes on down.
+    """
     for uav, route in traffic:
         if route.waypoints and uav.sink_rate is None and (scenario.terrain or route.home_elevation is None):
             with suppress(InputError):  # its route still takes all the air below its end
@@ -78,6 +84,7 @@ def landings(scenario: Scenario, traffic: Traffic) -> Iterator[tuple[Uav, Route]
 
 
 def _last_leg(scenario: Scenario, uav: Uav, route: Route) -> tuple[Uav, Route]:
+    """The route's last leg, built again with a landing, and the UAV as it begins that leg."""
     begins = max(0.0, route.waypoints[-2].eta)
     at = route_at(route, begins)
     state = Airborne(Point(float(at.x[0]), float(at.y[0])), float(at.heading[0]), float(at.z[0]))

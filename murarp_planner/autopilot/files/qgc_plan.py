@@ -11,10 +11,11 @@ from murarp_planner.autopilot.mission.fence import fence_item, fence_shapes
 from murarp_planner.autopilot.mission.items import Command, Firmware, Frame, Item, Mission, MissionError, Needs
 
 _FIRMWARE_TYPES = {Firmware.PX4: 12, Firmware.ARDUPILOT: 3}  # MAV_AUTOPILOT
-_FIXED_WING, _QUADROTOR = 1, 2  # MAV_TYPE
+_FIXED_WING = 1  # MAV_TYPE
+_QUADROTOR = 2
 _RELATIVE_ALTITUDE = 1  # QGroundControl's own numbering
-_OURS = "murarp"  # the key of what only `murarp upload` reads; ground stations ignore it
-_AMOUNTS = {
+_OUR_SECTION = "murarp"  # the key of what only `murarp upload` reads; ground stations ignore it
+_NEEDS_KEYS = {  # the numbers among Needs: key in the file, and field
     "climbRate": "climb_rate",
     "sinkRate": "sink_rate",
     "turnRadius": "turn_radius",
@@ -45,10 +46,10 @@ def plan_text(mission: Mission) -> str:
                 for item in mission.fence
                 if item.command == Command.EXCLUSION_CIRCLE
             ],
-            "polygons": [{"version": 1, "inclusion": False, "polygon": ring} for ring in _rings(mission)],
+            "polygons": [{"version": 1, "inclusion": False, "polygon": ring} for ring in _polygons(mission)],
         },
         "rallyPoints": {"version": 2, "points": []},
-        _OURS: {
+        _OUR_SECTION: {
             "flightTime": mission.flight_time,
             "endurance": mission.endurance,
             "enduranceLeft": mission.endurance_left,
@@ -73,14 +74,14 @@ def _entry(item: Item, number: int) -> dict[str, Any]:
     return entry
 
 
-def _rings(mission: Mission) -> Iterator[list[list[float]]]:
+def _polygons(mission: Mission) -> Iterator[list[list[float]]]:
     for shape in fence_shapes(mission.fence):
         if shape[0].command == Command.EXCLUSION_VERTEX:
             yield [[item.lat, item.lon] for item in shape]
 
 
 def _needs_entry(needs: Needs) -> dict[str, Any]:
-    amounts = {key: getattr(needs, name) for key, name in _AMOUNTS.items()}
+    amounts = {key: getattr(needs, name) for key, name in _NEEDS_KEYS.items()}
     return amounts | {"returnZones": list(needs.return_zones), "returnMustClimb": needs.return_must_climb}
 
 
@@ -101,31 +102,33 @@ def _mission(document: dict[str, Any]) -> Mission:
     if firmware is None:
         raise MissionError(f"firmwareType {body['firmwareType']!r} is neither PX4 (12) nor ArduPilot (3)")
     lat, lon, elevation = map(float, body["plannedHomePosition"])
-    ours = document.get(_OURS, {})
+    ours = document.get(_OUR_SECTION, {})
     return Mission(
         items=tuple(_item(entry, index) for index, entry in enumerate(body["items"])),
         firmware=firmware,
         fixed_wing=body["vehicleType"] == _FIXED_WING,
         home=(lat, lon, elevation),
         fence=tuple(_fence(document.get("geoFence", {}))),
-        flight_time=_amount(ours, "flightTime"),
-        endurance=_amount(ours, "endurance"),
-        endurance_left=_amount(ours, "enduranceLeft"),
-        start_delay=_amount(ours, "startDelay") or 0.0,
+        flight_time=_non_negative(ours, "flightTime"),
+        endurance=_non_negative(ours, "endurance"),
+        endurance_left=_non_negative(ours, "enduranceLeft"),
+        start_delay=_non_negative(ours, "startDelay") or 0.0,
         needs=_needs(ours["needs"]) if ours.get("needs") else None,
     )
 
 
-def _amount(entry: dict[str, Any], key: str) -> float | None:
+def _non_negative(entry: dict[str, Any], key: str) -> float | None:
     value = entry.get(key)
-    if value is not None and not 0 <= float(value) < math.inf:
+    if value is None:
+        return None
+    if not 0 <= float(value) < math.inf:
         raise MissionError(f"{key} is {value}, and must be a number from 0 up")
-    return None if value is None else float(value)
+    return float(value)
 
 
 def _needs(entry: dict[str, Any]) -> Needs:
     return Needs(
-        **{name: _amount(entry, key) or 0.0 for key, name in _AMOUNTS.items()},
+        **{name: _non_negative(entry, key) or 0.0 for key, name in _NEEDS_KEYS.items()},
         return_zones=tuple(map(str, entry.get("returnZones", ()))),
         return_must_climb=bool(entry.get("returnMustClimb")),
     )

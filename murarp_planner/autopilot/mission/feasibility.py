@@ -1,4 +1,4 @@
-"""What a mission must satisfy before it is written or sent.
+"""Feasibility checks: what a mission must satisfy before it is written or sent.
 
 An acknowledgement proves little: PX4 stores missions that it then refuses to fly, and arms with a NaN altitude.
 """
@@ -33,7 +33,7 @@ _COMMANDS = {
     Firmware.PX4: frozenset(Command) - EXCLUSIONS - {Command.WITHIN_DISTANCE},
     Firmware.ARDUPILOT: frozenset(Command) - EXCLUSIONS - {Command.GATE},
 }
-_YAW = 3
+_YAW = 3  # the index of param4; NaN there leaves the heading to PX4
 
 
 def check_mission(mission: Mission, max_items: int = DEFAULT_MAX_ITEMS) -> None:
@@ -43,8 +43,9 @@ def check_mission(mission: Mission, max_items: int = DEFAULT_MAX_ITEMS) -> None:
 
 
 def _problems(mission: Mission, max_items: int) -> Iterator[str]:
-    """Each check may rely on those before it, since only the first problem is drawn."""
-    if (count := len(mission.as_stored())) > max_items:
+    """The caller stops at the first problem, so each check may assume that those before it have passed."""
+    count = len(mission.as_stored())
+    if count > max_items:
         yield f"the mission has {count} items, and the autopilot holds {max_items}"
     if not _on_earth(mission.home_item):
         yield f"home {mission.home} is no place on Earth"
@@ -122,6 +123,6 @@ def _approach_problems(mission: Mission) -> Iterator[str]:
 
 def _fence_problems(fence: tuple[Item, ...]) -> Iterator[str]:
     for index, item in enumerate(fence):
-        smallest = 3 if item.command == Command.EXCLUSION_VERTEX else math.ulp(0)
-        if item.command not in EXCLUSIONS or not _on_earth(item) or not smallest <= item.param1 < _LARGEST_PARAMETER:
+        least_size = 3 if item.command == Command.EXCLUSION_VERTEX else math.ulp(0)  # vertices, or any radius above 0
+        if item.command not in EXCLUSIONS or not _on_earth(item) or not least_size <= item.param1 < _LARGEST_PARAMETER:
             yield f"geofence item {index} is no part of a polygon or circle on Earth"

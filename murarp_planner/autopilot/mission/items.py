@@ -25,29 +25,36 @@ class Firmware(StrEnum):
 
 
 class Command(IntEnum):
-    WAYPOINT = 16
-    LAND = 21
-    TAKEOFF = 22
-    DELAY = 93
-    WITHIN_DISTANCE = 114  # ArduPilot holds back the commands after it until the next waypoint is this near
-    SPEED = 178
-    LAND_START = 189
-    PHOTO = 203
-    GATE = 4501
-    EXCLUSION_VERTEX = 5002
-    EXCLUSION_CIRCLE = 5004
+    """The mission commands that this planner writes."""
+
+    WAYPOINT = 16  # MAV_CMD_NAV_WAYPOINT; param1 is the hold time, param2 the acceptance radius
+    LAND = 21  # MAV_CMD_NAV_LAND
+    TAKEOFF = 22  # MAV_CMD_NAV_TAKEOFF; param1 is a plane's least pitch
+    DELAY = 93  # MAV_CMD_NAV_DELAY; param1 is the seconds
+    WITHIN_DISTANCE = 114  # MAV_CMD_CONDITION_DISTANCE; what follows waits until the next waypoint is within param1
+    SPEED = 178  # MAV_CMD_DO_CHANGE_SPEED; param1 is the SpeedType, param2 the speed
+    LAND_START = 189  # MAV_CMD_DO_LAND_START; a return-to-launch may go on from here
+    PHOTO = 203  # MAV_CMD_DO_DIGICAM_CONTROL; param5 fires the shutter
+    GATE = 4501  # MAV_CMD_CONDITION_GATE; what follows waits until the vehicle passes this position
+    EXCLUSION_VERTEX = 5002  # MAV_CMD_NAV_FENCE_POLYGON_VERTEX_EXCLUSION; param1 is the number of vertices
+    EXCLUSION_CIRCLE = 5004  # MAV_CMD_NAV_FENCE_CIRCLE_EXCLUSION; param1 is the radius
 
 
 class Frame(IntEnum):
-    SEA_LEVEL = 0
-    NO_POSITION = 2
-    ABOVE_HOME = 3
+    SEA_LEVEL = 0  # MAV_FRAME_GLOBAL
+    NO_POSITION = 2  # MAV_FRAME_MISSION
+    ABOVE_HOME = 3  # MAV_FRAME_GLOBAL_RELATIVE_ALT
+
+
+class SpeedType(IntEnum):
+    AIRSPEED = 0
+    GROUND_SPEED = 1
 
 
 FLOWN_TO = frozenset({Command.TAKEOFF, Command.WAYPOINT, Command.LAND})
 POSITIONED = FLOWN_TO | {Command.GATE}
 
-# Autopilots store only what they use, so only these parameters come back as they were sent.
+# Autopilots store only what they use, so only the parameters with these indices come back as they were sent.
 _STORED_PARAMS: dict[int, tuple[int, ...]] = {
     Command.WAYPOINT: (0,),
     Command.DELAY: (0,),
@@ -56,9 +63,10 @@ _STORED_PARAMS: dict[int, tuple[int, ...]] = {
     Command.EXCLUSION_VERTEX: (0,),
     Command.EXCLUSION_CIRCLE: (0,),
 }
-_INTEGER_TWINS = {5: Frame.SEA_LEVEL, 6: Frame.ABOVE_HOME}
-_DEGREE_RESOLUTION = 2e-7
-_HEIGHT_RESOLUTION = 0.02
+# MAV_FRAME_GLOBAL_INT and MAV_FRAME_GLOBAL_RELATIVE_ALT_INT mean the same as the frames without _INT.
+_FRAME_SYNONYMS = {5: Frame.SEA_LEVEL, 6: Frame.ABOVE_HOME}
+_DEGREE_RESOLUTION = 2e-7  # positions are stored in steps of 1e-7 degrees
+_HEIGHT_RESOLUTION = 0.02  # m; ArduPilot stores centimetres
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +84,7 @@ class Item:
     def from_values(cls, command: int, frame: int, values: Sequence[float]) -> Item:
         """Build an item from the seven parameters that files and messages carry."""
         first, second, third, fourth, lat, lon, height = values
-        return cls(command, _INTEGER_TWINS.get(frame, frame), (first, second, third, fourth), lat, lon, height)
+        return cls(command, _FRAME_SYNONYMS.get(frame, frame), (first, second, third, fourth), lat, lon, height)
 
     @property
     def param1(self) -> float:
@@ -151,6 +159,7 @@ class Mission:
 
     @property
     def launch_delay(self) -> float:
+        """Seconds from the plan's start to the take-off, whether an item holds them or not."""
         return self.start_delay + sum(item.param1 for item in self.items[:1] if item.command == Command.DELAY)
 
     @property
@@ -169,8 +178,8 @@ class Mission:
     @property
     def glide_slope(self) -> float:
         """The angle of the last leg in degrees, for a mission that ends in a waypoint and a landing."""
-        entry, touchdown = self.items[-2:]
-        return math.degrees(math.atan2(entry.height - touchdown.height, offset(entry, touchdown).distance))
+        approach, touchdown = self.items[-2:]
+        return math.degrees(math.atan2(approach.height - touchdown.height, offset(approach, touchdown).distance))
 
     def as_stored(self) -> tuple[Item, ...]:
         """The list as the vehicle numbers it."""
@@ -178,7 +187,7 @@ class Mission:
 
 
 def first_difference(sent: Sequence[Item], stored: Sequence[Item], skip: int = 0) -> str | None:
-    """Say how a list read back differs from the one sent, or None if it does not."""
+    """Say how a list read back differs from the one sent, or None if it does not. `skip` items are ignored."""
     if len(sent) != len(stored):
         return f"the vehicle holds {len(stored)} items, not {len(sent)}"
     for index in range(skip, len(sent)):
