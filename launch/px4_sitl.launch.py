@@ -15,7 +15,7 @@ HERE = Path(__file__).parent
 CONFIG = HERE.parent / "config"
 
 
-def fleet(context: LaunchContext) -> list[Action]:
+def simulators_and_bridge(context: LaunchContext) -> list[Action]:
     arguments = context.launch_configurations
     scenario = Path(arguments["scenario"]).absolute()
     if not Path(arguments["links"]).is_file():  # launch_ros would only warn
@@ -44,21 +44,26 @@ def fleet(context: LaunchContext) -> list[Action]:
     return [*actions, bridge]
 
 
+def shared_arguments(links_file: str) -> list[Action]:
+    """The arguments that px4_mavros.launch.py has too. `links_file` names the default of `links`, in config/."""
+    return [
+        DeclareLaunchArgument("px4", description="PX4's SITL build directory, which holds bin/px4"),
+        DeclareLaunchArgument("namespace", default_value="", description="Moves every topic, service and action"),
+        DeclareLaunchArgument(
+            "scenario", default_value=str(CONFIG / "px4_sitl_scenario.yaml"), description="The fleet and targets"
+        ),
+        DeclareLaunchArgument("links", default_value=str(CONFIG / links_file), description="The bridge's parameters"),
+    ]
+
+
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
-            DeclareLaunchArgument("px4", description="PX4's SITL build directory, which holds bin/px4"),
-            DeclareLaunchArgument("namespace", default_value="", description="Moves every topic, service and action"),
-            DeclareLaunchArgument(
-                "scenario", default_value=str(CONFIG / "px4_sitl_scenario.yaml"), description="The fleet and targets"
-            ),
-            DeclareLaunchArgument(
-                "links", default_value=str(CONFIG / "px4_sitl.yaml"), description="The bridge's parameters"
-            ),
+            *shared_arguments("px4_sitl.yaml"),
             DeclareLaunchArgument(
                 "bridge", default_value="mavlink", choices=["mavlink", "mavros"], description="How it reaches PX4"
             ),
-            OpaqueFunction(function=fleet),
+            OpaqueFunction(function=simulators_and_bridge),
             IncludeLaunchDescription(str(HERE / "planner.launch.py")),
         ]
     )
