@@ -52,8 +52,8 @@ def scattered(seed, count=30, spread=2500):
     return [Target(f"t{index}", place, 1 + index % 5) for index, place in enumerate(places)]
 
 
-def scenario_of(fleet, targets=(), **sky):
-    return Scenario(fleet, targets, origin=ORIGIN, **{"separation": Separation()} | sky)
+def scenario_of(fleet, targets=(), **environment):
+    return Scenario(fleet, targets, origin=ORIGIN, **{"separation": Separation()} | environment)
 
 
 def on_earth(point):
@@ -209,7 +209,9 @@ def test_a_rebuilt_route_that_the_validator_refuses_becomes_no_mission(monkeypat
     result = quick(scenario)
     real = rebuild.rebuild_route
     monkeypatch.setattr(
-        rebuild, "rebuild_route", lambda sky, route, ship, *rest: real(sky, route, replace(ship, climb_rate=9))
+        rebuild,
+        "rebuild_route",
+        lambda environment, route, ship, *rest: real(environment, route, replace(ship, climb_rate=9)),
     )
     [built] = build_missions(scenario, result)
     assert not built.missions

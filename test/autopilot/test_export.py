@@ -30,11 +30,11 @@ def uav(name="a", *, radius=120, endurance=1500, home=(0, 0), **settings):
     return Uav(name, Point(*home), 20, radius, endurance, 0, **settings)
 
 
-def scenario_of(*fleet, targets=8, seed=0, spread=2500, **sky):
+def scenario_of(*fleet, targets=8, seed=0, spread=2500, **environment):
     chance = random.Random(seed)
     places = [Point(chance.uniform(-spread, spread), chance.uniform(-spread, spread)) for _ in range(targets)]
     sites = [Target(f"t{index}", place, 1 + index % 5) for index, place in enumerate(places)]
-    return Scenario(fleet, sites, origin=SITES[seed % len(SITES)], **sky)
+    return Scenario(fleet, sites, origin=SITES[seed % len(SITES)], **environment)
 
 
 def export(scenario, folder, **options):

@@ -7,7 +7,8 @@ from dataclasses import replace
 import pytest
 
 from murarp_planner.autopilot.bridge.assignments import Assignment
-from murarp_planner.autopilot.bridge.vehicle_bridge import UploadOutcome, VehicleBridge
+from murarp_planner.autopilot.bridge.report import UploadOutcome
+from murarp_planner.autopilot.bridge.vehicle_bridge import VehicleBridge
 from murarp_planner.autopilot.mavlink.connection import Connection
 from murarp_planner.autopilot.mavlink.mavlink_link import MavlinkLink
 from murarp_planner.autopilot.mission.items import Firmware
@@ -28,7 +29,7 @@ class Flying:
         self.bridge.offer(Assignment(plan_time, {Firmware.PX4: replace(self._mission)}))
 
     def _report(self, result):
-        self.reports.append((result.order.plan_time, result.outcome))
+        self.reports.append((result.assignment.plan_time, result.outcome))
 
 
 @pytest.fixture

@@ -4,55 +4,45 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import partial
+from typing import NamedTuple
 
 from murarp_planner.autopilot.bridge.assignments import Assignment, AssignmentQueue
+from murarp_planner.autopilot.bridge.report import BridgeReport, UploadOutcome
 from murarp_planner.autopilot.mission.feasibility import check_mission
-from murarp_planner.autopilot.mission.items import MOST_ITEMS, MissionError
+from murarp_planner.autopilot.mission.items import MOST_ITEMS, Mission, MissionError
 from murarp_planner.autopilot.preflight.vehicle import OLDEST_PLAN
 from murarp_planner.autopilot.upload.arming import MissionStart
+from murarp_planner.autopilot.upload.handover import Handover
 from murarp_planner.autopilot.upload.read_back import LoadedMission, being_flown
-from murarp_planner.autopilot.upload.upload import Handover, Upload
+from murarp_planner.autopilot.upload.upload import Upload
 from murarp_planner.autopilot.vehicle.endurance import EnduranceGauge, require_endurance
 from murarp_planner.autopilot.vehicle.geofence import Geofence
 from murarp_planner.autopilot.vehicle.link import Link, LinkError, RefusedError, UnverifiedError
 from murarp_planner.autopilot.vehicle.state import VehicleState
 
-_RETRY_PERIOD = 2.0
-_POLL = 0.02
+_RETRY_PERIOD = 2.0  # s
+_POLL = 0.02  # s
 _TOO_OLD = "the plan is too old for a vehicle in the air; plan again"
-
-
-class UploadOutcome(IntEnum):
-    """The values are those of UploadResult.msg."""
-
-    LOADED = 0
-    STARTED = 1
-    REFUSED = 2
-    FAILED = 3
-    UNVERIFIED = 4
-    NOT_STARTED = 5
-
-
-@dataclass(frozen=True)
-class BridgeReport:
-    order: Assignment
-    outcome: UploadOutcome
-    message: str
-    warnings: Sequence[str] = ()  # about the vehicle that holds the mission
 
 
 @dataclass
 class _Delivery:
-    """An order that is due, and not yet settled."""
+    """An assignment that is due, and not yet settled."""
 
-    order: Assignment
+    assignment: Assignment
     upload: Upload | None = None  # remembers between attempts what the vehicle may hold
-    next_attempt: float = 0.0
+    next_attempt: float = 0.0  # by time.monotonic
+
+
+class _OnBoard(NamedTuple):
+    """A mission that is verified on the vehicle, and has not been started."""
+
+    assignment: Assignment
+    mission: Mission
 
 
 class VehicleBridge:
@@ -72,32 +62,33 @@ class VehicleBridge:
         self._report = report
         self._clock = clock
         self._fence = Geofence(link, keep_inclusions=True) if send_geofence else None
-        self._orders = AssignmentQueue(link, clock)
-        self._born = self._grounded_since = clock()
+        self._assignments = AssignmentQueue(link, clock)
+        self._created_at = clock()
+        self._grounded_since = self._created_at
         self._delivery: _Delivery | None = None
-        self._loaded: tuple[Assignment, LoadedMission] | None = None
-        self._launch: Callable[[], None] | None = None  # asked for, and not yet over
-        self._last_result: BridgeReport | None = None
+        self._on_board: _OnBoard | None = None
+        self._launch: Callable[[], None] | None = None  # the next step of a start that is under way
+        self._last_report: BridgeReport | None = None
         self._closed = threading.Event()
         threading.Thread(target=self._run, name="vehicle bridge", daemon=True).start()
 
     def close(self) -> None:
         self._closed.set()
 
-    def offer(self, order: Assignment) -> None:
+    def offer(self, assignment: Assignment) -> None:
         """Have it sent when it is due."""
-        self._orders.offer(order)
+        self._assignments.offer(assignment)
 
     @property
     def has_route(self) -> bool:
-        order = self._orders.newest
-        return order is not None and bool(order.missions or order.problem)
+        assignment = self._assignments.newest
+        return assignment is not None and bool(assignment.missions or assignment.problem)
 
     @property
     def launch_delay(self) -> float:
         """That of the mission on board, s."""
-        loaded = self._loaded
-        return loaded[1].mission.launch_delay if loaded else 0.0
+        on_board = self._on_board
+        return on_board.mission.launch_delay if on_board else 0.0
 
     def prepare_start(self) -> Callable[[threading.Barrier], None]:
         """Return the function that takes off after the launch delay. Only an operator's request may call it.
@@ -106,114 +97,120 @@ class VehicleBridge:
         Raises RefusedError unless the newest plan's mission is on a vehicle that waits on the ground, with the
         battery to fly it.
         """
-        loaded = self._loaded
+        on_board = self._on_board
         state = self._link.telemetry()
         if state is None:
             raise RefusedError(self._link.why_silent())
         if state.airborne or self._launch:
             raise RefusedError("the vehicle has been started already")
-        if loaded is None or loaded[0] is not self._orders.newest:
+        if on_board is None or on_board.assignment is not self._assignments.newest:
             raise RefusedError("the newest plan has no mission that is verified on the vehicle")
-        order = loaded[0]
-        mission = loaded[1].mission
-        if order.plan_time < self._grounded_since:
+        assignment, mission = on_board
+        if assignment.plan_time < self._grounded_since:
             raise RefusedError("the vehicle may have flown since this plan counted on its battery; plan again")
 
         def check(state: VehicleState) -> None:
-            if order is not self._orders.newest:
+            if assignment is not self._assignments.newest:
                 raise RefusedError("a new plan came before the launch; start again to fly it")
             if self._closed.is_set():
                 raise RefusedError("the bridge was stopped before the launch")
             require_endurance(mission, self._gauge.left(state))  # the battery drains during the wait
 
         def start(together: threading.Barrier) -> None:
-            self._launch = partial(self._start, MissionStart(self._link, mission, check, self._fence), order, together)
+            mission_start = MissionStart(self._link, mission, check, self._fence)
+            self._launch = partial(self._start, mission_start, assignment, together)
 
         check(state)
         return start
 
     def _run(self) -> None:
         while not self._closed.wait(_POLL):
-            if (state := self._link.telemetry()) and state.airborne:
+            state = self._link.telemetry()
+            if state and state.airborne:
                 self._grounded_since = self._clock()
             if self._launch:
                 self._launch()
                 continue
-            if order := self._orders.take():
-                self._delivery = _Delivery(order) if order.missions or order.problem else None
-            if (delivery := self._delivery) and time.monotonic() >= delivery.next_attempt:
+            if assignment := self._assignments.take():
+                self._delivery = _Delivery(assignment) if assignment.missions or assignment.problem else None
+            delivery = self._delivery
+            if delivery and time.monotonic() >= delivery.next_attempt:
                 self._deliver(delivery)
                 delivery.next_attempt = time.monotonic() + _RETRY_PERIOD
 
     def _deliver(self, delivery: _Delivery) -> None:
-        order = delivery.order
+        """Make one attempt, and report it. The delivery stays pending if another attempt could do better."""
+        assignment = delivery.assignment
         try:
             loaded, message = self._load(delivery)
         except (MissionError, RefusedError) as error:
             state = self._link.telemetry()
             if state and state.airborne:  # on the ground the operator can mend the cause, so it is tried again
                 self._delivery = None
-            result = BridgeReport(order, UploadOutcome.REFUSED, f"{error}. The vehicle keeps its old mission.")
+            report = BridgeReport(assignment, UploadOutcome.REFUSED, f"{error}. The vehicle keeps its old mission.")
         except LinkError as error:
             if delivery.upload and delivery.upload.in_doubt:
-                result = BridgeReport(
-                    order, UploadOutcome.UNVERIFIED, f"{error}. Check which mission the vehicle holds."
-                )
+                message = f"{error}. Check which mission the vehicle holds."
+                report = BridgeReport(assignment, UploadOutcome.UNVERIFIED, message)
             else:
-                result = BridgeReport(order, UploadOutcome.FAILED, f"{error}. The vehicle keeps its old mission.")
+                report = BridgeReport(assignment, UploadOutcome.FAILED, f"{error}. The vehicle keeps its old mission.")
         except Exception as error:  # this thread must live to deliver the next plan, which may be the way home
             self._delivery = None
             message = f"internal error: {error!r}. Check which mission the vehicle holds."
-            result = BridgeReport(order, UploadOutcome.UNVERIFIED, message)
+            report = BridgeReport(assignment, UploadOutcome.UNVERIFIED, message)
         else:
             self._delivery = None
-            self._loaded = (order, loaded)
-            self._orders.flown = loaded.mission
-            result = BridgeReport(
-                order, UploadOutcome.LOADED, f"{message}, at item {loaded.index} of its list", loaded.warnings
-            )
-        if result != self._last_result:  # an attempt that only repeats the one before is no news
-            self._tell(result)
+            self._on_board = _OnBoard(assignment, loaded.mission)
+            self._assignments.on_board = loaded.mission
+            message += f", at item {loaded.index} of its list"
+            report = BridgeReport(assignment, UploadOutcome.LOADED, message, loaded.warnings)
+        if report != self._last_report:  # an attempt that only repeats the one before is no news
+            self._publish(report)
 
     def _load(self, delivery: _Delivery) -> tuple[LoadedMission, str]:
-        order = delivery.order
+        assignment = delivery.assignment
         state = self._link.telemetry()
         if state is None:
             raise LinkError(self._link.why_silent())
         if delivery.upload is None:
-            mission = order.missions.get(state.identity.firmware)
+            mission = assignment.missions.get(state.identity.firmware)
             if mission is None:
-                raise MissionError(order.problem or f"the plan has no mission for {state.identity.firmware}")
+                raise MissionError(assignment.problem or f"the plan has no mission for {state.identity.firmware}")
             check_mission(mission, MOST_ITEMS)  # the planner has kept to the autopilots' own limit
-            if state.airborne and self._is_old(order):
+            if state.airborne and self._is_old(assignment):
                 if loaded := being_flown(self._link, mission):
                     return loaded, "the vehicle is flying this mission already"
                 raise RefusedError(_TOO_OLD)
-            wait = partial(self._await_handover, order)
-            handover = Handover(self._orders.sending_time(order), wait, pace=wait)
+            wait = partial(self._await_handover, assignment)
+            handover = Handover(self._assignments.sending_time(assignment), wait)
             delivery.upload = Upload(self._link, mission, self._fence, handover)
         loaded = delivery.upload.run()
         return loaded, f"{len(loaded.mission.as_stored())} items sent and read back"
 
-    def _is_old(self, order: Assignment) -> bool:
-        return order.plan_time < self._born or self._clock() - order.plan_time > OLDEST_PLAN
+    def _is_old(self, assignment: Assignment) -> bool:
+        """A plan from before this bridge was started may have been flown in part, however recent it is."""
+        return assignment.plan_time < self._created_at or self._clock() - assignment.plan_time > OLDEST_PLAN
 
-    def _await_handover(self, order: Assignment, patience: float, items: int = 0) -> bool:
-        """Wait for the handover, or for the time to send the last `items` before it."""
-        deadline = time.monotonic() + patience
+    def _await_handover(self, assignment: Assignment, timeout: float, items_left: int = 0) -> bool:
+        """This is `Handover.wait` for an assignment."""
+        deadline = time.monotonic() + timeout
         while True:
-            if self._is_old(order):
+            if self._is_old(assignment):
                 raise RefusedError(_TOO_OLD)
-            if self._orders.overtaken:
+            if self._assignments.superseded:
                 raise RefusedError("a newer plan has taken effect")
-            if self._orders.is_due(order, items) if items else self._orders.in_effect(order):
+            if items_left:
+                has_come = self._assignments.is_due(assignment, items_left)
+            else:
+                has_come = self._assignments.in_effect(assignment)
+            if has_come:
                 return True
             if time.monotonic() >= deadline:
                 return False
             if self._closed.wait(_POLL):
                 raise RefusedError("the bridge was stopped")
 
-    def _start(self, start: MissionStart, order: Assignment, together: threading.Barrier) -> None:
+    def _start(self, start: MissionStart, assignment: Assignment, together: threading.Barrier) -> None:
         def run() -> str:
             try:
                 start.prepare()
@@ -222,25 +219,26 @@ class VehicleBridge:
                     together.wait()
             return start.launch()
 
-        self._conclude_start(run, start, order)
+        self._run_start_step(run, start, assignment)
 
-    def _conclude_start(self, step: Callable[[], str], start: MissionStart, order: Assignment) -> None:
+    def _run_start_step(self, step: Callable[[], str], start: MissionStart, assignment: Assignment) -> None:
         """Run a step of the start, and report how it ends. While the vehicle is silent, there is another step."""
-        following = None
+        next_step = None
         try:
-            result = BridgeReport(order, UploadOutcome.STARTED, step(), start.warnings)
-            self._loaded = None  # the battery that this plan counted on is now in use
+            report = BridgeReport(assignment, UploadOutcome.STARTED, step(), start.warnings)
+            self._on_board = None  # the battery that this plan counted on is now in use
         except UnverifiedError as error:
-            result = BridgeReport(order, UploadOutcome.UNVERIFIED, f"{error}. It may be taking off.")
-            following = partial(self._conclude_start, start.confirm, start, order)
+            report = BridgeReport(assignment, UploadOutcome.UNVERIFIED, f"{error}. It may be taking off.")
+            next_step = partial(self._run_start_step, start.confirm, start, assignment)
         except (RefusedError, LinkError) as error:
-            result = BridgeReport(order, UploadOutcome.NOT_STARTED, str(error))
+            report = BridgeReport(assignment, UploadOutcome.NOT_STARTED, str(error))
         except Exception as error:  # this thread must live to deliver the next plan
-            result = BridgeReport(order, UploadOutcome.UNVERIFIED, f"internal error: {error!r}. It may be taking off.")
-        self._launch = following  # before the report, on which the operator may ask again
-        if following is None or result != self._last_result:
-            self._tell(result)
+            message = f"internal error: {error!r}. It may be taking off."
+            report = BridgeReport(assignment, UploadOutcome.UNVERIFIED, message)
+        self._launch = next_step  # before the report, on which the operator may ask again
+        if next_step is None or report != self._last_report:
+            self._publish(report)
 
-    def _tell(self, result: BridgeReport) -> None:
-        self._last_result = result
-        self._report(result)
+    def _publish(self, report: BridgeReport) -> None:
+        self._last_report = report
+        self._report(report)

@@ -13,7 +13,7 @@ from pymavlink.dialects.v20 import common as mav
 from murarp_planner.autopilot.mavlink.connection import Connection, Message, command
 from murarp_planner.autopilot.vehicle.link import LinkError, LinkTiming
 
-Inbox = queue.SimpleQueue[Message]
+MessageQueue = queue.SimpleQueue[Message]
 
 _ANY_QUESTION = mav.MAV_CMD_REQUEST_AUTOPILOT_CAPABILITIES  # changes nothing, and we have no other use for it
 
@@ -28,7 +28,7 @@ class Channel:
     system: int
     timing: LinkTiming
 
-    def inbox(self, *kinds: str) -> AbstractContextManager[Inbox]:
+    def inbox(self, *kinds: str) -> AbstractContextManager[MessageQueue]:
         return self.connection.inbox(self.system, *kinds)
 
     def send(self, message: Message) -> None:
@@ -38,7 +38,7 @@ class Channel:
 
     def ask(
         self,
-        inbox: Inbox,
+        inbox: MessageQueue,
         question: Message,
         answers: Callable[[Message], bool],
         about: str,
@@ -62,13 +62,17 @@ class Channel:
             self.ask(inbox, question, lambda message: message.command == _ANY_QUESTION, "a test of the link")
 
     def rounds(self, count: int) -> Iterator[None]:
-        """For a question that a vehicle may ignore. A round trip after each round tells that from a fade."""
+        """Loop over this to repeat a question that a vehicle may ignore.
+
+        A round trip follows each round, and raises if the silence is due to the link instead.
+        """
         for _ in range(count):
             yield
             self.round_trip()
 
 
-def arrivals(inbox: Inbox, seconds: float) -> Iterator[Message]:
+def arrivals(inbox: MessageQueue, seconds: float) -> Iterator[Message]:
+    """The messages that are in the inbox, or arrive within so many seconds."""
     deadline = time.monotonic() + seconds
     while (left := deadline - time.monotonic()) > 0:
         try:
@@ -78,5 +82,6 @@ def arrivals(inbox: Inbox, seconds: float) -> Iterator[Message]:
 
 
 def name_of(enum: str, value: int) -> str:
+    """The name of a value in one of MAVLink's enumerations."""
     entry = mav.enums[enum].get(value)
     return str(entry.name if entry else value)

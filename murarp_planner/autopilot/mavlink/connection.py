@@ -9,7 +9,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from pymavlink.dialects.v20 import common as mav
 
@@ -25,7 +25,7 @@ _STREAMS = {  # microseconds between messages, asked of a vehicle that does not 
     mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 1_000_000,
     mav.MAVLINK_MSG_ID_SYS_STATUS: 1_000_000,
 }
-_HEARD = {
+_DECODED = {
     *_STREAMS,
     mav.MAVLINK_MSG_ID_BATTERY_STATUS,
     mav.MAVLINK_MSG_ID_COMMAND_ACK,
@@ -39,10 +39,26 @@ _HEARD = {
     mav.MAVLINK_MSG_ID_PARAM_VALUE,
     mav.MAVLINK_MSG_ID_STATUSTEXT,
 }
-_HEARTBEAT_PERIOD = 1.0
+_HEARTBEAT_PERIOD = 1.0  # s
+_STREAM_TIMEOUT = 3.0  # s without a streamed message, after which it is asked for
+_MAVLINK_VERSION = 3  # as every heartbeat has it
 _TEXTS_KEPT = 50
 
 Message = Any
+
+
+class _Received(NamedTuple):
+    time: float  # by time.monotonic
+    message: Message
+
+
+class _Subscription(NamedTuple):
+    system: int
+    kinds: frozenset[str]
+    inbox: queue.SimpleQueue[Message]
+
+
+_NEVER = _Received(-math.inf, None)
 
 
 class Connection:
@@ -52,9 +68,9 @@ class Connection:
         self.port = open_port(port) if isinstance(port, str) else port
         self._codec = mav.MAVLink(self.port, OWN_SYSTEM, OWN_COMPONENT)
         self._lock = threading.RLock()
-        self._latest: dict[tuple[int, int], tuple[float, Message]] = {}
-        self._texts: deque[tuple[float, Message]] = deque(maxlen=_TEXTS_KEPT)
-        self._inboxes: list[tuple[int, frozenset[str], queue.SimpleQueue[Message]]] = []
+        self._latest: dict[tuple[int, int], _Received] = {}  # by system id and message id
+        self._texts: deque[_Received] = deque(maxlen=_TEXTS_KEPT)
+        self._subscriptions: list[_Subscription] = []
         self._wanted: set[int] = set()
         self.closed = threading.Event()
         self._reader = threading.Thread(target=self._run, name="mavlink reader", daemon=True)
@@ -77,17 +93,17 @@ class Connection:
 
     def latest(self, system: int, kind: int, max_age: float) -> Message | None:
         with self._lock:
-            heard_at, message = self._latest.get((system, kind), (0.0, None))
+            heard_at, message = self._latest.get((system, kind), _NEVER)
         return message if time.monotonic() - heard_at <= max_age else None
 
     def age(self, system: int, kind: int) -> float:
         with self._lock:
-            heard_at, _ = self._latest.get((system, kind), (-math.inf, None))
+            heard_at, _ = self._latest.get((system, kind), _NEVER)
         return time.monotonic() - heard_at
 
     def texts(self, system: int, since: float) -> list[Message]:
         with self._lock:
-            return [text for at, text in self._texts if at >= since and text.get_srcSystem() == system]
+            return [text for heard_at, text in self._texts if heard_at >= since and text.get_srcSystem() == system]
 
     def send(self, message: Message) -> None:
         with self._lock:
@@ -96,33 +112,40 @@ class Connection:
     @contextlib.contextmanager
     def inbox(self, system: int, *kinds: str) -> Iterator[queue.SimpleQueue[Message]]:
         """Collect one vehicle's messages of the given kinds while the block runs."""
-        entry = (system, frozenset(kinds), queue.SimpleQueue[Message]())
+        entry = _Subscription(system, frozenset(kinds), queue.SimpleQueue[Message]())
         with self._lock:
-            self._inboxes.append(entry)
+            self._subscriptions.append(entry)
         try:
-            yield entry[2]
+            yield entry.inbox
         finally:
             with self._lock:
-                self._inboxes.remove(entry)
+                self._subscriptions.remove(entry)
 
     def _run(self) -> None:
         next_beat = 0.0
-        deframer = Deframer(_HEARD)
+        deframer = Deframer(_DECODED)
         while not self.closed.is_set():
             if time.monotonic() >= next_beat:
                 next_beat = time.monotonic() + _HEARTBEAT_PERIOD
-                self._beat()
+                self._send_heartbeat()
+                self._request_streams()
             for message in deframer.feed(self.port.read()):
                 self._deliver(message)
 
-    def _beat(self) -> None:
+    def _send_heartbeat(self) -> None:
         # As a ground station, we would hide the loss of the operator's, and set off PX4's failsafe by leaving.
-        self.send(mav.MAVLink_heartbeat_message(mav.MAV_TYPE_ONBOARD_CONTROLLER, mav.MAV_AUTOPILOT_INVALID, 0, 0, 0, 3))
+        self.send(
+            mav.MAVLink_heartbeat_message(
+                mav.MAV_TYPE_ONBOARD_CONTROLLER, mav.MAV_AUTOPILOT_INVALID, 0, 0, 0, _MAVLINK_VERSION
+            )
+        )
+
+    def _request_streams(self) -> None:
         with self._lock:
             systems = self._wanted.intersection(self.systems())
         for system in systems:
             for kind, interval in _STREAMS.items():
-                if self.latest(system, kind, 3 * _HEARTBEAT_PERIOD) is None:
+                if self.latest(system, kind, _STREAM_TIMEOUT) is None:
                     self.send(command(system, mav.MAV_CMD_SET_MESSAGE_INTERVAL, kind, interval))
 
     def _deliver(self, message: Message) -> None:
@@ -134,13 +157,14 @@ class Connection:
             return
         system = message.get_srcSystem()
         with self._lock:
-            self._latest[system, message.get_msgId()] = (time.monotonic(), message)
+            self._latest[system, message.get_msgId()] = _Received(time.monotonic(), message)
             if message.get_type() == "STATUSTEXT":
-                self._texts.append((time.monotonic(), message))
-            for wanted_system, kinds, inbox in self._inboxes:
+                self._texts.append(_Received(time.monotonic(), message))
+            for wanted_system, kinds, inbox in self._subscriptions:
                 if wanted_system == system and message.get_type() in kinds:
                     inbox.put(message)
 
 
 def command(system: int, number: int, *params: float) -> Message:
+    """A COMMAND_LONG. The parameters that are not given are 0."""
     return mav.MAVLink_command_long_message(system, AUTOPILOT, number, 0, *params, *[0.0] * (7 - len(params)))

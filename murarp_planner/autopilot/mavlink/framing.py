@@ -11,7 +11,12 @@ from typing import Any
 from pymavlink.dialects.v20 import common as mav
 
 _LONGEST_HEADER = mav.HEADER_LEN_V2
-_CHECKSUM = 2
+_CHECKSUM = 2  # bytes
+# Where a header's fields lie
+_PAYLOAD_LENGTH = 1
+_V1_MESSAGE_ID = 5
+_V2_FLAGS = 2
+_V2_MESSAGE_ID = slice(7, 10)
 
 
 class Deframer:
@@ -24,7 +29,7 @@ class Deframer:
         data = self._rest + data
         start = 0
         while len(data) - start >= _LONGEST_HEADER:
-            kind, size = _header(data, start)
+            kind, size = _id_and_size(data[start : start + _LONGEST_HEADER])
             if start + size > len(data):
                 break
             if kind in self._wanted:
@@ -36,12 +41,13 @@ class Deframer:
         self._rest = data[start:]
 
 
-def _header(data: bytes, start: int) -> tuple[int | None, int]:
-    """The id and size of the message at `start`. A byte that begins none is skipped alone."""
-    if data[start] == mav.PROTOCOL_MARKER_V2:
-        signature = mav.MAVLINK_SIGNATURE_BLOCK_LEN if data[start + 2] & mav.MAVLINK_IFLAG_SIGNED else 0
-        kind = int.from_bytes(data[start + 7 : start + 10], "little")
-        return kind, mav.HEADER_LEN_V2 + data[start + 1] + _CHECKSUM + signature
-    if data[start] == mav.PROTOCOL_MARKER_V1:
-        return data[start + 5], mav.HEADER_LEN_V1 + data[start + 1] + _CHECKSUM
+def _id_and_size(header: bytes) -> tuple[int | None, int]:
+    """The message id, and the bytes of the whole packet. A byte that begins no packet is skipped alone."""
+    marker = header[0]
+    body = header[_PAYLOAD_LENGTH] + _CHECKSUM
+    if marker == mav.PROTOCOL_MARKER_V2:
+        signature = mav.MAVLINK_SIGNATURE_BLOCK_LEN if header[_V2_FLAGS] & mav.MAVLINK_IFLAG_SIGNED else 0
+        return int.from_bytes(header[_V2_MESSAGE_ID], "little"), mav.HEADER_LEN_V2 + body + signature
+    if marker == mav.PROTOCOL_MARKER_V1:
+        return header[_V1_MESSAGE_ID], mav.HEADER_LEN_V1 + body
     return None, 1

@@ -49,7 +49,9 @@ def identity_of(heartbeat: Message, expected: Firmware | None) -> VehicleIdentit
 
 def mode_of(heartbeat: Message, identity: VehicleIdentity) -> FlightMode:
     if identity.firmware is Firmware.PX4:
-        in_mission = heartbeat.custom_mode >> 16 == _PX4_AUTO_MISSION << 8 | _PX4_AUTO
+        main_mode = (heartbeat.custom_mode >> 16) & 0xFF
+        sub_mode = heartbeat.custom_mode >> 24
+        in_mission = main_mode == _PX4_AUTO and sub_mode == _PX4_AUTO_MISSION
         return FlightMode.MISSION if in_mission else FlightMode.OTHER
     modes = _ardupilot_modes(identity)
     return next((mode for mode in modes if modes[mode] == heartbeat.custom_mode), FlightMode.OTHER)

@@ -21,10 +21,10 @@ from murarp_planner.autopilot.vehicle.link import DeclinedError, LinkError, Link
 from murarp_planner.autopilot.vehicle.state import FlightMode, VehicleState, heading_of
 from murarp_planner.model.errors import InputError
 
-_UNKNOWN_BEARING = 65535
+_UNKNOWN_BEARING = 65535  # in GLOBAL_POSITION_INT
 _DRIFT = 0.5  # degrees; there is only sea this near to latitude and longitude 0
 _LISTENING = 2.5  # s in which every vehicle on a link has sent a heartbeat
-_POLL = 0.01
+_POLL = 0.01  # s
 _USUAL_ITEM_TIME = 0.02  # s, until a read-back has shown this link's own
 _TIMED_ITEMS = 50
 _INDEX_ROUNDS = 8  # some vehicles tell their index only once a second
@@ -33,6 +33,8 @@ _USUAL_TIMING = LinkTiming()
 
 
 class MavlinkLink:
+    """`Link` says what each method does."""
+
     def __init__(
         self, connection: Connection, system: int, timing: LinkTiming = _USUAL_TIMING, expected: Firmware | None = None
     ) -> None:
@@ -41,18 +43,18 @@ class MavlinkLink:
         self._connection = connection
         self._expected = expected
         self._item_times: deque[float] = deque(maxlen=_TIMED_ITEMS)
-        self._parameters: dict[str, float | None] = {}
+        self._parameters: dict[str, float | None] = {}  # None for one that the vehicle did not give
         self._fence: list[Item] | None = None
         self.system = -1
-        self.address(system)
+        self.select_system(system)
 
-    def address(self, system: int) -> None:
+    def select_system(self, system: int) -> None:
         """Talk to this system from now on."""
         if system == self.system:
             return
         self.system = system
         self._channel = Channel(self._connection, system, self.timing)
-        self._stored = MissionCache(self._channel)
+        self._cache = MissionCache(self._channel)
         self._connection.want_telemetry(system)
 
     @property
@@ -67,7 +69,10 @@ class MavlinkLink:
         armed = bool(heartbeat.base_mode & mav.MAV_MODE_FLAG_SAFETY_ARMED)
         extended = self._latest(mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE)
         landed_state = extended.landed_state if extended else mav.MAV_LANDED_STATE_UNDEFINED
-        known = landed_state != mav.MAV_LANDED_STATE_UNDEFINED
+        if landed_state == mav.MAV_LANDED_STATE_UNDEFINED:
+            airborne = armed
+        else:
+            airborne = landed_state != mav.MAV_LANDED_STATE_ON_GROUND
         compass = math.nan if fix.hdg == _UNKNOWN_BEARING else fix.hdg / 100
         identity = identity_of(heartbeat, self._expected)
         return VehicleState(
@@ -75,9 +80,9 @@ class MavlinkLink:
             lat=fix.lat / 1e7,
             lon=fix.lon / 1e7,
             height=fix.relative_alt / 1000,
-            heading=heading_of(fix.vy / 100, fix.vx / 100, compass),
+            heading=heading_of(east=fix.vy / 100, north=fix.vx / 100, compass_deg=compass),
             armed=armed,
-            airborne=landed_state != mav.MAV_LANDED_STATE_ON_GROUND if known else armed,
+            airborne=airborne,
             battery=self._battery(),
             identity=identity,
             mode=mode_of(heartbeat, identity),
@@ -116,19 +121,19 @@ class MavlinkLink:
         self._channel.round_trip()
 
     def push(self, items: Sequence[Item], current: int, before_item: Callable[[int], None] | None = None) -> None:
-        self._stored = MissionCache(self._channel)
+        self._cache = MissionCache(self._channel)
         ListUpload(self._channel, items, current, mav.MAV_MISSION_TYPE_MISSION).run(before_item)
 
     def pull(self) -> list[Item]:
         items = download(self._channel, mav.MAV_MISSION_TYPE_MISSION, self._item_times.append)
-        self._stored = MissionCache(self._channel, items)
+        self._cache = MissionCache(self._channel, items)
         return items
 
     def push_part(self, start: int, items: Sequence[Item]) -> None:
-        self._stored.write(start, items)
+        self._cache.write(start, items)
 
     def pull_changes(self, sample: int) -> list[Item]:
-        return self._stored.read(sample)
+        return self._cache.read(sample)
 
     def push_fence(self, items: Sequence[Item]) -> None:
         self._fence = None
@@ -151,15 +156,15 @@ class MavlinkLink:
                     return int(message.seq)
         return None
 
-    def jump(self, index: int, slack: int = 0) -> int | None:
+    def set_current(self, index: int, slack: int = 0) -> int | None:
         with self._channel.inbox("MISSION_CURRENT") as inbox:
             self._channel.send(mav.MAVLink_mission_set_current_message(self.system, AUTOPILOT, index))
-            # PX4 does not answer a jump to the item that is current already.
+            # PX4 does not answer a request for the item that is current already.
             self._channel.send(command(self.system, mav.MAV_CMD_REQUEST_MESSAGE, mav.MAVLINK_MSG_ID_MISSION_CURRENT))
             for message in arrivals(inbox, self.timing.answer):
                 if index <= message.seq <= index + slack:
                     return int(message.seq)
-        cancel(self._channel, mav.MAV_MISSION_TYPE_MISSION)  # PX4 ignores jumps if it missed the end of our read-back
+        cancel(self._channel, mav.MAV_MISSION_TYPE_MISSION)  # PX4 ignores us if it missed the end of our read-back
         return None
 
     def set_mode(self, mode: FlightMode) -> None:
@@ -173,10 +178,12 @@ class MavlinkLink:
         self._command("the mission's start", _LAUNCH_TRIES, mav.MAV_CMD_MISSION_START)
 
     def parameters(self, names: Collection[str], *, cached: bool = False) -> dict[str, float]:
-        if wanted := [name for name in names if not (cached and name in self._parameters)]:
+        wanted = [name for name in names if not (cached and name in self._parameters)]
+        if wanted:
             values = read_parameters(self._channel, wanted, self.await_position().identity.firmware)
             self._parameters |= {name: values.get(name) for name in wanted}
-        return {name: value for name in names if (value := self._parameters[name]) is not None}
+        known = {name: self._parameters[name] for name in names}
+        return {name: value for name, value in known.items() if value is not None}
 
     def _await(self, ready: Callable[[], bool]) -> VehicleState:
         deadline = time.monotonic() + self.timing.fade
@@ -216,15 +223,15 @@ def _is_position(fix: Message, heartbeat: Message) -> bool:
     return bool(math.hypot(fix.lat, fix.lon) / 1e7 > drift)
 
 
-def find_vehicle(connection: Connection, system: int | None, patience: float) -> MavlinkLink:
+def find_vehicle(connection: Connection, system: int | None, timeout: float) -> MavlinkLink:
     """Wait for the vehicle with id `system`, or for the only one there is, until it reports a position."""
-    deadline = time.monotonic() + patience
+    deadline = time.monotonic() + timeout
 
     def wait(missing: str) -> None:
         if time.monotonic() > deadline:
             heard = ", ".join(map(str, connection.systems())) or "none"
             detail = connection.port.trouble or f"system ids heard: {heard}"
-            raise LinkError(f"{missing} within {patience:g} s ({detail}); --wait allows longer")
+            raise LinkError(f"{missing} within {timeout:g} s ({detail}); --wait allows longer")
         time.sleep(_POLL)
 
     if system is None:

@@ -25,21 +25,22 @@ class MissionCache:
         self._longest = len(items)  # counting the items that we have tried to append
 
     def read(self, sample: int) -> list[Item]:
-        """All of it is read again if its length, or item `sample`, shows that someone else has changed it."""
+        """The list. All of it is read again if its length, or item `sample`, shows that someone else has changed it."""
         count = read_count(self._channel, _MISSION)
         remembered = self._known.pop(sample, None)
         resized = not self._count <= count <= self._longest
         if resized or (remembered and not remembered.matches(self._item(sample))):
             self._known.clear()
-        self._count = self._longest = count
+        self._count = count
+        self._longest = count
         return [self._item(index) for index in range(count)]
 
     def write(self, start: int, items: Sequence[Item]) -> None:
-        """For after `read`. Only the next `read` tells what has arrived."""
-        inside = max(0, self._count - start)
-        if items[:inside]:
-            self._send(start, items[:inside])
-        for index, item in enumerate(items[inside:], start + inside):  # ArduPilot appends one item at a time
+        """Overwrite or append items, after a `read`. Only the next `read` tells what has arrived."""
+        overwriting = max(0, self._count - start)
+        if items[:overwriting]:
+            self._send(start, items[:overwriting])
+        for index, item in enumerate(items[overwriting:], start + overwriting):  # ArduPilot appends one item at a time
             self._send(index, [item])
 
     def _item(self, index: int) -> Item:

@@ -8,13 +8,14 @@ from collections.abc import Callable, Sequence
 
 from pymavlink.dialects.v20 import common as mav
 
-from murarp_planner.autopilot.mavlink.channel import Channel, Inbox, name_of
+from murarp_planner.autopilot.mavlink.channel import Channel, MessageQueue, name_of
 from murarp_planner.autopilot.mavlink.connection import AUTOPILOT, Connection, Message
 from murarp_planner.autopilot.mission.items import Command, Frame, Item
 from murarp_planner.autopilot.vehicle.link import DeclinedError, LinkError, UnconfirmedError
 from murarp_planner.model.errors import MurarpError
 
 _DEGREES_E7 = 1e7
+_AUTOCONTINUE = 1
 _BUSY = (mav.MAV_MISSION_ERROR, mav.MAV_MISSION_DENIED)  # PX4's and ArduPilot's answers during another transfer
 _LAST_ITEM_TRIES = 2  # it makes PX4 change missions, which should happen on time or not at all
 
@@ -25,7 +26,10 @@ class ListUpload:
     def __init__(
         self, channel: Channel, items: Sequence[Item], current: int | None, kind: int, start: int | None = None
     ) -> None:
-        """The items are the whole list, or with `start` the part of it from that index on."""
+        """The items are the whole list, or with `start` the part of it from that index on.
+
+        `current` is the index to mark as current, and `kind` the MAV_MISSION_TYPE: the mission or the geofence.
+        """
         self._channel = channel
         self._items = items
         self._current = current
@@ -47,65 +51,81 @@ class ListUpload:
                     raise UnconfirmedError(str(error)) from error
                 raise
 
-    def _announce(self, inbox: Inbox) -> Message:
+    def _announce(self, inbox: MessageQueue) -> Message:
         """Send the count, and return the vehicle's first request."""
         channel = self._channel
         count = mav.MAVLink_mission_count_message(channel.system, AUTOPILOT, len(self._items), self._kind)
-        reply = channel.ask(inbox, count, self._answers, "the item count")
+        reply = channel.ask(inbox, count, self._is_reply, "the item count")
         # Another reader, such as MAVROS, is soon done. But each count keeps a stalled transfer alive, so then we pause.
         for pause in (channel.timing.answer, 2 * channel.timing.answer, channel.timing.busy):
-            if _result(reply) not in _BUSY:
+            if _ack_result(reply) not in _BUSY:
                 break
             cancel(channel, self._kind)  # it may be a transfer of ours that was cut off
             channel.connection.closed.wait(pause)
-            reply = channel.ask(inbox, count, self._answers, "the item count")
-        if (result := _result(reply)) not in (None, mav.MAV_MISSION_ACCEPTED):
+            reply = channel.ask(inbox, count, self._is_reply, "the item count")
+        result = _ack_result(reply)
+        if result not in (None, mav.MAV_MISSION_ACCEPTED):
             cause = "it is busy with another transfer" if result in _BUSY else name_of("MAV_MISSION_RESULT", reply.type)
             raise DeclinedError(f"system {channel.system} refused {len(self._items)} items: {cause}")
         return reply
 
-    def _announce_part(self, inbox: Inbox) -> Message:
+    def _announce_part(self, inbox: MessageQueue) -> Message:
+        """Offer the part, and return the vehicle's first request.
+
+        No acknowledgement counts as an answer here: it may be a late one, to a repeat in the part before.
+        """
         channel = self._channel
         part = mav.MAVLink_mission_write_partial_list_message(
             channel.system, AUTOPILOT, self._first, self._last, self._kind
         )
-        return channel.ask(inbox, part, self._is_request, f"the offer of item {self._first}")
+        return channel.ask(inbox, part, self._is_expected_request, f"the offer of item {self._first}")
 
-    def _serve(self, inbox: Inbox, reply: Message, before_item: Callable[[int], None] | None) -> None:
+    def _serve(self, inbox: MessageQueue, reply: Message, before_item: Callable[[int], None] | None) -> None:
+        """Send each item that the vehicle asks for, until it accepts or refuses the list."""
         channel = self._channel
-        timing = self._channel.timing
+        timing = channel.timing
         # The bound ends a transfer with a vehicle that asks for one item for ever.
         for _ in range(timing.tries * (len(self._items) + 1)):
-            if _result(reply) == mav.MAV_MISSION_ACCEPTED:
+            if _ack_result(reply) == mav.MAV_MISSION_ACCEPTED:
                 return
-            if _result(reply) is not None:
+            if _ack_result(reply) is not None:
                 cause = name_of("MAV_MISSION_RESULT", reply.type)
                 raise LinkError(f"system {channel.system} refused item {self._sent}: {cause}")
-            tries = math.ceil(timing.tries * timing.answer / timing.item)
+            tries = math.ceil(timing.tries * timing.answer / timing.item)  # as long as for any question
             if before_item:
                 before_item(self._last - reply.seq)
-                tries = _LAST_ITEM_TRIES if reply.seq == self._last else tries
+                if reply.seq == self._last:
+                    tries = _LAST_ITEM_TRIES
                 while self._sent < reply.seq and not inbox.empty():  # the requests that came while it was held
                     inbox.get()
             self._sent = reply.seq
             about = f"item {self._sent} of {self._last + 1}"
-            reply = channel.ask(inbox, self._encode(self._sent), self._answers, about, tries=tries, timeout=timing.item)
+            reply = channel.ask(
+                inbox, self._encode(self._sent), self._is_reply, about, tries=tries, timeout=timing.item
+            )
         raise LinkError(f"system {channel.system} keeps asking for item {self._sent}")
 
-    def _is_request(self, message: Message) -> bool:
-        """An acknowledgement at the start of a part may be the answer to a repeat in the part before."""
-        return _result(message) is None and self._answers(message)
+    def _is_reply(self, message: Message) -> bool:
+        """Whether the message moves the transfer on, or ends it. Any other is late, or caused by a repeat of ours."""
+        return self._is_expected_request(message) or self._is_final_ack(message)
 
-    def _answers(self, message: Message) -> bool:
-        if message.mission_type != self._kind:
+    def _is_expected_request(self, message: Message) -> bool:
+        """Whether it asks for the next item, or again for the one just sent."""
+        if message.mission_type != self._kind or _ack_result(message) is not None:
             return False
-        if _result(message) is None:
-            return bool(max(self._first, self._sent) <= message.seq <= min(self._sent + 1, self._last))
-        if message.type == mav.MAV_MISSION_ACCEPTED:
-            return self._sent == self._last
-        # ArduPilot's answers to the repeat of an item, and of the offer of a part.
-        repeat = message.type == mav.MAV_MISSION_INVALID_SEQUENCE
-        return not (repeat or (self._partial and message.type == mav.MAV_MISSION_DENIED))
+        return bool(max(self._first, self._sent) <= message.seq <= min(self._sent + 1, self._last))
+
+    def _is_final_ack(self, message: Message) -> bool:
+        result = _ack_result(message)
+        if message.mission_type != self._kind or result is None:
+            return False
+        if result == mav.MAV_MISSION_ACCEPTED:
+            return self._sent == self._last  # an earlier one belongs to another transfer
+        # When an answer is slow we repeat ourselves, and ArduPilot may get both copies. It rejects the second with one
+        # of these two errors, but goes on with the transfer.
+        item_came_twice = result == mav.MAV_MISSION_INVALID_SEQUENCE
+        offer_came_twice = self._partial and result == mav.MAV_MISSION_DENIED
+        return not (item_came_twice or offer_came_twice)
 
     def _encode(self, index: int) -> Message:
         item = self._items[index - self._first]
@@ -114,7 +134,7 @@ class ListUpload:
         address = (self._channel.system, AUTOPILOT, index)
         current = int(index == self._current)
         return mav.MAVLink_mission_item_int_message(
-            *address, item.frame, item.command, current, 1, *item.params, *place, self._kind
+            *address, item.frame, item.command, current, _AUTOCONTINUE, *item.params, *place, self._kind
         )
 
 
@@ -161,11 +181,15 @@ def read_item(channel: Channel, index: int, kind: int) -> Item:
 
 
 def _scale(command: int, frame: int) -> float:
-    """ArduPilot hands every item back in a global frame, but does not scale the camera's parameters."""
+    """The factor on parameters 5 and 6, which travel as integers.
+
+    ArduPilot hands every item back in a global frame, but does not scale the camera's parameters.
+    """
     return 1.0 if frame == Frame.NO_POSITION or command == Command.PHOTO else _DEGREES_E7
 
 
-def _result(message: Message) -> int | None:
+def _ack_result(message: Message) -> int | None:
+    """The MAV_MISSION_RESULT of an acknowledgement, or None for a request."""
     return int(message.type) if message.get_type() == "MISSION_ACK" else None
 
 

@@ -42,15 +42,15 @@ def open_port(url: str) -> Port:
         raise InputError(
             f"{url!r} is no link address; use udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or serial:DEVICE:BAUD"
         )
-    kind, place, number = match.groups()
+    kind, host_or_device, number = match.groups()
     if kind != "serial" and not 0 < int(number) < 65536:
         raise InputError(f"{url}: the port must be from 1 to 65535")
     try:
         if kind == "serial":
-            return _PymavlinkPort(mavutil.mavserial(place, baud=int(number), autoreconnect=True))
+            return _PymavlinkPort(mavutil.mavserial(host_or_device, baud=int(number), autoreconnect=True))
         if kind == "tcp":
-            return _TcpPort(place, int(number))
-        return _PymavlinkPort(mavutil.mavudp(f"{place}:{number}", input=kind == "udpin"))
+            return _TcpPort(host_or_device, int(number))
+        return _PymavlinkPort(mavutil.mavudp(f"{host_or_device}:{number}", input=kind == "udpin"))
     except OSError as error:
         raise LinkError(f"cannot open {url}: {error}") from error
 

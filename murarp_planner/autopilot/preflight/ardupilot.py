@@ -11,24 +11,27 @@ from murarp_planner.autopilot.preflight.findings import (
     Finding,
     ParameterCheck,
     at_least,
+    climb_and_sink,
     crossed_zones,
-    farthest,
+    farthest_from_home,
     fence_limit,
-    highest,
+    greatest_height,
     least_airspeed,
-    rates,
     return_height,
 )
 
 _CENTIMETRES = 100  # in a metre; ArduCopter counts in them
 _MOST_FENCE_ITEMS = 84  # vertices in the 672 bytes that most boards keep for a fence
-_CEILING, _CIRCLE, _ZONES = 1, 2, 4  # the bits of FENCE_TYPE
+_CEILING = 1  # this and the next two are bits of FENCE_TYPE
+_CIRCLE = 2
+_ZONES = 4
 _LANDS_AFTER_RETURN = (1, 2)  # RTL_AUTOLAND
 _PLANS_AROUND_FENCE = (2, 3)  # OA_TYPE, with Dijkstra's algorithm
 _FENCE = ("FENCE_ENABLE", "FENCE_AUTOENABLE", "FENCE_TYPE")
 
 
 def checks(mission: Mission, fence_items: int) -> Iterator[ParameterCheck]:
+    """`fence_items` is the length of the geofence that is sent with the mission, or 0."""
     yield from _plane_checks(mission) if mission.fixed_wing else _copter_checks(mission, fence_items)
     yield ParameterCheck("replanning", ("MIS_RESTART",), _replanning)
     yield ParameterCheck("geofence", (*_FENCE, "FENCE_RADIUS", "FENCE_ALT_MAX"), partial(_fence_limits, mission))
@@ -37,8 +40,9 @@ def checks(mission: Mission, fence_items: int) -> Iterator[ParameterCheck]:
         yield ParameterCheck("geofence", (*_FENCE, "FENCE_ACTION"), _fence_in_force)
     if needs := mission.needs:
         for level in ("LOW", "CRT"):
-            names = (f"BATT_FS_{level}_ACT", f"BATT_{level}_MAH", "BATT_CAPACITY")
-            yield ParameterCheck("battery failsafe", names, partial(_battery, needs, names[1]))
+            threshold = f"BATT_{level}_MAH"
+            names = (f"BATT_FS_{level}_ACT", threshold, "BATT_CAPACITY")
+            yield ParameterCheck("battery failsafe", names, partial(_battery, needs, threshold))
 
 
 def _plane_checks(mission: Mission) -> Iterator[ParameterCheck]:
@@ -46,7 +50,7 @@ def _plane_checks(mission: Mission) -> Iterator[ParameterCheck]:
     # It ignores a speed outside these two, and flies on at its cruising speed.
     yield at_least("airspeed", "AIRSPEED_MAX", mission.top_speed, "m/s", blocking=True)
     yield least_airspeed("AIRSPEED_MIN", mission)
-    yield from rates(mission, "TECS_CLMB_MAX", "TECS_SINK_MAX")
+    yield from climb_and_sink(mission, "TECS_CLMB_MAX", "TECS_SINK_MAX")
     yield ParameterCheck("landing", ("TECS_SINK_MAX",), partial(_glide_slope, mission))
     yield ParameterCheck(
         "return-to-launch", ("RTL_AUTOLAND", "RTL_ALTITUDE"), partial(_plane_return, mission.needs or Needs())
@@ -55,7 +59,7 @@ def _plane_checks(mission: Mission) -> Iterator[ParameterCheck]:
 
 def _copter_checks(mission: Mission, fence_items: int) -> Iterator[ParameterCheck]:
     yield ParameterCheck("ground speed", ("WPNAV_SPEED", "ANGLE_MAX"), partial(_copter_speed, mission))
-    yield from rates(mission, "WPNAV_SPEED_UP", "WPNAV_SPEED_DN", _CENTIMETRES)
+    yield from climb_and_sink(mission, "WPNAV_SPEED_UP", "WPNAV_SPEED_DN", _CENTIMETRES)
     needs = mission.needs or Needs()
     if needs.turn_radius:
         yield ParameterCheck("turns", (), partial(_copter_arcs, needs))
@@ -71,7 +75,8 @@ def _copter_checks(mission: Mission, fence_items: int) -> Iterator[ParameterChec
 
 def _copter_speed(mission: Mission, usual: float, tilt: float) -> Iterator[Finding]:
     """It takes any speed from a mission. Whether it can reach one depends on its drag, which no parameter tells."""
-    if usual < (needed := round(mission.top_speed * _CENTIMETRES)):
+    needed = round(mission.top_speed * _CENTIMETRES)
+    if usual < needed:
         yield Finding(
             f"the mission needs {mission.top_speed:g} m/s, and WPNAV_SPEED is {usual:g} cm/s: if the aircraft is that "
             f"fast within its ANGLE_MAX of {tilt / 100:g} degrees, set it to {needed}; otherwise it will be late"
@@ -129,15 +134,15 @@ def _replanning(restart: float) -> Iterator[Finding]:
 
 
 def _fence_limits(
-    mission: Mission, enabled: float, automatic: float, parts: float, radius: float, ceiling: float
+    mission: Mission, enabled: float, auto_enable: float, fence_type: float, radius: float, ceiling: float
 ) -> Iterator[Finding]:
-    if not (enabled or automatic):
+    if not (enabled or auto_enable):
         return
     remedy = f"set FENCE_TYPE to {_ZONES}"
-    if int(parts) & _CIRCLE:
-        yield from fence_limit("FENCE_RADIUS", radius, farthest(mission), "from home", remedy)
-    if int(parts) & _CEILING:
-        yield from fence_limit("FENCE_ALT_MAX", ceiling, highest(mission), "above home", remedy)
+    if int(fence_type) & _CIRCLE:
+        yield from fence_limit("FENCE_RADIUS", radius, farthest_from_home(mission), "from home", remedy)
+    if int(fence_type) & _CEILING:
+        yield from fence_limit("FENCE_ALT_MAX", ceiling, greatest_height(mission), "above home", remedy)
 
 
 def _fence_size(count: int) -> Iterator[Finding]:
@@ -146,15 +151,15 @@ def _fence_size(count: int) -> Iterator[Finding]:
         yield Finding(f"{text}: if this one refuses it, give the zones fewer corners, or raise BRD_SD_FENCE")
 
 
-def _fence_in_force(enabled: float, automatic: float, parts: float, action: float) -> Iterator[Finding]:
-    if not (enabled or automatic):
+def _fence_in_force(enabled: float, auto_enable: float, fence_type: float, action: float) -> Iterator[Finding]:
+    if not (enabled or auto_enable):
         text = "the geofence would be off, since FENCE_ENABLE is 0: set it to 1"
-        if int(parts) & (_CEILING | _CIRCLE):
-            text += f", and FENCE_TYPE from {parts:g} to {_ZONES}, or that also turns on a ceiling or a circle"
+        if int(fence_type) & (_CEILING | _CIRCLE):
+            text += f", and FENCE_TYPE from {fence_type:g} to {_ZONES}, or that also turns on a ceiling or a circle"
         yield Finding(text, blocking=True)
-    if not int(parts) & _ZONES:
-        text = f"the geofence would leave out the zones, since FENCE_TYPE is {parts:g}"
-        yield Finding(f"{text}: set it to {int(parts) | _ZONES}", blocking=True)
+    if not int(fence_type) & _ZONES:
+        text = f"the geofence would leave out the zones, since FENCE_TYPE is {fence_type:g}"
+        yield Finding(f"{text}: set it to {int(fence_type) | _ZONES}", blocking=True)
     if not action:
         yield Finding("the geofence would stop nothing, since FENCE_ACTION is 0: set it to 1", blocking=True)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from murarp_planner.autopilot.mission.geodesy import offset
 from murarp_planner.autopilot.mission.items import POSITIONED, Mission, Needs
 
-_ROUNDING = 0.01
+_ROUNDING = 0.01  # m/s by which a parameter may fall short
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,32 +23,35 @@ class Finding:
 class ParameterCheck:
     subject: str
     parameters: tuple[str, ...]
-    judge: Callable[..., Iterator[Finding]]  # is given their values, in order
+    evaluate: Callable[..., Iterator[Finding]]  # is given their values, in order
 
 
 def at_least(subject: str, name: str, needed: float, unit: str, *, scale: float = 1, blocking: bool) -> ParameterCheck:
     """The parameter must allow `needed`. It counts `scale` to each `unit`."""
 
-    def judge(value: float) -> Iterator[Finding]:
+    def evaluate(value: float) -> Iterator[Finding]:
         if value / scale < needed - _ROUNDING:
             text = f"the mission needs {needed:g} {unit} of {subject}, and {name} is {value:g}"
             remedy = f"set it to {needed * scale:g} or more, or plan for {value / scale:g} {unit}"
             yield Finding(f"{text}: {remedy}", blocking)
 
-    return ParameterCheck(subject, (name,), judge)
+    return ParameterCheck(subject, (name,), evaluate)
 
 
 def least_airspeed(name: str, mission: Mission) -> ParameterCheck:
-    def judge(value: float) -> Iterator[Finding]:
+    def evaluate(value: float) -> Iterator[Finding]:
         if value > mission.top_speed + _ROUNDING:
             text = f"the mission flies at {mission.top_speed:g} m/s, and {name} is {value:g}"
             yield Finding(f"{text}: plan with a speed of {value:g} or more", blocking=True)
 
-    return ParameterCheck("least airspeed", (name,), judge)
+    return ParameterCheck("least airspeed", (name,), evaluate)
 
 
-def rates(mission: Mission, climb: str, sink: str, scale: float = 1) -> Iterator[ParameterCheck]:
-    """Over flat ground a slow climb or descent costs time. Over terrain it may cost the aircraft."""
+def climb_and_sink(mission: Mission, climb: str, sink: str, scale: float = 1) -> Iterator[ParameterCheck]:
+    """Checks of the two parameters so named.
+
+    Over flat ground a slow climb or descent costs time. Over terrain it may cost the aircraft.
+    """
     needs = mission.needs or Needs()
     over_terrain = mission.over_terrain or needs.return_height > 0  # a file tells only the second
     if needs.climb_rate:
@@ -73,12 +76,13 @@ def return_height(name: str, value: float, needs: Needs, scale: float = 1) -> It
 
 def crossed_zones(needs: Needs) -> str:
     names = ", ".join(map(repr, needs.return_zones))
-    return f"return-to-launch would fly straight through the no-fly zone{'s' * (len(needs.return_zones) > 1)} {names}"
+    noun = "zones" if len(needs.return_zones) > 1 else "zone"
+    return f"return-to-launch would fly straight through the no-fly {noun} {names}"
 
 
-def farthest(mission: Mission) -> float:
+def farthest_from_home(mission: Mission) -> float:
     return max(offset(mission.home_item, item).distance for item in mission.items if item.command in POSITIONED)
 
 
-def highest(mission: Mission) -> float:
+def greatest_height(mission: Mission) -> float:
     return max(item.height for item in mission.items if item.command in POSITIONED)

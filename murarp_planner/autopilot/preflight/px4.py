@@ -14,16 +14,16 @@ from murarp_planner.autopilot.preflight.findings import (
     Finding,
     ParameterCheck,
     at_least,
+    climb_and_sink,
     crossed_zones,
-    farthest,
+    farthest_from_home,
     fence_limit,
-    highest,
+    greatest_height,
     least_airspeed,
-    rates,
     return_height,
 )
 
-_MOST_FENCE_ITEMS = 64
+_MOST_FENCE_ITEMS = 64  # that PX4 stores
 _FENCE_ONLY_WARNS = (0, 1)  # GF_ACTION
 _RETURNS_ALONG_MISSION = 2  # RTL_TYPE. With 4 it may fly a replan backwards, and from its start straight home
 _DEMANDS_TAKEOFF = (1, 3, 4)  # MIS_TKO_LAND_REQ
@@ -31,14 +31,15 @@ _BATTERY_ACTIONS = {0: "warn", 2: "land where it is"}  # COM_LOW_BAT_ACT at the 
 
 
 def checks(mission: Mission, fence_items: int) -> Iterator[ParameterCheck]:
+    """`fence_items` is the length of the geofence that is sent with the mission, or 0."""
     if mission.fixed_wing:
         yield at_least("airspeed", "FW_AIRSPD_MAX", mission.top_speed, "m/s", blocking=True)
         yield least_airspeed("FW_AIRSPD_MIN", mission)
-        yield from rates(mission, "FW_T_CLMB_R_SP", "FW_T_SINK_R_SP")
+        yield from climb_and_sink(mission, "FW_T_CLMB_R_SP", "FW_T_SINK_R_SP")
         yield ParameterCheck("landing", ("FW_LND_ANG",), partial(_glide_slope, mission))
     else:
         yield at_least("ground speed", "MPC_XY_VEL_MAX", mission.top_speed, "m/s", blocking=True)
-        yield from rates(mission, "MPC_Z_V_AUTO_UP", "MPC_Z_V_AUTO_DN")
+        yield from climb_and_sink(mission, "MPC_Z_V_AUTO_UP", "MPC_Z_V_AUTO_DN")
     yield ParameterCheck("replanning", ("MIS_TKO_LAND_REQ",), _replanning)
     yield ParameterCheck("link failsafe", ("NAV_DLL_ACT",), _ground_station)
     yield ParameterCheck("flight time limit", ("COM_FLT_TIME_MAX",), partial(_flight_time, mission))
@@ -96,9 +97,13 @@ def _flight_time(mission: Mission, longest: float) -> Iterator[Finding]:
 
 def _fence_limits(mission: Mission, radius: float, ceiling: float) -> Iterator[Finding]:
     if radius > 0:
-        yield from fence_limit("GF_MAX_HOR_DIST", radius, farthest(mission), "from home", "to 0", rejected=True)
+        yield from fence_limit(
+            "GF_MAX_HOR_DIST", radius, farthest_from_home(mission), "from home", "to 0", rejected=True
+        )
     if ceiling > 0:
-        yield from fence_limit("GF_MAX_VER_DIST", ceiling, highest(mission), "above home", "to 0", rejected=True)
+        yield from fence_limit(
+            "GF_MAX_VER_DIST", ceiling, greatest_height(mission), "above home", "to 0", rejected=True
+        )
 
 
 def _fence_size(count: int) -> Iterator[Finding]:

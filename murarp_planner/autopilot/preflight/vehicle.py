@@ -29,26 +29,38 @@ def require_suited(mission: Mission, state: VehicleState, ahead: float = 0.0) ->
     if identity.firmware is not mission.firmware:
         raise RefusedError(f"the mission is for {mission.firmware}, and the vehicle runs {identity.firmware}")
     if identity.fixed_wing not in (None, mission.fixed_wing):
-        planned, shown = ("plane", "multirotor") if mission.fixed_wing else ("multirotor", "plane")
+        planned = "plane" if mission.fixed_wing else "multirotor"
+        shown = "plane" if identity.fixed_wing else "multirotor"
         raise RefusedError(f"the mission is for a {planned}, and the vehicle is a {shown}")
     if state.airborne:
-        if mission.entry is None:
-            raise RefusedError("the mission begins with a take-off, and the vehicle is in the air; plan again")
-        farthest = _FARTHEST_FROM_START + (OLDEST_PLAN + ahead) * mission.top_speed
-        if (distance := offset(state, mission.entry).distance) > farthest:
-            raise RefusedError(f"the vehicle is {distance:.0f} m from where the mission begins; plan again")
-    elif not mission.starts_on_ground:
+        _require_suited_in_the_air(mission, state, ahead)
+    else:
+        _require_suited_on_the_ground(mission, state)
+
+
+def _require_suited_in_the_air(mission: Mission, state: VehicleState, ahead: float) -> None:
+    if mission.entry is None:
+        raise RefusedError("the mission begins with a take-off, and the vehicle is in the air; plan again")
+    distance = offset(state, mission.entry).distance
+    if distance > _FARTHEST_FROM_START + (OLDEST_PLAN + ahead) * mission.top_speed:
+        raise RefusedError(f"the vehicle is {distance:.0f} m from where the mission begins; plan again")
+
+
+def _require_suited_on_the_ground(mission: Mission, state: VehicleState) -> None:
+    if not mission.starts_on_ground:
         raise RefusedError("the mission begins in the air, and the vehicle is on the ground; plan again")
-    elif state.armed:
+    if state.armed:
         raise RefusedError("the vehicle is armed on the ground, where a new mission could launch it; disarm it first")
-    elif (distance := offset(state, mission.home_item).distance) > _FARTHEST_FROM_HOME:
+    distance = offset(state, mission.home_item).distance
+    if distance > _FARTHEST_FROM_HOME:
         raise RefusedError(f"the vehicle is {distance:.0f} m from the mission's home; check its system id and its home")
 
 
 def require_set_up(link: Link, mission: Mission, fence: Geofence | None = None) -> list[str]:
     """Raise RefusedError with every blocking finding, or else return the others."""
     found = findings(link, mission, fence)
-    if blocking := [finding.text for finding in found if finding.blocking]:
+    blocking = [finding.text for finding in found if finding.blocking]
+    if blocking:
         raise RefusedError("; ".join(blocking))
     return [finding.text for finding in found]
 
@@ -57,7 +69,7 @@ def require_not_rejected(link: Link, mission: Mission, fence: Geofence | None) -
     """Raise RefusedError if PX4 would give up its old mission in the air, and then loiter rather than fly this one."""
     if mission.firmware is not Firmware.PX4:
         return
-    if len(link.pull_fence(cached=True)) != link.fence_length():
+    if len(link.pull_fence(cached=True)) != link.fence_length():  # someone else has changed it
         link.pull_fence()
     for cached in (True, False):  # the operator may have mended the cause since it was read
         rejections = [found.text for found in findings(link, mission, fence, cached=cached) if found.rejected]
@@ -71,23 +83,25 @@ def findings(link: Link, mission: Mission, fence: Geofence | None = None, *, cac
     kept = fence.with_zones((), cached=cached) if fence else []
     fence_items = len(kept) + len(mission.fence) if fence and mission.fence else 0
     checks = list(_CHECKS[mission.firmware](mission, fence_items))
-    values = link.parameters(dict.fromkeys(name for check in checks for name in check.parameters), cached=cached)
-    found = list(_not_told(mission, link.await_position().identity))
+    wanted = dict.fromkeys(name for check in checks for name in check.parameters)
+    values = link.parameters(wanted, cached=cached)
+    found = list(_unknowns(mission, link.await_position().identity))
     if mission.firmware is Firmware.PX4:
         found += px4.fence_breaches(mission, kept if fence else link.pull_fence(cached=cached))
     unchecked: dict[str, list[str]] = {}
     for check in checks:
-        if missing := [name for name in check.parameters if name not in values]:
+        missing = [name for name in check.parameters if name not in values]
+        if missing:
             unchecked.setdefault(check.subject, []).extend(missing)
         else:
-            found += check.judge(*(values[name] for name in check.parameters))
+            found += check.evaluate(*(values[name] for name in check.parameters))
     if unchecked:
         listed = ", ".join(f"{subject} ({', '.join(dict.fromkeys(names))})" for subject, names in unchecked.items())
         found.append(Finding(f"not checked, since the vehicle did not give these parameters: {listed}"))
     return found
 
 
-def _not_told(mission: Mission, identity: VehicleIdentity) -> Iterator[Finding]:
+def _unknowns(mission: Mission, identity: VehicleIdentity) -> Iterator[Finding]:
     if identity.firmware_assumed:
         yield Finding(f"not checked: the vehicle names no autopilot, and is taken to run {identity.firmware}")
     if identity.fixed_wing is None:

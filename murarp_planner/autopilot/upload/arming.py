@@ -7,18 +7,22 @@ from collections.abc import Callable
 
 from murarp_planner.autopilot.mission.items import Command, Firmware, Mission
 from murarp_planner.autopilot.preflight.vehicle import require_set_up, require_suited
-from murarp_planner.autopilot.upload.ardupilot import adapted
+from murarp_planner.autopilot.upload.ardupilot_list import adapt_to_vehicle
 from murarp_planner.autopilot.upload.read_back import difference_on_board, set_current_on_ground
 from murarp_planner.autopilot.vehicle.geofence import Geofence
 from murarp_planner.autopilot.vehicle.link import Link, LinkError, RefusedError, UnverifiedError, with_retries
 from murarp_planner.autopilot.vehicle.state import FlightMode, VehicleState
 
-_LATEST = 3.0  # s after its time at which a launch is given up, since it was timed to keep clear of the others
-_POLL = 0.02
+_LONGEST_LATENESS = (
+    3.0  # s after its time at which a launch is given up, since it was timed to keep clear of the others
+)
+_POLL = 0.02  # s
 
 
 class MissionStart:
-    """The launch delay is waited out here, disarmed: PX4 and ArduCopter disarm during it, and ArduPlane skips it.
+    """Starts the mission that is on board a vehicle on the ground: call `prepare`, then `launch`.
+
+    The launch delay is waited out here, disarmed: PX4 and ArduCopter disarm during it, and ArduPlane skips it.
 
     After RefusedError or a plain LinkError the vehicle stays on the ground. After UnverifiedError it may not.
     """
@@ -38,7 +42,7 @@ class MissionStart:
         self._verifying_time = 0.0
         self._prepared_at = time.monotonic()
         self._due = 0.0  # on the vehicle's clock
-        self._fault = ""
+        self._fault = ""  # why the command to arm or to start failed, if it did
 
     def prepare(self) -> None:
         """Do all that takes an unknown time, so that several vehicles can then count down together."""
@@ -50,37 +54,43 @@ class MissionStart:
         began = time.monotonic()
         state = link.await_position()
         waited = time.monotonic() - began  # a fade now must not put this vehicle's count behind the others'
-        due = self._due = state.time + state.age - waited + self._mission.launch_delay
-        second_look = 2 * self._verifying_time + _LATEST
-        long_wait = self._mission.launch_delay > 2 * second_look  # in which someone may change the mission
-        if long_wait and not self._wait_until(due - second_look).armed:
+        due = state.time + state.age - waited + self._mission.launch_delay
+        self._due = due
+        # During a long wait someone may change the mission, so it is read again shortly before the launch.
+        time_to_verify = 2 * self._verifying_time + _LONGEST_LATENESS
+        long_wait = self._mission.launch_delay > 2 * time_to_verify
+        if long_wait and not self._wait_until(due - time_to_verify).armed:
             self._verify()
         state = self._wait_until(due)
         if not state.armed:
-            if (late := state.time - due) > _LATEST:
+            late = state.time - due
+            if late > _LONGEST_LATENESS:
                 raise RefusedError(f"the link held up the launch by {late:.0f} s, too long to keep it clear of others")
-            self._fault = self._attempt(lambda: link.set_armed(True))
+            self._fault = self._error_of(lambda: link.set_armed(True))
             if self._mode is FlightMode.GUIDED and not self._fault:
-                self._fault = self._attempt(link.start_mission)
+                self._fault = self._error_of(link.start_mission)
         return self.confirm()
 
     def confirm(self) -> str:
         """Say how the vehicle shows that it has started, or raise. After UnverifiedError it may be called again."""
         try:
-            state = self._final(lambda state: state.armed and state.mode is FlightMode.MISSION)
-            if state.armed and state.mode is FlightMode.GUIDED and not state.airborne:  # half started
-                self._attempt(lambda: self._link.set_armed(False))
-                state = self._final(lambda state: not state.armed)
+            state = self._final_state(lambda state: state.armed and state.mode is FlightMode.MISSION)
+            if (
+                state.armed and state.mode is FlightMode.GUIDED and not state.airborne
+            ):  # ArduCopter armed, but did not start
+                self._error_of(lambda: self._link.set_armed(False))
+                state = self._final_state(lambda state: not state.armed)
         except LinkError as error:
             raise UnverifiedError(f"the vehicle was told to arm, and has not been heard since: {error}") from error
-        if state.armed and self._fault and (late := state.time - self._due) > _LATEST:
+        late = state.time - self._due
+        if state.armed and self._fault and late > _LONGEST_LATENESS:
             self.warnings.append(f"the link may have held up the launch by {late:.0f} s: plan again if others fly near")
         if state.armed and state.mode is FlightMode.MISSION:
             return "armed in mission mode"
         if state.airborne:
             return "in the air, but no longer in mission mode"
         shown = "the vehicle is ARMED on the ground, outside mission mode" if state.armed else "the vehicle is disarmed"
-        raise RefusedError(self._explained(f"{self._fault}, and {shown}" if self._fault else shown))
+        raise RefusedError(self._with_status_text(f"{self._fault}, and {shown}" if self._fault else shown))
 
     def _prepare(self) -> None:
         link = self._link
@@ -91,23 +101,26 @@ class MissionStart:
         require_suited(mission, state)
         self._check(state)
         self.warnings = require_set_up(link, mission, self._fence)
-        if len(adapted(link, mission).items) != len(mission.items):
+        if len(adapt_to_vehicle(link, mission).items) != len(mission.items):
             raise RefusedError(
                 "RTL_AUTOLAND is not as it was at the upload, and the mission must match it: send it anew"
             )
         began = link.await_position().time
         self._verify()
         self._verifying_time = link.await_position().time - began
-        fault = self._attempt(lambda: link.set_mode(self._mode))
-        if self._settled(lambda state: state.mode is self._mode).mode is not self._mode:
-            raise LinkError(self._explained(fault or f"the vehicle did not enter {self._mode.value} mode"))
+        fault = self._error_of(lambda: link.set_mode(self._mode))
+        if self._settled_state(lambda state: state.mode is self._mode).mode is not self._mode:
+            raise LinkError(self._with_status_text(fault or f"the vehicle did not enter {self._mode.value} mode"))
 
     def _verify(self) -> None:
+        """Read the mission back, and point the vehicle at its beginning."""
         mission = self._mission
         if difference := difference_on_board(self._link, mission):
             raise RefusedError(f"the vehicle's mission was changed after the upload: {difference}")
-        waits = mission.items[0].command == Command.DELAY
-        set_current_on_ground(self._link, mission.first_index + (1 if waits else 0))
+        first = mission.first_index
+        if mission.items[0].command == Command.DELAY:  # it is waited out here instead
+            first += 1
+        set_current_on_ground(self._link, first)
 
     def _wait_until(self, due: float) -> VehicleState:
         """Wait by the vehicle's clock, which a simulator may run faster, or until someone else arms it."""
@@ -126,14 +139,15 @@ class MissionStart:
             last = state.time
             time.sleep(_POLL)
 
-    def _final(self, wanted: Callable[[VehicleState], bool]) -> VehicleState:
+    def _final_state(self, wanted: Callable[[VehicleState], bool]) -> VehicleState:
         """The state once it is as wanted, or else once no command of ours can still be on its way."""
-        if wanted(state := self._link.await_heartbeat()):
+        state = self._link.await_heartbeat()
+        if wanted(state):
             return state
         self._link.await_round_trip()
-        return self._settled(wanted)
+        return self._settled_state(wanted)
 
-    def _settled(self, wanted: Callable[[VehicleState], bool]) -> VehicleState:
+    def _settled_state(self, wanted: Callable[[VehicleState], bool]) -> VehicleState:
         """The state as soon as it is as wanted, or else once the vehicle has had time to show that."""
         state = self._link.await_heartbeat()
         deadline = time.monotonic() + self._link.timing.settling
@@ -141,14 +155,14 @@ class MissionStart:
             state = self._link.await_heartbeat()
         return state
 
-    def _attempt(self, command: Callable[[], None]) -> str:
-        """What went wrong, if anything. It only explains: a command may take effect though its answer is lost."""
+    def _error_of(self, command: Callable[[], None]) -> str:
+        """Run it, and return what went wrong, if anything. It may still take effect, if only its answer was lost."""
         try:
             command()
         except LinkError as error:
             return str(error)
         return ""
 
-    def _explained(self, text: str) -> str:
+    def _with_status_text(self, text: str) -> str:
         status_warnings = self._link.status_warnings(self._prepared_at)
         return f"{text}. It says: {'; '.join(status_warnings)}" if status_warnings else text

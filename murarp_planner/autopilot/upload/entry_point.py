@@ -14,32 +14,36 @@ from murarp_planner.autopilot.vehicle.state import VehicleState
 _BRAKING = 3.0  # m/s², of a multirotor
 _PLANE_LEAD = 2.3  # s before a waypoint at which a plane turns onto the next leg
 _LEAST_LEAD = 0.5  # s by which a mission should be on a flying vehicle before it takes effect
+_BRAKING_SPARE = 1.0  # s on top of the time that a multirotor takes to stop
 _DEAD_AHEAD = math.radians(15)
 _BESIDE = 20.0  # m within which a photo counts as being on the way
 _OFF_COURSE = 100.0  # m from its leg, beyond the width of a turn, at which a vehicle is not flying that leg
-_STEP = 5.0  # m
-_ZONE_MARGIN = 5.0  # m
+_STEP = 5.0  # m between the points of a predicted track
+_ZONE_CLEARANCE = 5.0  # m that the way onto a mission keeps from a zone
 
 
 def entry_index(mission: Mission, state: VehicleState) -> int:
     """The first item to fly. A vehicle would turn back for a waypoint that it passed while the plan was on its way."""
+    previous = mission.entry
+    if not state.airborne or previous is None:
+        return 0
     entry = 0
-    if state.airborne and (previous := mission.entry):
-        left = offset(previous, state).distance
-        for index, item in enumerate(mission.items[:-2]):
-            if item.command == Command.SPEED:
-                continue
-            if item.command != Command.WAYPOINT or mission.items[index + 1].command == Command.PHOTO:
-                break
-            left -= offset(previous, item).distance
-            if left < 0 or math.cos(offset(state, item).direction - state.heading) > 0:
-                break
-            entry = index + 1
-            previous = item
+    flown = offset(previous, state).distance  # m that it may have come beyond `previous`
+    for index, item in enumerate(mission.items[:-2]):  # the final approach and the landing are never skipped
+        if item.command == Command.SPEED:
+            continue
+        if item.command != Command.WAYPOINT or mission.items[index + 1].command == Command.PHOTO:
+            break  # nor is a photo
+        flown -= offset(previous, item).distance
+        still_ahead = math.cos(offset(state, item).direction - state.heading) > 0
+        if flown < 0 or still_ahead:
+            break
+        entry = index + 1
+        previous = item
     return entry
 
 
-def next_place(mission: Mission, index: int) -> int:
+def next_position_index(mission: Mission, index: int) -> int:
     """The item that a vehicle flies to when it goes on at `index`."""
     return next(later for later in range(index, len(mission.items)) if mission.items[later].command in FLOWN_TO)
 
@@ -49,9 +53,9 @@ def on_course(mission: Mission, index: int, state: VehicleState) -> bool:
     entry = entry_index(mission, state)
     if not entry <= index < len(mission.items):
         return False
-    goal = next_place(mission, index)
+    goal = next_position_index(mission, index)
     passed = [item for item in mission.items[:goal] if item.command in FLOWN_TO]
-    if not passed or goal == next_place(mission, entry):
+    if not passed or goal == next_position_index(mission, entry):
         return True
     return _distance_to_leg(state, passed[-1], mission.items[goal]) <= _OFF_COURSE + 2 * _turn_radius(mission)
 
@@ -69,33 +73,33 @@ def lead_time(mission: Mission, state: VehicleState, before: Mission | None) -> 
         return _LEAST_LEAD
     if any(_distance_to_leg(photo, state, entry) < _BESIDE for photo in _photo_places(before)):
         return _LEAST_LEAD
-    return _PLANE_LEAD if mission.fixed_wing else mission.top_speed / _BRAKING + 1
+    return _PLANE_LEAD if mission.fixed_wing else mission.top_speed / _BRAKING + _BRAKING_SPARE
 
 
 def require_clear_join(mission: Mission, state: VehicleState) -> None:
     """Raise RefusedError if the way onto the mission would touch a zone. A late vehicle's way was never planned."""
     if not mission.fence:
         return
-    goal = east_north(state, mission.items[next_place(mission, entry_index(mission, state))])
-    reach = _PLANE_LEAD * mission.top_speed if mission.fixed_wing else _STEP
-    way = list(_pursuit(state.heading, goal, _turn_radius(mission), reach))
+    goal = east_north(state, mission.items[next_position_index(mission, entry_index(mission, state))])
+    acceptance_radius = _PLANE_LEAD * mission.top_speed if mission.fixed_wing else _STEP
+    way = list(_predicted_track(state.heading, goal, _turn_radius(mission), acceptance_radius))
     for items in fence_shapes(mission.fence):
         zone = FenceShape(items, state)
-        # A route may itself graze a zone that has no clearance, so the margin shrinks with the room at the two ends.
-        margin = min(_ZONE_MARGIN, zone.distance(way[0]) / 2, zone.distance(goal) / 2)
-        if margin > 0 and zone.distance(*way) < margin:
+        # A route may itself graze a zone that has no clearance, so less is asked where the two ends have less.
+        clearance = min(_ZONE_CLEARANCE, zone.distance(way[0]) / 2, zone.distance(goal) / 2)
+        if clearance > 0 and zone.distance(*way) < clearance:
             raise RefusedError("from where the vehicle is now, the way onto the mission crosses a zone; plan again")
 
 
-def _pursuit(heading: float, goal: EastNorth, radius: float, reach: float) -> Iterator[EastNorth]:
+def _predicted_track(heading: float, goal: EastNorth, radius: float, acceptance_radius: float) -> Iterator[EastNorth]:
     """The track from the origin of a vehicle that turns towards `goal` as tightly as it can."""
     x = 0.0
     y = 0.0
     yield EastNorth(x, y)
     for _ in range(math.ceil((math.hypot(*goal) + math.tau * radius) / _STEP)):
-        if math.dist((x, y), goal) <= reach:
+        if math.dist((x, y), goal) <= acceptance_radius:
             return
-        wanted = math.remainder(math.atan2(goal[1] - y, goal[0] - x) - heading, math.tau)
+        wanted = math.remainder(math.atan2(goal.north - y, goal.east - x) - heading, math.tau)
         heading += math.copysign(min(abs(wanted), _STEP / radius), wanted)
         x += _STEP * math.cos(heading)
         y += _STEP * math.sin(heading)
@@ -115,20 +119,23 @@ def _photo_places(mission: Mission) -> Iterator[LatLon]:
         if item.command in FLOWN_TO or item.command == Command.GATE:
             place = item
         elif item.command == Command.WITHIN_DISTANCE and place:
-            place = _short_of(mission.items[next_place(mission, index)], place, item.param1)
+            place = _short_of(mission.items[next_position_index(mission, index)], place, item.param1)
         elif item.command == Command.PHOTO and place:
             yield place
 
 
 def _short_of(goal: Item, start: Item, distance: float) -> Item:
+    """The position `distance` metres before `goal`, on the way from `start`."""
     share = min(1.0, distance / max(offset(start, goal).distance, _STEP))
     east = math.remainder(start.lon - goal.lon, 360)
     return Item(Command.GATE, lat=goal.lat + share * (start.lat - goal.lat), lon=goal.lon + share * east)
 
 
-def _distance_to_leg(place: LatLon, *ends: LatLon) -> float:
-    (x, y), (end_x, end_y) = (east_north(place, end) for end in ends)
+def _distance_to_leg(place: LatLon, start: LatLon, end: LatLon) -> float:
+    x, y = east_north(place, start)
+    end_x, end_y = east_north(place, end)
     east = end_x - x
     north = end_y - y
-    share = min(1.0, max(0.0, -(x * east + y * north) / (east * east + north * north or math.inf)))
+    squared_length = east * east + north * north or math.inf
+    share = min(1.0, max(0.0, -(x * east + y * north) / squared_length))
     return math.hypot(x + share * east, y + share * north)

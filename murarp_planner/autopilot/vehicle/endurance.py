@@ -8,8 +8,8 @@ from murarp_planner.autopilot.mission.geodesy import offset
 from murarp_planner.autopilot.mission.items import FLOWN_TO, Mission
 from murarp_planner.autopilot.vehicle.link import RefusedError
 from murarp_planner.autopilot.vehicle.state import VehicleState
+from murarp_planner.model.flight_model import is_fresh_battery
 
-_FRESH_BATTERY = 0.15  # rise in charge on the ground that resting alone does not explain
 _ROUNDING = 1e-6  # share by which a route that fills the battery may exceed it
 
 
@@ -23,12 +23,12 @@ class EnduranceGauge:
         self._lowest_charge = 1.0
 
     def update(self, state: VehicleState) -> float:
-        """Return the seconds left. With nothing to go by that is 0, which brings the vehicle home."""
+        """Record a reading, and return the seconds left. With nothing to go by that is 0, which brings it home."""
         last = self._last
         self._last = state
         if last is None:
             self._flown = None if state.airborne else 0.0
-        elif not state.airborne and (state.time < last.time or self._recharged(state)):
+        elif not state.airborne and self._has_new_battery(state, last):
             self._flown = 0.0
             self._lowest_charge = 1.0
         elif self._flown is not None and (state.airborne or last.airborne):
@@ -41,18 +41,21 @@ class EnduranceGauge:
         return self.left(state)
 
     def left(self, state: VehicleState) -> float:
-        """The same by a reading that is not recorded, so that another thread may ask."""
+        """The seconds left by this reading. It is not recorded, so another thread may ask."""
         flown = 0.0 if self._last is None and not state.airborne else self._flown
         estimates = [] if flown is None else [self._full - flown]
         if state.battery is not None:
             estimates.append(self._full * state.battery)
         return max(0.0, min(estimates, default=0.0))
 
-    def _recharged(self, state: VehicleState) -> bool:
-        return state.battery is not None and state.battery > self._lowest_charge + _FRESH_BATTERY
+    def _has_new_battery(self, state: VehicleState, last: VehicleState) -> bool:
+        if state.time < last.time:  # it has been switched off
+            return True
+        return state.battery is not None and is_fresh_battery(self._lowest_charge, state.battery)
 
 
 def outlasts(flight_time: float, battery_left: float) -> bool:
+    """A flight time of NaN outlasts any battery."""
     return not flight_time <= battery_left * (1 + _ROUNDING)
 
 

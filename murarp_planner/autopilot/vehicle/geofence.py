@@ -11,7 +11,7 @@ from murarp_planner.autopilot.vehicle.link import Link, LinkError, UnconfirmedEr
 
 
 class Geofence:
-    """One vehicle's. With `keep_inclusions`, areas to stay inside are left on it: they are the operator's."""
+    """One vehicle's geofence. With `keep_inclusions`, the operator's areas to stay inside are left on it."""
 
     def __init__(self, link: Link, *, keep_inclusions: bool) -> None:
         self._link = link
@@ -24,6 +24,7 @@ class Geofence:
         return [*kept, *zones]
 
     def replace_zones(self, zones: Sequence[Item]) -> None:
+        """Send them unless the vehicle has them, and read them back."""
         wanted = self.with_zones(zones)
         if first_difference(wanted, self._link.pull_fence(cached=True)) is None:
             return
@@ -36,8 +37,8 @@ class Geofence:
         if difference := first_difference(wanted, self._link.pull_fence()):
             raise LinkError(f"the geofence differs: {difference}")
 
-    def make_way(self, mission: Mission, vehicle: LatLon) -> None:
-        """Take off the zones that a new mission enters, but add none: the old one may enter those."""
+    def remove_zones_in_the_way(self, mission: Mission, vehicle: LatLon) -> None:
+        """Remove the zones that a new mission enters. Add none yet, since the old mission may enter those."""
         line = [east_north(vehicle, item) for item in mission.items if item.command in FLOWN_TO]
         on_board = fence_shapes(self._link.pull_fence(cached=True))
         staying = [shape for shape in on_board if FenceShape(shape, vehicle).distance(*line) > 0]

@@ -60,11 +60,14 @@ class LinkTiming:
     hold: float = 3.0  # of one item of a transfer; PX4 gives up after 5 s
     busy: float = 6.0  # of quiet, after which PX4 has given up another sender's transfer
     silence: float = 5.0  # after which a vehicle's state is unknown
-    fade: float = 10.0  # for a silent vehicle to be heard again
+    fade: float = 10.0  # for a silent vehicle to be heard again, as after a radio fade
 
 
 class Link(Protocol):
-    """The methods from `await_position` on may block for a bounded time and raise LinkError."""
+    """A way of talking to one vehicle.
+
+    The methods from `await_position` on may block for a bounded time and raise LinkError.
+    """
 
     timing: LinkTiming
 
@@ -79,7 +82,7 @@ class Link(Protocol):
         """The likeliest reason why there is no telemetry."""
 
     def status_warnings(self, since: float) -> list[str]:
-        """The warnings that the vehicle has sent as text since that reading of `time.monotonic`."""
+        """The warnings that the vehicle has sent as STATUSTEXT since that reading of `time.monotonic`."""
 
     def close(self) -> None: ...
 
@@ -117,10 +120,11 @@ class Link(Protocol):
     def current_index(self) -> int | None:
         """The index of the item being flown, or None if the vehicle is heard but does not tell."""
 
-    def jump(self, index: int, slack: int = 0) -> int | None:
+    def set_current(self, index: int, slack: int = 0) -> int | None:
         """Ask once for the mission to go on at `index`, and return the index shown, or None if it was not.
 
-        It may be up to `slack` items further on, since a flying vehicle steps past commands that take no time.
+        The index shown may be up to `slack` items further on, since a flying vehicle steps past commands that take
+        no time.
         """
 
     def set_mode(self, mode: FlightMode) -> None: ...

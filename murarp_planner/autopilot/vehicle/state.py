@@ -12,7 +12,7 @@ _SLOWEST_TRACK = 2.0  # m/s; below it the direction of travel is noise
 
 
 class FlightMode(Enum):
-    MISSION = "mission"
+    MISSION = "mission"  # PX4's Mission, ArduPilot's AUTO
     GUIDED = "guided"  # ArduCopter's, in which it may be armed from the ground
     OTHER = "another"
 
@@ -29,7 +29,7 @@ class VehicleIdentity:
 
 @dataclass(frozen=True, slots=True)
 class VehicleState:
-    time: float  # s, on the vehicle's clock
+    time: float  # s since the vehicle booted
     lat: float
     lon: float
     height: float  # m above home

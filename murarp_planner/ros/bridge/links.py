@@ -45,7 +45,8 @@ class MavlinkLinks:
             return None
         if not url or not 1 <= system <= 255:
             raise InputError(f"vehicles.{uav} needs both link and system, the latter from 1 to 255")
-        if (owner := self._owners.setdefault((url, system), uav)) != uav:
+        owner = self._owners.setdefault((url, system), uav)
+        if owner != uav:
             raise InputError(f"{owner} and {uav} are both system {system} on {url}")
         if url not in self._connections:
             self._connections[url] = Connection(url)
@@ -53,6 +54,8 @@ class MavlinkLinks:
 
 
 class MavrosLinks:
+    """Each UAV has a MAVROS of its own, which tells the vehicle's system id."""
+
     def __init__(self) -> None:
         self._owners: dict[str, str] = {}
 
@@ -71,9 +74,10 @@ class MavrosLinks:
             return None
         if firmware and firmware not in tuple(Firmware):
             raise InputError(f"vehicles.{uav}.firmware must be px4 or ardupilot, not {firmware!r}")
-        if (owner := self._owners.setdefault(namespace.rstrip("/"), uav)) != uav:
+        owner = self._owners.setdefault(namespace.rstrip("/"), uav)
+        if owner != uav:
             raise InputError(f"{owner} and {uav} both have the namespace {namespace}")
         port = MavrosPort(node, namespace.rstrip("/"), f"_{node.get_name()}_link_{len(self._owners)}")
         link = MavlinkLink(Connection(port), _NOT_YET_KNOWN, expected=Firmware(firmware) if firmware else None)
-        port.on_system = link.address
+        port.on_system = link.select_system
         return link

@@ -6,6 +6,7 @@ for a request that was lost. Over these topics the bridge runs the same protocol
 
 from __future__ import annotations
 
+import math
 import struct
 import time
 from collections.abc import Callable
@@ -57,12 +58,13 @@ class MavrosPort:
             raise InputError(f"{namespace!r} is no ROS namespace: {error}") from None
         self._executor = SingleThreadedExecutor(context=parent.context)
         self._executor.add_node(self._node)
-        self._prefix = ""
-        self._sink: Any = None
-        self._source: Any = None
+        self._prefix = ""  # of the router's two topics
+        self._sink: Any = None  # publishes to the vehicle
+        self._source: Any = None  # subscribes to what it sends
         self._requests: list[tuple[Any, Any]] = []
         self._arrived = bytearray()
-        self._asked_at = self._heard_at = -_STALE
+        self._asked_at = -_STALE
+        self._heard_at = -_STALE
 
     @property
     def trouble(self) -> str:
@@ -98,7 +100,8 @@ class MavrosPort:
         time.sleep(_BATCH_PERIOD)
         with self._source.handle:
             while taken := self._source.handle.take_message(Mavlink, False):
-                self._receive(taken[0])
+                message, _info = taken
+                self._receive(message)
 
     def _ask_for_topics(self) -> None:
         if time.monotonic() - self._asked_at < _ASKING_PERIOD:
@@ -116,15 +119,15 @@ class MavrosPort:
         values = future.result().values
         if [value.type for value in values] != [ParameterType.PARAMETER_STRING, ParameterType.PARAMETER_INTEGER]:
             return  # some other node has that name
-        prefix = values[0].string_value
-        system = values[1].integer_value
+        uas_url, target_system_id = values
+        prefix = uas_url.string_value
         if prefix != self._prefix:
             if self._source:
                 self._node.destroy_subscription(self._source)
             self._prefix = prefix
             self._sink = self._node.create_publisher(Mavlink, f"{prefix}/mavlink_sink", _QOS)
             self._source = self._node.create_subscription(Mavlink, f"{prefix}/mavlink_source", self._receive, _QOS)
-        self.on_system(system)
+        self.on_system(target_system_id.integer_value)
 
     def _receive(self, message: Mavlink) -> None:
         self._heard_at = time.monotonic()
@@ -148,7 +151,7 @@ def _packet(message: Mavlink) -> bytes:
 def _message(packet: bytes) -> Mavlink:
     """From one whole, unsigned MAVLink 2 packet."""
     magic, length, incompatible, compatible, sequence, system, component, low, high = _HEADER_V2.unpack_from(packet)
-    words = -(-length // _WORD)
+    words = math.ceil(length / _WORD)
     payload = packet[_HEADER_V2.size : -_CHECKSUM.size].ljust(words * _WORD, b"\0")
     return Mavlink(
         framing_status=Mavlink.FRAMING_OK,

@@ -1,4 +1,4 @@
-"""Missions as messages, so that a bridge needs neither the scenario's sky nor the planner's compiled code."""
+"""Missions as messages, so that a bridge needs neither terrain, nor zones, nor the planner's compiled code."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
@@ -51,9 +51,11 @@ def missions_from(message: msg.UavMission) -> dict[Firmware, Mission]:
             over_terrain=message.over_terrain,
             flight_time=message.flight_time or None,
             fence=_items(message.fence),
-            needs=next(map(_needs, message.needs), None),
+            needs=_needs(message.needs[0]) if message.needs else None,
         )
-        return result if result.launch_delay else replace(result, start_delay=message.launch_delay)
+        if result.launch_delay:  # a delay item holds it
+            return result
+        return replace(result, start_delay=message.launch_delay)
 
     lists = {firmware: getattr(message, f"{firmware}_items") for firmware in Firmware}
     return {firmware: mission(firmware, items) for firmware, items in lists.items() if items}

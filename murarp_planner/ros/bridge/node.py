@@ -16,7 +16,8 @@ from std_msgs.msg import Header
 import murarp_planner
 from murarp_planner import msg, srv
 from murarp_planner.autopilot.bridge.assignments import Assignment
-from murarp_planner.autopilot.bridge.vehicle_bridge import BridgeReport, UploadOutcome, VehicleBridge
+from murarp_planner.autopilot.bridge.report import BridgeReport, UploadOutcome
+from murarp_planner.autopilot.bridge.vehicle_bridge import VehicleBridge
 from murarp_planner.autopilot.vehicle.endurance import EnduranceGauge
 from murarp_planner.autopilot.vehicle.link import Link, RefusedError
 from murarp_planner.autopilot.vehicle.state import VehicleState
@@ -47,12 +48,12 @@ class BridgeSettings:
 
 
 @dataclass
-class _Vehicle:
+class _BridgedUav:
     uav: Uav
     link: Link
     bridge: VehicleBridge
     gauge: EnduranceGauge
-    heard: VehicleState | None = None
+    heard: VehicleState | None = None  # the state that `status` was made from
     status: msg.UavStatus | None = None
     result: msg.UploadResult | None = None
     warnings: tuple[str, ...] = ()  # about its newest mission
@@ -82,7 +83,7 @@ class BridgeNode(Node):
         self._frame = LocalFrame(scenario.origin)
         self._reports: queue.SimpleQueue[tuple[str, BridgeReport]] = queue.SimpleQueue()
         self._plan_stamps: dict[float, Time] = {}
-        self._vehicles: dict[str, _Vehicle] = {}
+        self._vehicles: dict[str, _BridgedUav] = {}
         try:
             for uav in scenario.fleet:
                 if link := open_link(self, uav.id):
@@ -117,11 +118,11 @@ class BridgeNode(Node):
             vehicle.bridge.close()
             vehicle.link.close()
 
-    def _attach(self, uav: Uav, link: Link, send_geofence: bool) -> _Vehicle:
+    def _attach(self, uav: Uav, link: Link, send_geofence: bool) -> _BridgedUav:
         gauge = EnduranceGauge(uav.endurance)
         report = partial(self._report, uav.id)
         bridge = VehicleBridge(link, report, lambda: seconds(self._now()), gauge, send_geofence=send_geofence)
-        return _Vehicle(uav, link, bridge, gauge)
+        return _BridgedUav(uav, link, bridge, gauge)
 
     def _now(self) -> Time:
         return self.get_clock().now().to_msg()
@@ -176,13 +177,15 @@ class BridgeNode(Node):
         for vehicle in self._vehicles.values():
             state = vehicle.link.telemetry()
             if state is not None and state != vehicle.heard:
-                vehicle.heard, vehicle.status = state, self._status(vehicle, state)
+                vehicle.heard = state
+                vehicle.status = self._status(vehicle, state)
                 vehicle.status.stamp = later(now, -state.age)
-        if heard := [vehicle.status for vehicle in self._vehicles.values() if vehicle.status]:
+        heard = [vehicle.status for vehicle in self._vehicles.values() if vehicle.status]
+        if heard:
             header = Header(stamp=now, frame_id=names.WGS84_FRAME)
             self._fleet.publish(msg.FleetStatus(header=header, uavs=heard, partial=self._partial))
 
-    def _status(self, vehicle: _Vehicle, state: VehicleState) -> msg.UavStatus:
+    def _status(self, vehicle: _BridgedUav, state: VehicleState) -> msg.UavStatus:
         position = self._frame.to_local(GeoPoint(state.lat, state.lon))
         heading = self._frame.heading(90 - math.degrees(state.heading), position)  # true north is not the frame's
         airborne = Airborne(position, heading, state.height) if state.airborne else None
@@ -194,7 +197,7 @@ class BridgeNode(Node):
             uav, result = self._reports.get()
             message = msg.UploadResult(
                 stamp=self._now(),
-                plan_stamp=self._plan_stamps[result.order.plan_time],
+                plan_stamp=self._plan_stamps[result.assignment.plan_time],
                 uav=uav,
                 outcome=int(result.outcome),
                 message="; ".join([result.message, *result.warnings]),

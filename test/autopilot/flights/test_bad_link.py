@@ -8,8 +8,9 @@ import pytest
 from murarp_planner.autopilot.mavlink.ports import open_port
 from murarp_planner.autopilot.mission.items import Firmware
 from murarp_planner.autopilot.upload.arming import MissionStart
+from murarp_planner.autopilot.upload.handover import Handover
 from murarp_planner.autopilot.upload.read_back import difference_on_board
-from murarp_planner.autopilot.upload.upload import Handover, Upload
+from murarp_planner.autopilot.upload.upload import Upload
 from murarp_planner.autopilot.vehicle.link import LinkError, RefusedError, UnverifiedError
 
 HOME = (47.3977, 8.5456)
@@ -64,7 +65,7 @@ def test_uploads_on_the_ground_arrive_whole_and_at_their_first_item(rig):
     Upload(rig.link, rig.mission()).run()
     for number, fault in enumerate(faults_in(rig.port.seen)):
         mission = rig.mission(height=61.0 + number)
-        rig.wait(lambda: rig.link.jump(4))  # as if left over from a flight
+        rig.wait(lambda: rig.link.set_current(4))  # as if left over from a flight
         rig.strike(*fault)
         loaded = Upload(rig.link, mission).run()
         rig.pause(2 + fault[-1])
@@ -120,8 +121,10 @@ def test_replans_in_the_air_never_take_the_plane_off_its_line(rig):
     def replan(number):
         entry = rig.aircraft.north() + 160
 
-        def wait(patience):
-            deadline = time.monotonic() + patience
+        def wait(timeout, items_left=0):
+            if items_left:  # only the last item is held
+                return True
+            deadline = time.monotonic() + timeout
             while rig.aircraft.north() < entry - 40 and time.monotonic() < deadline:
                 time.sleep(0.005)
             return rig.aircraft.north() >= entry - 40

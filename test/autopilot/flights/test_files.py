@@ -16,7 +16,8 @@ from murarp_planner.autopilot.files.reading import read_mission
 from murarp_planner.autopilot.mavlink.connection import Connection
 from murarp_planner.autopilot.mavlink.mavlink_link import MavlinkLink
 from murarp_planner.autopilot.mission.items import Firmware
-from murarp_planner.autopilot.upload.upload import Handover, Upload
+from murarp_planner.autopilot.upload.handover import Handover
+from murarp_planner.autopilot.upload.upload import Upload
 from murarp_planner.cli.main import main
 
 RETURN_TO_LAUNCH = 20
@@ -87,8 +88,10 @@ def test_a_multirotor_does_not_weave_after_a_replan_just_before_a_sharp_turn(air
     [aircraft] = airfield.park(file)
     assert main(["upload", mission, "--link", aircraft.url, "--system", "1", "--start"]) == 0
 
-    def wait(patience):
-        deadline = time.monotonic() + patience
+    def wait(timeout, items_left=0):
+        if items_left:  # only the last item is held
+            return True
+        deadline = time.monotonic() + timeout
         while aircraft.north() < 380 and time.monotonic() < deadline:
             time.sleep(0.005)
         return aircraft.north() >= 380

@@ -9,10 +9,12 @@ import pytest
 from pymavlink.dialects.v20 import common as mav
 
 from murarp_planner.autopilot.bridge.assignments import Assignment
-from murarp_planner.autopilot.bridge.vehicle_bridge import UploadOutcome, VehicleBridge
+from murarp_planner.autopilot.bridge.report import UploadOutcome
+from murarp_planner.autopilot.bridge.vehicle_bridge import VehicleBridge
 from murarp_planner.autopilot.mission.fence import fence_item
 from murarp_planner.autopilot.mission.items import Command, Firmware, Item, Needs
-from murarp_planner.autopilot.upload.upload import Handover, Upload
+from murarp_planner.autopilot.upload.handover import Handover
+from murarp_planner.autopilot.upload.upload import Upload
 from murarp_planner.autopilot.vehicle.endurance import EnduranceGauge
 from murarp_planner.autopilot.vehicle.link import UnverifiedError
 
@@ -209,7 +211,7 @@ def test_a_start_checks_the_vehicle_as_it_now_is(bridged, northbound):
 def test_a_jump_that_is_stuck_in_the_link_is_not_reported_as_refused(bridged, northbound):
     vehicle = bridged(ARDUPILOT)
     vehicle.fly(northbound(ARDUPILOT, True, 5000))
-    vehicle.bridge._born = -100.0
+    vehicle.bridge._created_at = -100.0
     vehicle.port.plan(lambda _, message: message.get_type() == "MISSION_SET_CURRENT", 7 / 4, queued=True)
     vehicle.load(northbound(ARDUPILOT, True, vehicle.controller.north + 300, height=70.0), after=-15.0)
     assert UploadOutcome.REFUSED not in [result.outcome for result in vehicle.results]  # though the plan grew too old
