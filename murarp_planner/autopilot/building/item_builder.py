@@ -14,6 +14,7 @@ from murarp_planner.autopilot.building.polyline import Tolerance, Vertex
 from murarp_planner.autopilot.building.simplify import simplify
 from murarp_planner.autopilot.mission.items import Command, Firmware, Frame, Item, SpeedType
 from murarp_planner.geometry.frame import LocalFrame
+from murarp_planner.geometry.wind import ground_speed
 from murarp_planner.model.environment import Wind
 from murarp_planner.model.flight_model import is_plane
 from murarp_planner.model.uav import Uav
@@ -171,12 +172,10 @@ class ItemBuilder:
 
     def _speed(self, start: Vertex, end: Vertex) -> float:
         """A plane holds its airspeed. A multirotor holds a ground speed, so it gets the one of that airspeed."""
-        length = start.distance(end)
-        if self._plane or self.wind is None or not length:
+        if self._plane or self.wind is None or not start.distance(end):
             return self.uav.speed
-        east, north = self.wind.velocity
-        tail = (east * (end.x - start.x) + north * (end.y - start.y)) / length
-        return max(_SPEED_STEP, tail + math.sqrt(max(0.0, self.uav.speed**2 - self.wind.speed**2 + tail**2)))
+        heading = math.atan2(end.y - start.y, end.x - start.x)
+        return max(_SPEED_STEP, float(ground_speed(heading, self.uav.speed, self.wind.velocity)))
 
     def _speed_item(self, speed: float) -> Item:
         kind = SpeedType.AIRSPEED if self._plane else SpeedType.GROUND_SPEED
