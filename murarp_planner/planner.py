@@ -13,7 +13,7 @@ from murarp_planner.deconfliction.costly_layers import CostlyLayers
 from murarp_planner.deconfliction.layers import assign_lifts, in_layers
 from murarp_planner.deconfliction.schedule import separate, with_conflicts
 from murarp_planner.model.legs import LegCosts
-from murarp_planner.model.objective import revisit_floor, same_place_radius
+from murarp_planner.model.objective import expected_profit, missed_after_routes, revisit_floor, same_place_radius
 from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Plan, Route, SkipReason, TargetOutcome
 from murarp_planner.model.scenario import Scenario
@@ -22,7 +22,7 @@ from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 from murarp_planner.solver.monitor import SearchMonitor
 from murarp_planner.solver.problem import Problem, Tour
-from murarp_planner.solver.reachability import spare_seconds, within_reach
+from murarp_planner.solver.reachability import trip_slack, within_reach
 from murarp_planner.validation.validate import validate
 
 _SHORT_SEARCH = 200  # iterations, once a UAV gives up its layer
@@ -55,12 +55,8 @@ def plan(
     warm_up(algorithm)
     if settings.seconds and time.monotonic() - started > settings.seconds / 2:
         started = time.monotonic()  # the compiler took the search's time; a late plan beats an empty one
-    return _plan(
-        scenario,
-        settings,
-        SearchMonitor(settings.seconds, started=started, cancel=cancel, progress=progress),
-        warm_start,
-    )
+    monitor = SearchMonitor(settings.seconds, started=started, cancel=cancel, progress=progress)
+    return _plan(scenario, settings, monitor, warm_start)
 
 
 def warm_up(algorithm: str = ALGORITHMS[0]) -> None:
@@ -73,19 +69,21 @@ def _plan_once(algorithm: str) -> None:
     fleet = (Uav("uav", Point(0, 0), speed=1, turn_radius=1, endurance=30, sensor_error=0.1),)
     targets = tuple(Target(str(x), Point(x, 3)) for x in (-4, 0, 4))
     warm_up_airspace()
-    _plan(
-        Scenario(fleet, targets), SearchSettings(iterations=100, workers=1, algorithm=algorithm), SearchMonitor(), None
-    )
+    settings = SearchSettings(iterations=100, workers=1, algorithm=algorithm)
+    _plan(Scenario(fleet, targets), settings, SearchMonitor(), None)
 
 
 def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, warm_start: Plan | None) -> Plan:
+    # Cruise layers come first, so that the search knows what the climb to them costs.
     lifts = assign_lifts(scenario, warm_start)
     earlier = warm_start.routes if warm_start else ()
     airspace = Airspace(in_layers(scenario, lifts), earlier)
     problem = _problem(scenario, airspace.leg_costs(), settings.headings)
     reach = functools.partial(_reach, headings=settings.headings)
-    costly_layers = CostlyLayers(scenario, lifts, problem.spare >= 0, problem.reachable, reach)
+    costly_layers = CostlyLayers(scenario, lifts, problem.slack >= 0, problem.reachable, reach)
     routes = _search(airspace, problem, settings, monitor, warm_start.routes if warm_start else None)
+
+    # A UAV whose layer puts targets out of its reach gives the layer up, if a short search shows that this pays.
     short = replace(settings, time_limit=None, iterations=_SHORT_SEARCH, workers=1)
     routes, kept_lifts = costly_layers.give_up(
         routes, lambda alone: _plan(alone, short, SearchMonitor(), warm_start), monitor.cancelled
@@ -94,6 +92,7 @@ def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, 
         airspace = Airspace(in_layers(scenario, kept_lifts), earlier)
         lowered = _problem(scenario, airspace.leg_costs(), settings.headings)
         routes = _search(airspace, lowered, short, SearchMonitor(cancel=monitor.cancelled), routes)
+
     routes, conflicts = separate(scenario, airspace, routes, kept_lifts)
     problem = replace(problem, reachable=costly_layers.reachable)
     result = with_conflicts(scenario, _summarise(scenario, problem, routes), conflicts)
@@ -113,8 +112,9 @@ def _search(
     monitor: SearchMonitor,
     warm_start: Sequence[Route] | None,
 ) -> tuple[Route, ...]:
+    """Run the solver, and build the route that each of its tours stands for."""
     if airspace.scenario.terrain:  # a target that no direct trip reaches may still lie on the way between two others
-        problem = replace(problem, reachable=problem.spare.max(axis=1) >= 0)
+        problem = replace(problem, reachable=problem.slack.max(axis=1) >= 0)
     earlier = None if warm_start is None else _tours(airspace.scenario, warm_start)
     tours = _solver(settings.algorithm)(problem, settings, monitor, earlier)
     return tuple(airspace.route(index, tour.visits, tour.headings) for index, tour in enumerate(tours))
@@ -130,11 +130,11 @@ def _solver(algorithm: str) -> Callable[[Problem, SearchSettings, SearchMonitor,
 
 
 def _problem(scenario: Scenario, legs: LegCosts, headings: int | None = None) -> Problem:
-    spare = spare_seconds(legs)
+    slack = trip_slack(legs)
     return Problem(
         legs=legs,
-        spare=spare,
-        reachable=within_reach(legs, spare, headings),
+        slack=slack,
+        reachable=within_reach(legs, slack, headings),
         weight=np.array([target.weight for target in scenario.targets], float),
         missed=np.array([target.missed for target in scenario.targets], float),
         sensor_error=np.array([uav.sensor_error for uav in scenario.fleet]),
@@ -157,13 +157,11 @@ def _tours(scenario: Scenario, earlier: Sequence[Route]) -> list[Tour]:
 
 
 def _summarise(scenario: Scenario, problem: Problem, routes: tuple[Route, ...]) -> Plan:
-    missed = problem.missed.copy()
-    visits = np.zeros(len(scenario.targets), int)
+    """The plan for these routes. It is worked out from them, since deconfliction may have taken a visit away."""
     indices = {target.id: index for index, target in enumerate(scenario.targets)}
-    for route, error in zip(routes, problem.sensor_error, strict=True):  # separation may have taken a visit away
-        visited = [indices[visit] for visit in route.visits]
-        np.multiply.at(missed, visited, error)
-        np.add.at(visits, visited, 1)
+    visited = [np.array([indices[visit] for visit in route.visits], int) for route in routes]
+    visits = np.bincount(np.concatenate(visited), minlength=len(scenario.targets))
+    missed = missed_after_routes(problem.missed, visited, problem.sensor_error)
 
     def why_skipped(index: int) -> SkipReason | None:
         if visits[index]:
@@ -178,6 +176,6 @@ def _summarise(scenario: Scenario, problem: Problem, routes: tuple[Route, ...]) 
         TargetOutcome(target.id, int(visits[index]), float(1 - missed[index]), why_skipped(index))
         for index, target in enumerate(scenario.targets)
     )
-    profit = float(problem.weight @ (problem.missed - missed))
+    profit = expected_profit(problem.weight, problem.missed, missed)
     warnings = ceiling_warnings(scenario, routes)
     return Plan(expected_profit=profit, routes=routes, targets=outcomes, origin=scenario.origin, warnings=warnings)

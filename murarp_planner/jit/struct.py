@@ -4,6 +4,7 @@ A named tuple would be copied, array by array, into every call. Declare a struct
 
     class Route(Struct):
         length: int          # kernels and Python may both assign a number
+        limit: float = 2.5   # a number may have a default
         stops: Int32s        # an array's content may change, but not which array it is
         problem: Problem     # another struct
 """
@@ -62,18 +63,23 @@ class _StructType(types.Type):
 class Struct:
     _numba_type_: ClassVar[Any]
     _size: ClassVar[int]
+    _defaults: ClassVar[dict[str, float]]
 
     def __init_subclass__(cls) -> None:
         fields = {}
         cls._size = 0
+        cls._defaults = {}
         for name, hint in inspect.get_annotations(cls).items():
-            kind = hint.__metadata__[0] if hasattr(hint, "__metadata__") else _NUMBERS.get(hint) or hint._numba_type_
+            kind = _numba_type(hint)
+            if name in vars(cls):
+                cls._defaults[name] = vars(cls)[name]
             fields[name] = cls._size, kind
             setattr(cls, name, _field(name, cls._size, kind))
             cls._size += 1 + getattr(kind, "ndim", 0)
         cls._numba_type_ = _StructType(cls.__name__, fields)
 
     def __init__(self, **values: Any) -> None:
+        values = self._defaults | values
         if wrong := values.keys() ^ self._numba_type_.fields.keys():
             raise TypeError(f"{type(self).__name__}: missing or unknown fields {sorted(wrong)}")
         self._words = np.zeros(self._size + 8, np.int64)  # the spare words keep threads off each other's cache line
@@ -83,7 +89,17 @@ class Struct:
             setattr(self, name, value)
 
 
+def _numba_type(hint: Any) -> Any:
+    if hint in (int, float):
+        return _NUMBERS[hint]
+    if hasattr(hint, "__metadata__"):  # one of the array types above
+        return hint.__metadata__[0]
+    return hint._numba_type_
+
+
 def _field(name: str, word: int, kind: Any) -> property:
+    """How Python reads and writes a field. The rest of this file teaches Numba to do the same in kernels."""
+
     def read(struct: Struct) -> Any:
         if isinstance(kind, types.Number):
             return struct._words.view(kind.name)[word].item()

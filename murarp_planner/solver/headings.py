@@ -1,7 +1,12 @@
-"""Headings for a fixed order of visits, in exact seconds: the best from given options, and refinement off any grid."""
+"""Headings for a fixed order of visits, in exact seconds: the best from given options, and refinement off any grid.
+
+Each stop of a route is a layer of a graph, with a vertex for each heading that it may take. The edges between two
+layers are that leg's times. The best headings are then a shortest path from the first layer to the last.
+"""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +17,13 @@ from murarp_planner.model.legs import LegCosts
 from murarp_planner.solver.leg_function import LegFunction, leg_times
 from murarp_planner.solver.problem import Tour
 
-_WINDOW = np.array([0.0, -1.0, 1.0, -2.0, 2.0])  # the present heading comes first, so that it wins a tie
+_WINDOW = np.array([0.0, -1.0, 1.0, -2.0, 2.0])  # steps; the present heading comes first, so that it wins a tie
 _STEPS = 0.3 * 0.55 ** np.arange(10)  # rad; the last leaves less than a millionth of the turn radius to gain
+
+
+class TimedHeadings(NamedTuple):
+    headings: NDArray[np.float64]  # per stop
+    seconds: float  # that the route takes on them
 
 
 def even_grid(count: int) -> NDArray[np.float64]:
@@ -23,13 +33,14 @@ def even_grid(count: int) -> NDArray[np.float64]:
 def node_grids(legs: LegCosts, count: int) -> NDArray[np.float64]:
     """An even grid for every node. Where a start or end has a fixed heading, all its options are that one."""
     grids = np.tile(even_grid(count), (len(legs.positions), 1))
-    ends = grids[len(legs.closed) :]
+    depot_grids = grids[len(legs.closed) :]
     fixed = legs.end_headings.reshape(-1, 1)
-    ends[:] = np.where(np.isnan(fixed), ends, fixed)
+    depot_grids[:] = np.where(np.isnan(fixed), depot_grids, fixed)
     return grids
 
 
 def route_nodes(legs: LegCosts, uav: int, visits: Sequence[int] | NDArray[np.int32]) -> NDArray[np.int64]:
+    """The UAV's start, the visits, and its end."""
     start = len(legs.closed) + 2 * uav
     return np.concatenate([[start], visits, [start + 1]]).astype(np.int64)
 
@@ -38,6 +49,7 @@ def route_nodes(legs: LegCosts, uav: int, visits: Sequence[int] | NDArray[np.int
 def _shortest_path(
     legs: LegFunction, uav: int, nodes: Ints, options: Floats2, table: Floats, times: Floats2, came_from: Ints2
 ) -> None:
+    """Fill `times` with the earliest arrival at each stop and option, and `came_from` with the option before it."""
     width = options.shape[1]
     for stop in range(1, len(nodes)):
         leg_times(legs, uav, nodes[stop - 1], nodes[stop], options[stop - 1], options[stop], table)
@@ -57,48 +69,55 @@ def _trace_back(options: Floats2, came_from: Ints2, choice: int, headings: Float
         choice = came_from[stop, choice]
 
 
-def best_headings(
-    legs: LegCosts, uav: int, nodes: NDArray[np.int64], options: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], float]:
-    """Pick one of each stop's options so that the route is quickest. Return the headings and its seconds."""
+def best_headings(legs: LegCosts, uav: int, nodes: NDArray[np.int64], options: NDArray[np.float64]) -> TimedHeadings:
+    """Pick one heading from each stop's row of `options`, so that the route is quickest."""
+    function = LegFunction(function=legs.function, data=legs.data)
+    table = np.empty(options.shape[1] ** 2)
     times = np.zeros(options.shape)
     came_from = np.zeros(options.shape, np.int64)
+    _shortest_path(function, uav, nodes, options, table, times, came_from)
+    arrivals = times[-1]
     headings = np.empty(len(nodes))
-    function = LegFunction(function=legs.function, data=legs.data)
-    _shortest_path(function, uav, nodes, options, np.empty(options.shape[1] ** 2), times, came_from)
-    _trace_back(options, came_from, int(times[-1].argmin()), headings)
-    return headings, float(times[-1].min())
+    _trace_back(options, came_from, int(arrivals.argmin()), headings)
+    return TimedHeadings(headings, float(arrivals.min()))
 
 
-def refine(
-    legs: LegCosts, uav: int, nodes: NDArray[np.int64], headings: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], float]:
+def refine_headings(legs: LegCosts, uav: int, nodes: NDArray[np.int64], headings: NDArray[np.float64]) -> TimedHeadings:
     """Turn all headings together within ever narrower windows. The route never gets slower."""
-    free = np.ones((len(nodes), 1))
-    free[[0, -1], 0] = np.isnan(legs.end_headings[uav])
+    may_turn = np.ones((len(nodes), 1))
+    may_turn[[0, -1], 0] = np.isnan(legs.end_headings[uav])
     for step in _STEPS:
-        headings, seconds = best_headings(legs, uav, nodes, headings[:, None] + free * (step * _WINDOW))
-    return headings, seconds
+        headings, seconds = best_headings(legs, uav, nodes, headings[:, None] + may_turn * (step * _WINDOW))
+    return TimedHeadings(headings, seconds)
 
 
-def grids_through(legs: LegCosts, count: int, tours: Sequence[Tour], turn: float) -> NDArray[np.float64]:
-    """Grids that hold the tours' own headings, so that the search can go on from them. Others are turned by `turn`."""
-    grids = node_grids(legs, count)
-    spacing = math.tau / count
-    free = np.append(np.ones(len(legs.closed), bool), np.isnan(legs.end_headings).ravel())
+def grids_through(legs: LegCosts, count: int, tours: Sequence[Tour], rotation: float) -> NDArray[np.float64]:
+    """Grids that hold the tours' own headings, so that the search can go on from them and lose nothing.
+
+    A visited node's grid is rotated onto the heading of its first visit, and each revisit's heading replaces the
+    nearest one that is left. The grids of other nodes are rotated by `rotation`.
+    """
+    may_turn = np.append(np.ones(len(legs.closed), bool), np.isnan(legs.end_headings).ravel())
     nodes = np.concatenate([route_nodes(legs, uav, tour.visits) for uav, tour in enumerate(tours)])
     headings = np.concatenate([tour.headings for tour in tours])
-    nodes, headings = nodes[free[nodes]], headings[free[nodes]]
-    visited, first = np.unique(nodes, return_index=True)
-    turns = np.where(free, turn, 0.0)
-    turns[visited] = headings[first]
-    grids += turns[:, None]
+    headings = headings[may_turn[nodes]]
+    nodes = nodes[may_turn[nodes]]
+
+    visited, first_visits = np.unique(nodes, return_index=True)
+    rotations = np.where(may_turn, rotation, 0.0)
+    rotations[visited] = headings[first_visits]
+    grids = node_grids(legs, count) + rotations[:, None]
+
+    spacing = math.tau / count
     taken = {(node, 0) for node in visited.tolist()}
-    for node, heading in zip(np.delete(nodes, first).tolist(), np.delete(headings, first).tolist(), strict=True):
-        nearest = round((heading - turns[node]) / spacing)  # a revisit takes the nearest slot that is left
-        slots = ((nearest + step) % count for step in range(count))
-        slot = next((slot for slot in slots if (node, slot) not in taken), None)
-        if slot is not None:
-            taken.add((node, slot))
-            grids[node, slot] = heading
+    revisited_nodes = np.delete(nodes, first_visits).tolist()
+    revisit_headings = np.delete(headings, first_visits).tolist()
+    for node, heading in zip(revisited_nodes, revisit_headings, strict=True):
+        nearest = round((heading - rotations[node]) / spacing)
+        for step in range(count):
+            slot = (nearest + step) % count
+            if (node, slot) not in taken:
+                taken.add((node, slot))
+                grids[node, slot] = heading
+                break
     return grids

@@ -1,4 +1,7 @@
-"""Calls the function that model.legs describes."""
+"""Calls the function that model.legs describes, by its address.
+
+So the solver is compiled once, whatever the airspace's code is, and imports none of it.
+"""
 
 from typing import Any
 

@@ -10,6 +10,8 @@ _REPORT_INTERVAL = 0.1  # s
 
 
 class SearchMonitor:
+    """`seconds` is the time limit, which counts from `started` on the monotonic clock. Both solvers use it."""
+
     def __init__(
         self,
         seconds: float | None = None,
@@ -19,7 +21,8 @@ class SearchMonitor:
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
         self.started = time.monotonic() if started is None else started
-        self.seconds = self._limit = math.inf if seconds is None else seconds
+        self._limit = math.inf if seconds is None else seconds
+        self.seconds = self._limit  # that the search itself may take
         self._cancel = cancel
         self._progress = progress
         self._cancelled = False

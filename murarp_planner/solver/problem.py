@@ -1,4 +1,4 @@
-"""What goes into a search and what comes out."""
+"""What goes into a search and what comes out. There are N targets and K UAVs."""
 
 from dataclasses import dataclass
 
@@ -11,18 +11,18 @@ from murarp_planner.model.legs import LegCosts
 @dataclass(frozen=True, kw_only=True)
 class Problem:
     legs: LegCosts
-    spare: NDArray[np.float64]  # (N, K) see reach.py
-    reachable: NDArray[np.bool_]  # (N,)
+    slack: NDArray[np.float64]  # (N, K) the most seconds that a trip to one target can leave; negative if it cannot fit
+    reachable: NDArray[np.bool_]  # (N,) some UAV can visit it
     weight: NDArray[np.float64]  # (N,)
     missed: NDArray[np.float64]  # (N,) chance that a target is unseen before any visit
     sensor_error: NDArray[np.float64]  # (K,)
-    same_place: NDArray[np.float64]  # (K,) see model.objective
-    revisit_floor: float
+    same_place: NDArray[np.float64]  # (K,) m; see model.objective.same_place_radius
+    revisit_floor: float  # see model.objective.revisit_floor
 
 
 @dataclass(frozen=True)
 class Tour:
-    """One UAV's answer."""
+    """One UAV's answer. The airspace builds its route from this."""
 
-    visits: tuple[int, ...]
+    visits: tuple[int, ...]  # indices of targets
     headings: tuple[float, ...]  # at the start, at each visit and at the end

@@ -1,5 +1,6 @@
 """HGSA: a genetic stage, an adaptive switch, annealing, and then headings refined off the grid."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -11,77 +12,121 @@ from murarp_planner.model.legs import MAX_HEADINGS, LegCosts
 from murarp_planner.model.search import SearchSettings
 from murarp_planner.solver.headings import grids_through, node_grids
 from murarp_planner.solver.monitor import SearchMonitor
+from murarp_planner.solver.parameters import (
+    DEFAULT_PARAMETERS,
+    EDUCATION_COOLING,
+    HOT_COOLING,
+    POLISH_COOLING,
+    WARM_COOLING,
+    SolverParameters,
+)
 from murarp_planner.solver.problem import Problem, Tour
-from murarp_planner.solver.stages.annealing import cool, is_large
+from murarp_planner.solver.stages.annealing import anneal_plan, most_regions
 from murarp_planner.solver.stages.breeding import Breeder
 from murarp_planner.solver.stages.genetic import evolve
-from murarp_planner.solver.stages.refinement import exact_tours, leave_grid
-from murarp_planner.solver.stages.worker import EDUCATING, FROM_SCRATCH, POLISHING, SETTLING, Scale, Solution
-from murarp_planner.solver.stages.workers import Crew, best_of
+from murarp_planner.solver.stages.refinement import exact_tours, refine_off_grid
+from murarp_planner.solver.stages.solution import NO_VISITS, Scale, Solution, best_of, scale_of
+from murarp_planner.solver.stages.worker import Worker
+from murarp_planner.solver.stages.worker_pool import WorkerPool
 from murarp_planner.solver.state.instance import make_instance
 
-# Shares of the effort.
-_PILOT = 0.01
-_POLISH = 0.05
-_REFINEMENT = 0.12
-_GENETIC = 0.75
-_GENETIC_IF_LARGE = 0.3
-
-_CROWDED = 2.5  # turn radii between nearest targets
-_FEW_TARGETS = 25
-_MANY_TARGETS = 1000
-_FIRST_PLAN_GRACE = 0.05  # s; even a search that starts too late gives a greedy plan
+_FIRST_PLAN_SECONDS = 0.05  # even a search that starts too late gives a greedy plan
+_SPACING_SAMPLE = 100  # targets, at most, whose distance to the nearest other is measured
 
 
 def solve(
-    problem: Problem, settings: SearchSettings, monitor: SearchMonitor, warm_start: Sequence[Tour] | None = None
+    problem: Problem,
+    settings: SearchSettings,
+    monitor: SearchMonitor,
+    warm_start: Sequence[Tour] | None = None,
+    parameters: SolverParameters = DEFAULT_PARAMETERS,
 ) -> list[Tour]:
+    """Return a tour for each UAV that fits its budget. They earn no less than `warm_start`, if that still fits."""
     legs = problem.legs
     wanted = problem.reachable & (problem.weight > 0) & (problem.missed >= problem.revisit_floor)
-    curved = bool(legs.turn_radius.any())
-    free = curved and settings.headings is None
-    count = (settings.headings or _grid_size(legs, wanted, warm_start or ())) if curved else 1
-    grids = grids_through(legs, count, warm_start, 0.0) if free and warm_start else node_grids(legs, count)
-    earlier = [tour.visits for tour in warm_start] if warm_start else [()] * len(legs.budget)
-    first = [np.array(visits, np.int32) for visits in earlier]
+    off_grid = bool(legs.turn_radius.any()) and settings.headings is None
+    heading_count = _heading_count(legs, wanted, settings, warm_start or (), parameters)
+    if off_grid and warm_start:
+        grids = grids_through(legs, heading_count, warm_start, rotation=0.0)
+    else:
+        grids = node_grids(legs, heading_count)
 
-    with Crew(make_instance(problem, wanted, grids), settings, monitor) as crew:
-        starts = crew.run(lambda worker: worker.load(first, noise=0.5 * bool(worker.index)), _FIRST_PLAN_GRACE)
-        best = best_of(starts)
+    with WorkerPool(make_instance(problem, wanted, grids), settings, monitor, parameters) as pool:
+        best = _first_plan(pool, warm_start)
         if wanted.any():
-            end = crew.end - (_REFINEMENT if free else 0.0)
-            best, scale = _search(crew, Breeder(crew.instance, problem.spare >= 0), best, end)
-        crew.stage = "refining"
-        if free and wanted.any():
-            return leave_grid(crew, problem, best, scale)
-        return exact_tours(crew, legs, best, free=free)
+            end = pool.end - (parameters.refinement_share if off_grid else 0.0)
+            best, scale = _search(pool, problem, best, end)
+        pool.stage = "refining"
+        if off_grid and wanted.any():
+            return refine_off_grid(pool, problem, best, scale)
+        return exact_tours(pool, legs, best, off_grid=off_grid)
 
 
-def _search(crew: Crew, breeder: Breeder, best: Solution, end: float) -> tuple[Solution, Scale]:
-    scale = crew.workers[0].scale(best)
-    effort = crew.effort(_PILOT)
-    starts = crew.run(lambda worker: worker.anneal(effort, scale, EDUCATING))
-    best = best_of(starts)
-    scale = crew.workers[0].scale(best)
-    large = is_large(best)
-    best = evolve(crew, breeder, starts, scale, (_GENETIC_IF_LARGE if large else _GENETIC) * end)
+def _first_plan(pool: WorkerPool, warm_start: Sequence[Tour] | None) -> Solution:
+    """Fill the warm start, or empty routes, greedily on every worker."""
+    visits = [NO_VISITS] * len(pool.instance.budget)
+    if warm_start:
+        visits = [np.array(tour.visits, np.int32) for tour in warm_start]
 
-    crew.stage = "annealing"
-    share = end - _POLISH - crew.used
-    best = cool(crew, best, share, scale, FROM_SCRATCH if share > 0.5 * end else SETTLING)
-    scale = crew.workers[0].scale(best)
-    return cool(crew, best, end - crew.used, scale, POLISHING), scale
+    def fill(worker: Worker) -> Solution:
+        return worker.load(visits, noise=pool.parameters.first_plan_noise if worker.index else 0.0)
+
+    return best_of(pool.run(fill, least_seconds=_FIRST_PLAN_SECONDS))
 
 
-def _grid_size(legs: LegCosts, wanted: NDArray[np.bool_], warm_start: Sequence[Tour]) -> int:
-    """More headings where turns matter more, and enough to hold every heading of the warm start."""
+def _search(pool: WorkerPool, problem: Problem, first_plan: Solution, end: float) -> tuple[Solution, Scale]:
+    """Run the genetic and the annealing stage, until the share `end` of the effort is used."""
+    parameters = pool.parameters
+    breeder = Breeder(pool.instance, problem.slack >= 0, parameters)
+    scale = scale_of(first_plan, pool.instance, parameters)
+    effort = pool.effort(parameters.pilot_share)
+    pilots = pool.run(lambda worker: worker.anneal(effort, scale, EDUCATION_COOLING))
+    best = best_of(pilots)
+
+    scale = scale_of(best, pool.instance, parameters)
+    is_large = most_regions(best, parameters) > 1
+    genetic_share = parameters.genetic_share_if_large if is_large else parameters.genetic_share
+    best = evolve(pool, breeder, pilots, scale, genetic_share * end)
+
+    pool.stage = "annealing"
+    share = end - parameters.polish_share - pool.used
+    cooling = HOT_COOLING if share > parameters.reheat_share * end else WARM_COOLING
+    best = anneal_plan(pool, best, share, scale, cooling)
+
+    scale = scale_of(best, pool.instance, parameters)
+    best = anneal_plan(pool, best, end - pool.used, scale, POLISH_COOLING)
+    return best, scale
+
+
+def _heading_count(
+    legs: LegCosts,
+    wanted: NDArray[np.bool_],
+    settings: SearchSettings,
+    warm_start: Sequence[Tour],
+    parameters: SolverParameters,
+) -> int:
+    """The size of the grid: more headings where turns matter more, and enough to hold those of the warm start."""
+    if not legs.turn_radius.any():
+        return 1
+    if settings.headings:
+        return settings.headings
+
     places = legs.positions[: len(wanted)][wanted]
-    count = INT_LANES
-    if 1 < len(places) <= _MANY_TARGETS:
-        distances = np.hypot(*(places[:: 1 + len(places) // 100, None] - places).T)
-        spacing = np.median(np.partition(distances, 1, axis=0)[1])
-        count *= 2 if spacing < _CROWDED * legs.turn_radius.max() else 1
-    if len(places) <= _FEW_TARGETS:
+    count = INT_LANES  # fewer would take as long
+    crowded_spacing = parameters.crowded_spacing * legs.turn_radius.max()
+    if 1 < len(places) <= parameters.most_crowded_targets and _median_spacing(places) < crowded_spacing:
         count *= 2
-    revisits = max(Counter(visit for tour in warm_start for visit in tour.visits).values(), default=0)
-    return min(max(count, -(-revisits // INT_LANES) * INT_LANES), MAX_HEADINGS)
+    if len(places) <= parameters.few_targets:
+        count *= 2
+
+    passes = Counter(visit for tour in warm_start for visit in tour.visits)
+    most_passes = max(passes.values(), default=0)  # each may have a heading of its own
+    count = max(count, math.ceil(most_passes / INT_LANES) * INT_LANES)
+    return min(count, MAX_HEADINGS)
+
+
+def _median_spacing(places: NDArray[np.float64]) -> float:
+    sample = places[:: 1 + len(places) // _SPACING_SAMPLE]
+    dx, dy = (sample[:, None] - places).T
+    nearest_other = np.partition(np.hypot(dx, dy), 1, axis=0)[1]  # the nearest of all is the place itself
+    return float(np.median(nearest_other))

@@ -10,10 +10,12 @@ from murarp_planner.solver.headings import node_grids, route_nodes
 from murarp_planner.solver.leg_function import LegFunction, leg_times
 from murarp_planner.solver.operators.moves import ruin_and_recreate
 from murarp_planner.solver.operators.recreate import cheapest_leg
-from murarp_planner.solver.stages.worker import NO_VISITS, Worker
+from murarp_planner.solver.parameters import DEFAULT_PARAMETERS
+from murarp_planner.solver.stages.solution import NO_VISITS
+from murarp_planner.solver.stages.worker import Worker
 from murarp_planner.solver.state.instance import make_instance
 from murarp_planner.solver.state.labels import NODE
-from murarp_planner.solver.state.routes import commit, insert, take_back
+from murarp_planner.solver.state.routes import commit, insert_visit, roll_back
 
 CASES = [(1, None, 2**24), (5, None, 2**24), (8, Wind(4, 70), 2**24), (16, None, 2**24), (8, None, 1)]
 
@@ -23,10 +25,10 @@ class Rig:
         self.scenario, self.legs = scenario, Airspace(scenario).leg_costs()
         problem = _problem(scenario, self.legs)
         self.instance = make_instance(problem, problem.reachable, node_grids(self.legs, headings))
-        worker = Worker(self.instance, 0, 0, cache_bytes)
+        worker = Worker(self.instance, DEFAULT_PARAMETERS, 0, 0, cache_bytes)
         worker.load([NO_VISITS] * len(scenario.fleet))
         self.search, self.routes = worker.search, worker.search.routes
-        self.search.overrun_price = 1 / self.instance.point / self.instance.budget.max()
+        self.search.overrun_penalty = 1 / self.instance.profit_unit / self.instance.budget.max()
 
     def visits(self):
         return [self.routes.stops[k, 1 : self.routes.size[k] - 1, NODE].tolist() for k in range(len(self.legs.kind))]
@@ -63,9 +65,9 @@ def test_every_move_books_its_true_change_and_can_be_taken_back(rig):
         if move % 3:
             commit(rig.routes)
         else:
-            take_back(rig.routes)
+            roll_back(rig.routes)
             assert rig.visits() == before
-        assert rig.routes.ledger.profit * rig.instance.point == pytest.approx(rig.profit(), rel=1e-12)
+        assert rig.routes.objective.profit * rig.instance.profit_unit == pytest.approx(rig.profit(), rel=1e-12)
         for uav, visits in enumerate(rig.visits()):
             assert rig.routes.time[uav] == pytest.approx(rig.ticks(uav, visits), abs=len(visits) + 1)
             assert all(a != b for a, b in zip(visits, visits[1:], strict=False))
@@ -83,6 +85,6 @@ def test_the_bounds_never_hide_the_cheapest_insertion_and_its_price_is_exact(rig
                 assert leg == -1
                 continue
             assert before + price == pytest.approx(min(times), abs=len(visits) + 2)
-            insert(rig.routes, uav, leg + 1, target)
+            insert_visit(rig.routes, uav, leg + 1, target)
             assert rig.routes.time[uav] == before + price
-            take_back(rig.routes)
+            roll_back(rig.routes)

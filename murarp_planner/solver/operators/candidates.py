@@ -1,4 +1,8 @@
-"""The targets and UAVs that one rebuild works with, and a lower bound on what each visit would cost."""
+"""The targets and UAVs that one recreate step works with, and a lower bound on what each visit would cost.
+
+A target's index among the candidates is its *entry*, and a UAV's is its *slot*. The bound takes legs as straight lines,
+so SIMD code works it out for 16 targets at once, with no look at a leg table.
+"""
 
 import math
 from typing import Any
@@ -9,118 +13,126 @@ from murarp_planner.jit.kernels import inline_kernel, kernel
 from murarp_planner.jit.simd import FLOAT_LANES, broadcast, load, minimum, sqrt, store, where
 from murarp_planner.jit.struct import Flags, Float32s, Float32s2, Ints, Struct
 from murarp_planner.solver.state.instance import PACE_XX, PACE_XY, PACE_YY, Instance
-from murarp_planner.solver.state.objective import unseen_value
-from murarp_planner.solver.state.routes import ALLOWANCE, Routes, X, Y, node_at
+from murarp_planner.solver.state.objective import value_left
+from murarp_planner.solver.state.routes import BOUND_SAVING, Routes, X, Y, node_at
 
 
-class Shortlist(Struct):
+class Candidates(Struct):
     routes: Routes
-    round: int
-    listed: Ints  # per target, the last round in which it was listed
-    trifle: float  # points; a revisit that is worth no more is not listed
+    least_revisit_value: float  # units; a target that has a visit, and no more than this left, is no candidate
+    may_change: Flags  # per UAV, whether its route may
+    list_number: int  # counts the lists, so that starting one need not clear `last_listed`
+    last_listed: Ints  # per target, the number of the last list that it was offered to
+    # Per entry.
     count: int
-    target: Float32s  # as floats, to be compared beside the rest
+    target: Float32s  # as floats, so that SIMD code can compare them beside the rest
     x: Float32s
     y: Float32s
-    value: Float32s  # points still unseen
-    burden: Float32s  # multiplies a target's cost when the next one is chosen; low goes first
-    postponed: Ints
-    movable: Flags  # per UAV, whether its route may change
+    value: Float32s  # units still unseen
+    cost_factor: Float32s  # sets the order of insertion: the least factor * (cost + offset) goes first
+    postponed_at: Ints  # the number of insertions that had been made when it was last postponed
+    # Per slot.
     uav_count: int
     uavs: Ints
-    cheapest: Float32s2  # per listed UAV and target, ticks
+    cost_bound: Float32s2  # per slot and entry, ticks
 
 
-def make_shortlist(routes: Routes) -> Shortlist:
-    targets = len(routes.instance.weight)
-    fleet = len(routes.instance.budget)
-    padded = targets + FLOAT_LANES
-    return Shortlist(
+def make_candidates(routes: Routes) -> Candidates:
+    target_count = len(routes.instance.weight)
+    fleet_size = len(routes.instance.budget)
+    padded = target_count + FLOAT_LANES
+    return Candidates(
         routes=routes,
-        round=0,
-        listed=np.zeros(targets, np.int64),
-        trifle=0.0,
+        least_revisit_value=0.0,
+        may_change=routes.instance.budget >= 0,
+        list_number=0,
+        last_listed=np.zeros(target_count, np.int64),
         count=0,
         target=np.zeros(padded, np.float32),
         x=np.zeros(padded, np.float32),
         y=np.zeros(padded, np.float32),
         value=np.zeros(padded, np.float32),
-        burden=np.zeros(padded, np.float32),
-        postponed=np.zeros(padded, np.int64),
-        movable=routes.instance.budget >= 0,
+        cost_factor=np.zeros(padded, np.float32),
+        postponed_at=np.zeros(padded, np.int64),
         uav_count=0,
-        uavs=np.zeros(fleet, np.int64),
-        cheapest=np.zeros((fleet, padded), np.float32),
+        uavs=np.zeros(fleet_size, np.int64),
+        cost_bound=np.zeros((fleet_size, padded), np.float32),
     )
 
 
 @inline_kernel
-def start_list(shortlist: Shortlist) -> None:
-    shortlist.round += 1
-    shortlist.count = shortlist.uav_count = 0
+def clear_candidates(candidates: Candidates) -> None:
+    candidates.list_number += 1
+    candidates.count = 0
+    candidates.uav_count = 0
 
 
 @inline_kernel
-def list_target(shortlist: Shortlist, target: int) -> None:
-    """List a target, unless it is listed or may not be visited again."""
-    value = unseen_value(shortlist.routes.ledger, target)
-    entry = shortlist.count
-    shortlist.target[entry] = target
-    shortlist.value[entry] = value
-    worthy = value > shortlist.trifle * (shortlist.routes.ledger.count[target] > 0)
-    shortlist.count = entry + (worthy & (shortlist.listed[target] != shortlist.round))  # a branch would mispredict
-    shortlist.listed[target] = shortlist.round
+def add_target(candidates: Candidates, target: int) -> None:
+    """Make a target a candidate, unless it is one, or has too little left to earn."""
+    objective = candidates.routes.objective
+    value = value_left(objective, target)
+    entry = candidates.count
+    candidates.target[entry] = target
+    candidates.value[entry] = value
+    # The entry is always written, and counted or not by arithmetic: a branch here would often be mispredicted.
+    is_worthwhile = value > candidates.least_revisit_value * (objective.visits[target] > 0)
+    is_new = candidates.last_listed[target] != candidates.list_number
+    candidates.count = entry + (is_worthwhile & is_new)
+    candidates.last_listed[target] = candidates.list_number
 
 
 @kernel
-def list_uav(shortlist: Shortlist, uav: int) -> None:
-    for slot in range(shortlist.uav_count):
-        if shortlist.uavs[slot] == uav:
+def add_uav(candidates: Candidates, uav: int) -> None:
+    """Make a UAV a candidate, unless it is one, or its route may not change."""
+    for slot in range(candidates.uav_count):
+        if candidates.uavs[slot] == uav:
             return
-    if shortlist.movable[uav]:
-        shortlist.uavs[shortlist.uav_count] = uav
-        shortlist.uav_count += 1
+    if candidates.may_change[uav]:
+        candidates.uavs[candidates.uav_count] = uav
+        candidates.uav_count += 1
 
 
 @inline_kernel
 def straight_ticks(instance: Instance, uav: int, dx: Any, dy: Any) -> Any:
-    """The straight-line bound over lanes of offsets, without the drift, which a detour does not change."""
-    along = dx * instance.metric[uav, PACE_XX] + dy * instance.metric[uav, PACE_XY]
-    across = dy * instance.metric[uav, PACE_YY]
+    """The straight-line bound for a vector of offsets. The wind's drift is left out: it is in BOUND_SAVING."""
+    along = dx * instance.line_bound[uav, PACE_XX] + dy * instance.line_bound[uav, PACE_XY]
+    across = dy * instance.line_bound[uav, PACE_YY]
     return sqrt(along * along + across * across)
 
 
 @kernel
-def bound_legs(shortlist: Shortlist, slot: int, first: int, last: int) -> None:
-    """Lower each target's bound in a route to what the legs from stop `first` to stop `last` allow."""
-    routes = shortlist.routes
-    uav = shortlist.uavs[slot]
+def bound_costs(candidates: Candidates, slot: int, first: int, last: int) -> None:
+    """Lower each entry's bound in one route to what the legs from stop `first` to stop `last` allow."""
+    routes = candidates.routes
+    uav = candidates.uavs[slot]
     instance = routes.instance
-    track = routes.track[uav]
-    for entry in range(0, shortlist.count, FLOAT_LANES):
-        x = load(shortlist.x, entry)
-        y = load(shortlist.y, entry)
-        target = load(shortlist.target, entry)
-        cheapest = load(shortlist.cheapest, (slot, entry))
-        before = broadcast(math.inf)
+    outline = routes.outline[uav]
+    for entry in range(0, candidates.count, FLOAT_LANES):
+        x = load(candidates.x, entry)
+        y = load(candidates.y, entry)
+        target = load(candidates.target, entry)
+        bound = load(candidates.cost_bound, (slot, entry))
+        from_previous = broadcast(math.inf)
         for stop in range(first, last + 1):
-            distance = straight_ticks(instance, uav, x - track[X, stop], y - track[Y, stop])
-            distance = where(target == node_at(routes, uav, stop), math.inf, distance)  # never twice in a row
+            to_stop = straight_ticks(instance, uav, x - outline[X, stop], y - outline[Y, stop])
+            to_stop = where(target == node_at(routes, uav, stop), math.inf, to_stop)  # never twice in a row
             if stop > first:
-                cheapest = minimum(cheapest, before + distance - track[ALLOWANCE, stop - 1])
-            before = distance
-        store(shortlist.cheapest, (slot, entry), cheapest)
+                bound = minimum(bound, from_previous + to_stop - outline[BOUND_SAVING, stop - 1])
+            from_previous = to_stop
+        store(candidates.cost_bound, (slot, entry), bound)
 
 
 @kernel
-def close_list(shortlist: Shortlist) -> None:
-    """Bound every listed target in every listed route."""
-    routes = shortlist.routes
-    for entry in range(shortlist.count):
-        target = int(shortlist.target[entry])
-        shortlist.x[entry], shortlist.y[entry] = routes.instance.x[target], routes.instance.y[target]
-        shortlist.postponed[entry] = -1
-    for slot in range(shortlist.uav_count):
-        for entry in range(0, shortlist.count, FLOAT_LANES):
-            store(shortlist.cheapest, (slot, entry), broadcast(math.inf))
-        bound_legs(shortlist, slot, 0, routes.size[shortlist.uavs[slot]] - 1)
+def bound_all_costs(candidates: Candidates) -> None:
+    """Once all candidates are added, bound the cost of every target in every route."""
+    routes = candidates.routes
+    for entry in range(candidates.count):
+        target = int(candidates.target[entry])
+        candidates.x[entry] = routes.instance.x[target]
+        candidates.y[entry] = routes.instance.y[target]
+        candidates.postponed_at[entry] = -1
+    for slot in range(candidates.uav_count):
+        for entry in range(0, candidates.count, FLOAT_LANES):
+            store(candidates.cost_bound, (slot, entry), broadcast(math.inf))
+        bound_costs(candidates, slot, 0, routes.size[candidates.uavs[slot]] - 1)

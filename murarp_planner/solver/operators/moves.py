@@ -1,192 +1,226 @@
-"""The search's one move, ruin and recreate, and the greedy fill that starts and ends it."""
+"""The search's one move, ruin and recreate, and the greedy fill that completes loaded routes."""
 
 from murarp_planner.jit.kernels import inline_kernel, kernel
 from murarp_planner.jit.rng import random_index, uniform
-from murarp_planner.solver.operators.candidates import list_target, list_uav, start_list
+from murarp_planner.solver.operators.candidates import add_target, add_uav, clear_candidates
+from murarp_planner.solver.operators.ejection import eject, force_insert
 from murarp_planner.solver.operators.neighbours import find_neighbours
 from murarp_planner.solver.operators.recreate import recreate
-from murarp_planner.solver.operators.ruin import eject, force, remove_strings, rewire
-from murarp_planner.solver.state.objective import visitor
-from murarp_planner.solver.state.routes import node_at
-from murarp_planner.solver.state.search import Search
+from murarp_planner.solver.operators.ruin import remove_strings, two_opt
+from murarp_planner.solver.operators.search_state import SearchState
+from murarp_planner.solver.state.objective import visiting_uav
+from murarp_planner.solver.state.routes import JOURNAL_TARGET, node_at, visit_count
 
-# Chances, per move.
-_FORCING = 0.5
-_REWIRING = 0.15
-_SHAVING = 0.2
-_STRINGS_BEFORE_FORCING = 0.3
-_TWO_PLACES = 0.1
-_TWO_PLACES_AFTER_FORCING = 0.45
-_LOOKING_AFIELD = 0.6  # that the second group of candidates lies anywhere, and not along a ruined route
-_AT_RANDOM, _BY_PROFIT = 0.05, 0.45  # orders of insertion; otherwise it is by profit for the time
-_BLINK = 0.01  # per place of insertion, that it is overlooked
-
-# Numbers of visits or targets.
-_MEAN_REMOVED = 11.0
-_MOST_FORCED = 6
-_LONGEST_EJECTED = 16
-_NEAR_CENTRE = 50
-_NEAR_ELSEWHERE = 35
-
-_ORDER_NOISE = 1.5
-_OVERDRAFT = 0.8  # the most of a visit's profit that its overrun may cost
-_SMALL_FLEET = 4  # UAVs that one move rebuilds, unless it has ruined more
-_FILLED_TOGETHER = 12  # UAVs; each insertion looks at every target for each of them
+_UAVS_FILLED_TOGETHER = 12  # each insertion looks at every target for each of them
+_OVERWHELMING_OFFSET = 1e3  # mean legs; so far above any cost that the cost factors alone set the order
+_LEAST_RANDOM_FACTOR = 1e-3  # a factor of 0 would put every revisit of the target first
 
 
 @inline_kernel
-def _some_target(search: Search) -> int:
-    return int(search.centres[random_index(search.rng, search.centre_count)])
+def _random_target(search: SearchState) -> int:
+    return int(search.focus_targets[random_index(search.rng, search.focus_target_count)])
+
+
+@inline_kernel
+def _random_uav(search: SearchState) -> int:
+    return search.focus_uavs[random_index(search.rng, search.focus_uav_count)]
 
 
 @kernel
-def _some_stop(search: Search, uav: int) -> int:
-    visits = search.routes.size[uav] - 2
-    return node_at(search.routes, uav, 1 + random_index(search.rng, visits)) if visits else _some_target(search)
+def _random_target_on(search: SearchState, uav: int) -> int:
+    """One of the targets of a route, or any target if it has none."""
+    visits = visit_count(search.routes, uav)
+    if not visits:
+        return _random_target(search)
+    return node_at(search.routes, uav, 1 + random_index(search.rng, visits))
 
 
 @kernel
-def _list_near(search: Search, centre: int, count: int) -> None:
-    find_neighbours(search.neighbours, centre)
-    for neighbour in search.neighbours.nearest[centre, :count]:
-        list_target(search.shortlist, int(neighbour))
-
-
-@kernel
-def _list_other_uavs(search: Search, centre: int) -> None:
-    """Routes that were not ruined may still have room for what was removed."""
-    fleet = len(search.instance.budget)
-    ledger = search.routes.ledger
-    if fleet <= _SMALL_FLEET:
-        for uav in range(fleet):
-            list_uav(search.shortlist, uav)
-        return
-    list_uav(search.shortlist, random_index(search.rng, fleet))
-    for neighbour in search.neighbours.nearest[centre, :20]:
-        if ledger.count[neighbour] and search.shortlist.uav_count < _SMALL_FLEET:
-            list_uav(search.shortlist, visitor(ledger, int(neighbour), 0))
-
-
-@kernel
-def _uav_near(search: Search, centre: int) -> int:
+def _uav_near(search: SearchState, centre: int) -> int:
+    """A UAV whose route passes near the target; the nearer, the likelier."""
+    objective = search.routes.objective
     find_neighbours(search.neighbours, centre)
     for neighbour in search.neighbours.nearest[centre]:
-        if search.routes.ledger.count[neighbour] and uniform(search.rng) < 0.3:
-            return visitor(search.routes.ledger, neighbour, 0)
-    return search.focus[random_index(search.rng, search.focus_count)]
+        if objective.visits[neighbour] and uniform(search.rng) < search.parameters.nearest_route_chance:
+            return visiting_uav(objective, neighbour, 0)
+    return _random_uav(search)
 
 
 @kernel
-def _mean_leg(search: Search) -> float:
-    ticks = legs = 0
-    for slot in range(search.shortlist.uav_count):
-        ticks += search.instance.budget[search.shortlist.uavs[slot]]
-        legs += search.routes.size[search.shortlist.uavs[slot]] + 2
+def _mean_leg(search: SearchState) -> float:
+    """Roughly the ticks of one leg in the candidate routes. The parameters give times as multiples of this."""
+    ticks = 0
+    legs = 0
+    for slot in range(search.candidates.uav_count):
+        uav = search.candidates.uavs[slot]
+        ticks += search.instance.budget[uav]
+        legs += search.routes.size[uav] + 2  # a few more than it has, since the ruin has taken some
     return max(1.0, ticks / max(1, legs))
 
 
 @kernel
-def _order(search: Search) -> float:
-    """Draw an order of insertion: set the burdens, and return the offset that goes with them."""
-    shortlist = search.shortlist
-    rng = search.rng
-    draw = uniform(rng)
-    noise = _ORDER_NOISE * uniform(rng)
-    for entry in range(shortlist.count):
-        if draw < _AT_RANDOM:
-            target = int(shortlist.target[entry])
-            revisit = search.instance.missed[target] / search.routes.ledger.missed[target]
-            shortlist.burden[entry] = (uniform(rng) + 1e-3) * revisit
-        else:
-            shortlist.burden[entry] = (1 + noise * uniform(rng)) / shortlist.value[entry]
-    # An offset far above any cost leaves the order to the burdens.
-    return _mean_leg(search) * (0.02 + 1.8 * uniform(rng) if draw >= _AT_RANDOM + _BY_PROFIT else 1e3)
-
-
-@kernel
-def _force_somewhere(search: Search, centre: int) -> int:
-    """Overload a route with a few unvisited targets. Return where they are."""
-    rng = search.rng
-    shortlist = search.shortlist
-    for _ in range(5):
-        if search.routes.ledger.count[centre]:
-            centre = _some_target(search)
-    list_uav(shortlist, _uav_near(search, centre))
-    if shortlist.uav_count:
-        if uniform(rng) < _STRINGS_BEFORE_FORCING:
-            remove_strings(search, centre, _MEAN_REMOVED / 2)
-        force(search, shortlist.uavs[0], centre, 1 + random_index(rng, _MOST_FORCED))
+def _force_near(search: SearchState, centre: int) -> int:
+    """Overload a route with a few unvisited targets, around `centre` if that is one. Return where they are."""
+    parameters = search.parameters
+    candidates = search.candidates
+    for _ in range(parameters.forced_target_draws):
+        if search.routes.objective.visits[centre]:
+            centre = _random_target(search)
+    add_uav(candidates, _uav_near(search, centre))
+    if candidates.uav_count:
+        if uniform(search.rng) < parameters.strings_before_forcing_chance:
+            remove_strings(search, centre, parameters.mean_removed / 2)
+        force_insert(search, candidates.uavs[0], centre, 1 + random_index(search.rng, parameters.most_forced))
     return centre
 
 
 @kernel
-def _slim(search: Search, overloaded: bool) -> None:
-    """Eject poor visits: from overloaded routes until they fit, or else now and then a few from one route."""
+def _eject_poor_visits(search: SearchState, overloaded: bool) -> None:
+    """Eject from overloaded routes until they fit, or else now and then a few visits from one route."""
+    parameters = search.parameters
     rng = search.rng
-    shortlist = search.shortlist
-    leg = _mean_leg(search)
-    longest = 1 + int(_LONGEST_EJECTED * uniform(rng) ** 2)
-    excess = 4 * leg * uniform(rng)
+    candidates = search.candidates
+    mean_leg = _mean_leg(search)
+    longest = 1 + int(parameters.longest_ejected * uniform(rng) ** 2)  # mostly short
+    extra_ticks = parameters.most_extra_ejected * mean_leg * uniform(rng)
     if overloaded:
-        for uav in shortlist.uavs[: shortlist.uav_count]:
-            eject(search, uav, search.instance.budget[uav], longest, excess)
-    elif shortlist.uav_count and uniform(rng) < _SHAVING:
-        uav = shortlist.uavs[0]
-        eject(search, uav, search.routes.time[uav] - 2 * leg * uniform(rng), longest, excess)
+        for uav in candidates.uavs[: candidates.uav_count]:
+            eject(search, uav, search.instance.budget[uav], longest, extra_ticks)
+    elif candidates.uav_count and uniform(rng) < parameters.shortening_chance:
+        uav = candidates.uavs[0]
+        limit = search.routes.time[uav] - parameters.most_shortened * mean_leg * uniform(rng)
+        eject(search, uav, limit, longest, extra_ticks)
 
 
-@kernel
-def ruin_and_recreate(search: Search) -> None:
-    """Break routes open at one or two places, and rebuild them from what was removed and what lies near."""
+@inline_kernel
+def _ruin(search: SearchState) -> tuple[int, int, int]:
+    """Break routes open around a random target, and sometimes at a second place along one of those routes.
+
+    Return the two targets around which to look for new visits, and where the removed visits start in the journal.
+    """
+    parameters = search.parameters
     routes = search.routes
-    shortlist = search.shortlist
+    candidates = search.candidates
     rng = search.rng
-    start_list(shortlist)
-    centre = _some_target(search)
-    if not routes.ledger.count[centre] and uniform(rng) < 0.5:
-        centre = _some_stop(search, search.focus[random_index(rng, search.focus_count)])
-    draw = uniform(rng)
-    twice = uniform(rng) < _TWO_PLACES
-    first_removal = 0
-    if draw < _FORCING:
-        centre = _force_somewhere(search, centre)
-        twice = uniform(rng) < _TWO_PLACES_AFTER_FORCING
-    else:
-        if draw < _FORCING + _REWIRING:
-            rewire(search, centre)
-            first_removal = routes.entries
-        remove_strings(search, centre, _MEAN_REMOVED / (1 + twice))
-    elsewhere = _some_stop(search, shortlist.uavs[random_index(rng, shortlist.uav_count)])
-    if twice:
-        remove_strings(search, elsewhere, _MEAN_REMOVED / 2)
-    elif uniform(rng) < _LOOKING_AFIELD:
-        elsewhere = _some_target(search)
-    _slim(search, draw < _FORCING + _REWIRING)
+    centre = _random_target(search)
+    if not routes.objective.visits[centre] and uniform(rng) < parameters.routed_centre_chance:
+        centre = _random_target_on(search, _random_uav(search))
 
-    for entry in range(first_removal, routes.entries):
-        list_target(shortlist, int(routes.journal[entry, 0]))
-    _list_near(search, centre, _NEAR_CENTRE)
-    _list_near(search, elsewhere, _NEAR_ELSEWHERE)
-    _list_other_uavs(search, centre)
-    recreate(search, _order(search), _OVERDRAFT * uniform(rng) / search.overrun_price, _BLINK)
+    draw = uniform(rng)
+    forces = draw < parameters.forcing_chance
+    overloads = draw < parameters.forcing_chance + parameters.two_opt_chance
+    ruins_twice = uniform(rng) < parameters.second_ruin_chance
+    first_removal = 0
+    if forces:
+        centre = _force_near(search, centre)
+        ruins_twice = uniform(rng) < parameters.second_ruin_after_forcing_chance
+    else:
+        if overloads:
+            two_opt(search, centre)
+            first_removal = routes.journal_size  # that only moved visits
+        remove_strings(search, centre, parameters.mean_removed / 2 if ruins_twice else parameters.mean_removed)
+
+    second_centre = _random_target_on(search, candidates.uavs[random_index(rng, candidates.uav_count)])
+    if ruins_twice:
+        remove_strings(search, second_centre, parameters.mean_removed / 2)
+    elif uniform(rng) < parameters.anywhere_chance:
+        second_centre = _random_target(search)
+    _eject_poor_visits(search, overloads)
+    return centre, second_centre, first_removal
 
 
 @kernel
-def fill(search: Search, noise: float) -> int:
+def _add_targets_near(search: SearchState, centre: int, count: int) -> None:
+    find_neighbours(search.neighbours, centre)
+    for neighbour in search.neighbours.nearest[centre, :count]:
+        add_target(search.candidates, int(neighbour))
+
+
+@kernel
+def _add_other_uavs(search: SearchState, centre: int) -> None:
+    """Routes that were not ruined may still have room for what was removed: all in a small fleet, else a few."""
+    parameters = search.parameters
+    candidates = search.candidates
+    objective = search.routes.objective
+    fleet_size = len(search.instance.budget)
+    if fleet_size <= parameters.rebuilt_routes:
+        for uav in range(fleet_size):
+            add_uav(candidates, uav)
+        return
+    add_uav(candidates, random_index(search.rng, fleet_size))
+    for neighbour in search.neighbours.nearest[centre, : parameters.route_search_neighbours]:
+        if objective.visits[neighbour] and candidates.uav_count < parameters.rebuilt_routes:
+            add_uav(candidates, visiting_uav(objective, int(neighbour), 0))
+
+
+@inline_kernel
+def _favour_profit(search: SearchState, noise: float) -> None:
+    """Set the cost factors so that, at the same cost, the target with more left to earn goes first."""
+    candidates = search.candidates
+    for entry in range(candidates.count):
+        candidates.cost_factor[entry] = (1 + noise * uniform(search.rng)) / candidates.value[entry]
+
+
+@kernel
+def _draw_order(search: SearchState) -> float:
+    """Draw an order of insertion: at random, by profit, or by profit for the time.
+
+    Set the candidates' cost factors, and return the cost offset that goes with them.
+    """
+    parameters = search.parameters
+    candidates = search.candidates
+    rng = search.rng
+    draw = uniform(rng)
+    noise = parameters.order_noise * uniform(rng)
+    if draw < parameters.random_order_chance:
+        for entry in range(candidates.count):
+            target = int(candidates.target[entry])
+            revisit_factor = search.instance.missed[target] / search.routes.objective.missed[target]  # these go last
+            candidates.cost_factor[entry] = (uniform(rng) + _LEAST_RANDOM_FACTOR) * revisit_factor
+    else:
+        _favour_profit(search, noise)
+    if draw < parameters.random_order_chance + parameters.profit_order_chance:
+        return _mean_leg(search) * _OVERWHELMING_OFFSET
+    return _mean_leg(search) * (parameters.least_cost_offset + parameters.cost_offset_range * uniform(rng))
+
+
+@kernel
+def ruin_and_recreate(search: SearchState) -> None:
+    """Break routes open at one or two places, and rebuild them from what was removed and what lies near.
+
+    The routes may overrun their budgets afterwards. The caller commits the change, or rolls it back.
+    """
+    parameters = search.parameters
+    routes = search.routes
+    clear_candidates(search.candidates)
+    centre, second_centre, first_removal = _ruin(search)
+
+    for entry in range(first_removal, routes.journal_size):
+        add_target(search.candidates, int(routes.journal[entry, JOURNAL_TARGET]))
+    _add_targets_near(search, centre, parameters.near_candidates)
+    _add_targets_near(search, second_centre, parameters.far_candidates)
+    _add_other_uavs(search, centre)
+
+    cost_offset = _draw_order(search)
+    overrun_per_unit = parameters.overrun_allowance * uniform(search.rng) / search.overrun_penalty
+    recreate(search, cost_offset, overrun_per_unit, parameters.blink_chance)
+
+
+@kernel
+def fill_routes(search: SearchState, noise: float) -> int:
     """Insert, by profit for the time, whatever fits anywhere. Return how many visits that adds."""
-    shortlist = search.shortlist
-    fleet = len(search.instance.budget)
+    candidates = search.candidates
+    candidates.least_revisit_value = 0.0
+    fleet_size = len(search.instance.budget)
     added = 0
-    shortlist.trifle = 0.0
-    for first in range(0, fleet, _FILLED_TOGETHER):
-        if search.halted:
+    for first in range(0, fleet_size, _UAVS_FILLED_TOGETHER):
+        if search.stop_requested:
             break
-        start_list(shortlist)
+        clear_candidates(candidates)
         for target in search.instance.wanted:
-            list_target(shortlist, int(target))
-        for uav in range(first, min(first + _FILLED_TOGETHER, fleet)):
-            list_uav(shortlist, uav)
-        for entry in range(shortlist.count):
-            shortlist.burden[entry] = (1 + noise * uniform(search.rng)) / shortlist.value[entry]
-        added += recreate(search, 0.01 * _mean_leg(search), 0.0, 0.0)
+            add_target(candidates, int(target))
+        for uav in range(first, min(first + _UAVS_FILLED_TOGETHER, fleet_size)):
+            add_uav(candidates, uav)
+        _favour_profit(search, noise)
+        added += recreate(search, search.parameters.fill_cost_offset * _mean_leg(search), 0.0, 0.0)
     return added

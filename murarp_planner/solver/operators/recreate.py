@@ -1,168 +1,211 @@
-"""Greedy insertion of the shortlisted targets. Straight-line bounds pick the few places that are priced exactly."""
+"""Greedy insertion of the candidates, one visit at a time, while any fits.
+
+Pricing every target exactly in every leg would take most of the search's time. So each step works from cheap to dear:
+
+1. Choose the target that looks best by its straight-line bounds (`_next_entry`).
+2. Price it exactly, but only in the routes and legs whose bound could still win (`_cheapest_place`, `cheapest_leg`).
+3. Insert it, or postpone it if it costs much more than its bound promised.
+"""
 
 import math
 
 from murarp_planner.jit.kernels import inline_kernel, kernel
 from murarp_planner.jit.rng import uniform
 from murarp_planner.jit.simd import FLOAT_LANES, broadcast, first_true, load, minimum, reduce_min, store, where
-from murarp_planner.solver.operators.candidates import bound_legs, close_list, straight_ticks
+from murarp_planner.solver.formulas import pass_profit
+from murarp_planner.solver.operators.candidates import bound_all_costs, bound_costs, straight_ticks
+from murarp_planner.solver.operators.search_state import FREE_TIME, OVERRUN_PER_UNIT, SENSOR_FACTOR, SearchState
 from murarp_planner.solver.state.labels import insertion_cost
-from murarp_planner.solver.state.objective import unseen_value
-from murarp_planner.solver.state.routes import ALLOWANCE, X, Y, insert, repeats
-from murarp_planner.solver.state.search import Search
+from murarp_planner.solver.state.objective import value_left
+from murarp_planner.solver.state.routes import BOUND_SAVING, X, Y, insert_visit, is_full, repeats_visit, visit_count
 
-# Columns of Search.terms. A visit may take ROOM + OVERDRAFT * value ticks; they count HANDICAP times.
-_ROOM, _OVERDRAFT, _HANDICAP = range(3)
+NOT_FOUND = -1
 
 
 @inline_kernel
-def _room(search: Search, uav: int) -> float:
-    """A route with no visit is never counted as overrunning, so its first visit must make up for any excess."""
+def _free_time(search: SearchState, uav: int) -> float:
+    """The ticks that a visit may take without adding to the route's overrun."""
     routes = search.routes
     left = search.instance.budget[uav] - routes.time[uav]
-    if routes.size[uav] == routes.stops.shape[1]:
+    if is_full(routes, uav):
         return -math.inf
-    return left if routes.size[uav] == 2 else max(0, left)
+    # A route with no visit never counts as overrunning, so its first visit must make up for any excess.
+    return left if visit_count(routes, uav) == 0 else max(0, left)
 
 
 @kernel
-def _choose(search: Search, offset: float) -> int:
-    """The entry that may fit somewhere and has the least burden * (cost + offset), or -1."""
-    shortlist = search.shortlist
-    terms = search.terms
-    best = broadcast(math.inf)
-    best_entry = broadcast(0.0)
-    for entry in range(0, shortlist.count, FLOAT_LANES):
-        value = load(shortlist.value, entry)
+def _next_entry(search: SearchState, cost_offset: float) -> int:
+    """The entry that may fit somewhere and has the least cost_factor * (bound + cost_offset), or NOT_FOUND."""
+    candidates = search.candidates
+    limits = search.limits
+    best_score = broadcast(math.inf)  # per lane
+    best_start = broadcast(0.0)  # the first entry of the vector in which each lane had it
+    for start in range(0, candidates.count, FLOAT_LANES):
+        value = load(candidates.value, start)
         cost = broadcast(math.inf)
-        for slot in range(shortlist.uav_count):
-            bound = load(shortlist.cheapest, (slot, entry))
-            limit = value * terms[slot, _OVERDRAFT] + terms[slot, _ROOM]
-            cost = minimum(cost, where(bound <= limit, bound * terms[slot, _HANDICAP], math.inf))
-        score = (where(cost < 0, 0, cost) + offset) * load(shortlist.burden, entry)
-        best_entry = where(score < best, entry, best_entry)
-        best = minimum(score, best)
-    lowest = reduce_min(best)
+        for slot in range(candidates.uav_count):
+            bound = load(candidates.cost_bound, (slot, start))
+            limit = value * limits[slot, OVERRUN_PER_UNIT] + limits[slot, FREE_TIME]
+            cost = minimum(cost, where(bound <= limit, bound * limits[slot, SENSOR_FACTOR], math.inf))
+        score = (where(cost < 0, 0, cost) + cost_offset) * load(candidates.cost_factor, start)
+        best_start = where(score < best_score, start, best_start)
+        best_score = minimum(score, best_score)
+
+    lowest = reduce_min(best_score)
     if lowest == math.inf:
-        return -1
-    start = reduce_min(where(best == lowest, best_entry, math.inf))
-    return int(start) + first_true((best == lowest) & (best_entry == start))
+        return NOT_FOUND
+    earliest_start = reduce_min(where(best_score == lowest, best_start, math.inf))
+    return int(earliest_start) + first_true((best_score == lowest) & (best_start == earliest_start))
 
 
-@kernel
-def cheapest_leg(search: Search, uav: int, target: int, limit: float, blink: float) -> tuple[int, float]:
-    """Return the leg in which a visit costs least, and that cost; or -1 if it exceeds `limit` everywhere.
-
-    Each leg is overlooked with the chance `blink`.
-    """
-    routes = search.routes
+@inline_kernel
+def _bound_legs(search: SearchState, uav: int, target: int) -> float:
+    """Fill `search.leg_bounds` with the bound on a visit's cost in each leg of a route. Return the least."""
     instance = search.instance
-    bounds = search.bounds
-    track = routes.track[uav]
-    legs = routes.size[uav] - 1
+    outline = search.routes.outline[uav]
     x = instance.x[target]
     y = instance.y[target]
     lowest = broadcast(math.inf)
-    for leg in range(0, legs, FLOAT_LANES):
-        before = straight_ticks(instance, uav, load(track, (X, leg)) - x, load(track, (Y, leg)) - y)
-        after = straight_ticks(instance, uav, load(track, (X, leg + 1)) - x, load(track, (Y, leg + 1)) - y)
-        detour = before + after - load(track, (ALLOWANCE, leg))
-        store(bounds, leg, detour)
-        lowest = minimum(lowest, detour)
-    best_leg = -1
-    again = routes.ledger.visits[target, uav] > 0
-    while True:
-        bound = reduce_min(lowest)
-        if bound > limit or bound == math.inf:
-            return best_leg, limit
-        leg = -1
-        lowest = broadcast(math.inf)
-        for start in range(0, legs, FLOAT_LANES):
-            detour = load(bounds, start)
-            lane = first_true(detour == bound)
-            if leg < 0 and lane < FLOAT_LANES:
-                leg = start + lane
-                bounds[leg] = math.inf
-                detour = load(bounds, start)
-            lowest = minimum(lowest, detour)
-        if again and (repeats(routes, uav, target, leg, -1) or repeats(routes, uav, target, leg + 1, 1)):
+    for leg in range(0, search.routes.size[uav] - 1, FLOAT_LANES):
+        before = straight_ticks(instance, uav, load(outline, (X, leg)) - x, load(outline, (Y, leg)) - y)
+        after = straight_ticks(instance, uav, load(outline, (X, leg + 1)) - x, load(outline, (Y, leg + 1)) - y)
+        bounds = before + after - load(outline, (BOUND_SAVING, leg))
+        store(search.leg_bounds, leg, bounds)
+        lowest = minimum(lowest, bounds)
+    return reduce_min(lowest)
+
+
+@inline_kernel
+def _pop_leg(search: SearchState, leg_count: int, bound: float) -> tuple[int, float]:
+    """Strike the first leg with this bound from `search.leg_bounds`. Return it, and the least bound that is left."""
+    leg = NOT_FOUND
+    lowest = broadcast(math.inf)
+    for start in range(0, leg_count, FLOAT_LANES):
+        bounds = load(search.leg_bounds, start)
+        lane = first_true(bounds == bound)
+        if leg == NOT_FOUND and lane < FLOAT_LANES:
+            leg = start + lane
+            search.leg_bounds[leg] = math.inf
+            bounds = load(search.leg_bounds, start)
+        lowest = minimum(lowest, bounds)
+    return leg, reduce_min(lowest)
+
+
+@kernel
+def cheapest_leg(search: SearchState, uav: int, target: int, limit: float, blink_chance: float) -> tuple[int, float]:
+    """Return the leg of a route in which a visit costs least, and that cost; or NOT_FOUND and `limit` if it exceeds it.
+
+    Legs are priced in the order of their bounds, until the next bound is above the best price. Each is overlooked with
+    `blink_chance`, which varies the routes that the same ruin leads to.
+    """
+    routes = search.routes
+    leg_count = routes.size[uav] - 1
+    is_revisit = routes.objective.visits_by_uav[target, uav] > 0
+    best_leg = NOT_FOUND
+    bound = _bound_legs(search, uav, target)
+    while bound <= limit and bound != math.inf:
+        leg, bound = _pop_leg(search, leg_count, bound)
+        if is_revisit and (
+            repeats_visit(routes, uav, target, leg, -1) or repeats_visit(routes, uav, target, leg + 1, 1)
+        ):
             continue
-        if uniform(search.rng) >= blink:
-            cost = insertion_cost(routes.blocks, uav, routes.stops[uav], leg, target, routes.scratch)
+        if uniform(search.rng) >= blink_chance:
+            cost = insertion_cost(routes.travel_times, uav, routes.stops[uav], leg, target, routes.scratch)
             if cost <= limit:
                 best_leg = leg
                 limit = float(cost)
+    return best_leg, limit
+
+
+@inline_kernel
+def _likeliest_slot(search: SearchState, entry: int) -> int:
+    candidates = search.candidates
+    likeliest = 0
+    lowest = math.inf
+    for slot in range(candidates.uav_count):
+        bound = candidates.cost_bound[slot, entry] * search.limits[slot, SENSOR_FACTOR]
+        if bound < lowest:
+            likeliest = slot
+            lowest = bound
+    return likeliest
 
 
 @kernel
-def _cheapest_place(search: Search, entry: int, blink: float) -> tuple[int, int, float]:
-    """Return the slot and leg for an entry, or -1, and its cost over its bound. The bounds learn from the prices."""
-    shortlist = search.shortlist
-    terms = search.terms
-    target = int(shortlist.target[entry])
-    value = shortlist.value[entry]
-    first = 0
-    first_bound = math.inf
-    for slot in range(shortlist.uav_count):
-        if shortlist.cheapest[slot, entry] * terms[slot, _HANDICAP] < first_bound:
-            first = slot
-            first_bound = shortlist.cheapest[slot, entry] * terms[slot, _HANDICAP]
-    best_slot = -1
-    best_leg = -1
+def _cheapest_place(search: SearchState, entry: int, blink_chance: float) -> tuple[int, int, float]:
+    """Return the slot, or NOT_FOUND, and the leg where an entry costs least, and by how much that exceeds its bound.
+
+    Each exact price replaces the bound for that route, so that `_next_entry` does not expect too much of it again.
+    """
+    candidates = search.candidates
+    limits = search.limits
+    target = int(candidates.target[entry])
+    value = candidates.value[entry]
+    first_slot = _likeliest_slot(search, entry)  # its price rules out most other routes
+    best_slot = NOT_FOUND
+    best_leg = NOT_FOUND
     best_cost = math.inf
-    hoped = math.inf
-    for turn in range(shortlist.uav_count):
-        slot = first if turn == 0 else turn - (turn <= first)
-        uav = shortlist.uavs[slot]
-        bound = shortlist.cheapest[slot, entry]
-        handicap = terms[slot, _HANDICAP]
-        limit = _room(search, uav) + value * terms[slot, _OVERDRAFT]
-        if bound > limit or bound * handicap >= best_cost:
+    lowest_bound = math.inf
+    for rank in range(candidates.uav_count):
+        slot = first_slot if rank == 0 else rank - (rank <= first_slot)  # the others follow in their order
+        uav = candidates.uavs[slot]
+        bound = candidates.cost_bound[slot, entry]
+        sensor_factor = limits[slot, SENSOR_FACTOR]
+        limit = _free_time(search, uav) + value * limits[slot, OVERRUN_PER_UNIT]
+        if bound > limit or bound * sensor_factor >= best_cost:
             continue
-        hoped = min(hoped, bound * handicap)
-        leg, cost = cheapest_leg(search, uav, target, min(limit, best_cost / handicap), blink)
-        shortlist.cheapest[slot, entry] = cost
-        if leg >= 0:
+        lowest_bound = min(lowest_bound, bound * sensor_factor)
+        leg, cost = cheapest_leg(search, uav, target, min(limit, best_cost / sensor_factor), blink_chance)
+        candidates.cost_bound[slot, entry] = cost
+        if leg != NOT_FOUND:
             best_slot = slot
             best_leg = leg
-            best_cost = cost * handicap
-    return best_slot, best_leg, best_cost - max(hoped, 0.0)
+            best_cost = cost * sensor_factor
+    return best_slot, best_leg, best_cost - max(lowest_bound, 0.0)
+
+
+@inline_kernel
+def _insert_entry(search: SearchState, entry: int, slot: int, leg: int) -> None:
+    """Insert the visit. The target stays a candidate for a revisit, at the value that it has left."""
+    candidates = search.candidates
+    target = int(candidates.target[entry])
+    uav = candidates.uavs[slot]
+    insert_visit(search.routes, uav, leg + 1, target)
+    search.limits[slot, FREE_TIME] = _free_time(search, uav)
+    bound_costs(candidates, slot, leg, leg + 2)
+    value = value_left(search.routes.objective, target)
+    candidates.cost_factor[entry] *= candidates.value[entry] / value  # infinite once nothing is left
+    candidates.value[entry] = value
 
 
 @kernel
-def recreate(search: Search, offset: float, overdraft: float, blink: float) -> int:
-    """Insert listed targets, by burden * (cost + `offset` ticks), while any fits. Return how many.
+def recreate(search: SearchState, cost_offset: float, overrun_per_unit: float, blink_chance: float) -> int:
+    """Insert candidates, least cost_factor * (cost + `cost_offset` ticks) first, while any fits. Return how many.
 
-    A visit may overrun its budget by `overdraft` ticks per point that it earns.
+    A visit may overrun its route's budget by `overrun_per_unit` ticks for each unit of profit that it earns.
     """
-    shortlist = search.shortlist
-    routes = search.routes
-    terms = search.terms
-    close_list(shortlist)
-    store(shortlist.burden, shortlist.count, broadcast(math.inf))
-    for slot in range(shortlist.uav_count):
-        success = 1 - search.instance.sensor_error[shortlist.uavs[slot]]
-        terms[slot, _OVERDRAFT] = success * overdraft
-        terms[slot, _HANDICAP] = 1 / success
-        terms[slot, _ROOM] = _room(search, shortlist.uavs[slot])
+    candidates = search.candidates
+    bound_all_costs(candidates)
+    store(candidates.cost_factor, candidates.count, broadcast(math.inf))  # the padding is never chosen
+    for slot in range(candidates.uav_count):
+        uav = candidates.uavs[slot]
+        earned_share = pass_profit(1.0, search.instance.sensor_error[uav])
+        search.limits[slot, FREE_TIME] = _free_time(search, uav)
+        search.limits[slot, OVERRUN_PER_UNIT] = earned_share * overrun_per_unit
+        search.limits[slot, SENSOR_FACTOR] = 1 / earned_share
+
+    tolerated_error = search.parameters.postponing_error * cost_offset
     inserted = 0
-    while not search.halted:
-        entry = _choose(search, offset)
-        if entry < 0:
+    while not search.stop_requested:
+        entry = _next_entry(search, cost_offset)
+        if entry == NOT_FOUND:
             break
-        slot, leg, surprise = _cheapest_place(search, entry, blink)
-        if slot < 0:
-            for other in range(shortlist.uav_count):
-                shortlist.cheapest[other, entry] = math.inf
-        elif surprise > offset and shortlist.postponed[entry] < inserted:
-            shortlist.postponed[entry] = inserted  # at its true cost, another may be the better choice
+        slot, leg, bound_error = _cheapest_place(search, entry, blink_chance)
+        if slot == NOT_FOUND:
+            for other in range(candidates.uav_count):
+                candidates.cost_bound[other, entry] = math.inf
+        elif bound_error > tolerated_error and candidates.postponed_at[entry] < inserted:
+            candidates.postponed_at[entry] = inserted  # at its true cost, another may be the better choice
         else:
-            target = int(shortlist.target[entry])
-            insert(routes, shortlist.uavs[slot], leg + 1, target)
+            _insert_entry(search, entry, slot, leg)
             inserted += 1
-            terms[slot, _ROOM] = _room(search, shortlist.uavs[slot])
-            bound_legs(shortlist, slot, leg, leg + 2)
-            value = unseen_value(routes.ledger, target)
-            shortlist.burden[entry] *= shortlist.value[entry] / value
-            shortlist.value[entry] = value
     return inserted

@@ -1,92 +1,113 @@
-"""New plans from old ones. These changes are too large for annealing to reach: they move whole routes."""
+"""New plans from old ones. These changes are too large for annealing to reach: they move whole routes.
+
+What they return need not fit. Loading it into a worker trims and fills it.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.solver.stages.worker import NO_VISITS, Visits, Worker
+from murarp_planner.model.objective import unseen_value
+from murarp_planner.solver.parameters import SolverParameters
+from murarp_planner.solver.stages.solution import NO_VISITS, Visits
+from murarp_planner.solver.stages.worker import Worker
 from murarp_planner.solver.state.instance import Instance
-
-_MOST_GIVEN = 2  # routes that a child has from its mother
-_LURED_FOUNDERS = 0.5  # share of a founder's routes that start from a lure
-_MUTANTS_TRIED = 4
-_SALVAGED = 0.7  # share of what a mutant's route gives up that other routes are expected to take over
-_PARTNERS = 2  # unchanged routes that are educated with the changed ones
-_MOST_VOTERS = 50
 
 
 class Breeder:
-    def __init__(self, instance: Instance, reach: NDArray[np.bool_]) -> None:
-        """`reach` says, per target and UAV, whether a trip there may fit."""
+    def __init__(self, instance: Instance, may_reach: NDArray[np.bool_], parameters: SolverParameters) -> None:
+        """`may_reach` says, per target and UAV, whether a trip there may fit."""
         self._instance = instance
-        self._reach = reach & instance.is_wanted[:, None]
+        self._parameters = parameters
+        self._may_visit = may_reach & instance.is_wanted[:, None]
         depots = instance.positions[len(instance.weight) :].reshape(-1, 4)
         traits = np.column_stack([depots, instance.kind, instance.budget, instance.sensor_error])
-        self._twins = (traits[:, None] == traits).all(axis=2)  # either flies the other's route as well as its own
+        self._interchangeable = (traits[:, None] == traits).all(axis=2)  # per pair of UAVs
 
-    def founder(self, random: np.random.Generator) -> Visits:
-        """Seeds of routes, to be filled greedily."""
-        lured = random.random(len(self._twins)) < _LURED_FOUNDERS
-        return [self._lure(uav, NO_VISITS, random) if lured[uav] else NO_VISITS for uav in range(len(lured))]
+    def seed_routes(self, random: np.random.Generator) -> Visits:
+        """The start of a new plan: some routes have one seed target, which draws them to its part of the map."""
+        is_seeded = random.random(len(self._instance.budget)) < self._parameters.seeded_route_chance
+        routes = [NO_VISITS] * len(is_seeded)
+        for uav in np.flatnonzero(is_seeded).tolist():
+            routes[uav] = self._seed_route(uav, NO_VISITS, random)
+        return routes
 
-    def crossover(self, father: Visits, mother: Visits, random: np.random.Generator) -> Visits:
-        """The father's plan with some of the mother's routes, those that pass nearest to one place, put into it."""
-        instance = self._instance
-        fleet = len(mother)
-        place = instance.positions[random.choice(instance.wanted)]
-        distances = [np.hypot(*(instance.positions[route] - place).T).min(initial=np.inf) for route in mother]
-        given = np.argsort(distances, kind="stable").tolist()
-        del given[random.integers(1, max(2, min(fleet, _MOST_GIVEN + 1))) :]
-        child = list(father)
-        replaced = np.zeros(fleet, bool)
-        allowed = np.zeros(len(instance.weight), int)  # visits that the father's other routes may keep
-        for parent_visits in (np.concatenate(mother), np.concatenate(father)):
-            allowed = np.maximum(allowed, np.bincount(parent_visits, minlength=len(allowed)))
-        for uav in given:
-            on_route = np.bincount(mother[uav], minlength=len(allowed))
-            heir = max(
-                np.flatnonzero(self._twins[uav] & ~replaced).tolist(), key=lambda twin: on_route[father[twin]].sum()
-            )
-            child[heir] = mother[uav]
-            replaced[heir] = True
-            allowed -= on_route
-        for uav in np.flatnonzero(~replaced).tolist():
-            child[uav] = child[uav][allowed[child[uav]] > 0]
-        return child
+    def child(self, parent: Visits, donor: Visits, worker: Worker) -> Visits:
+        """A plan that differs from `parent`: by crossover with `donor`, or else by mutation."""
+        if worker.random.random() >= self._parameters.mutation_chance:
+            child = self._crossover(parent, donor, worker.random)
+            if not all(map(np.array_equal, parent, child)):
+                return child
+        return self._mutant(parent, worker)
 
-    def mutant(self, father: Visits, worker: Worker, random: np.random.Generator) -> Visits:
-        """The father's plan with one route built anew around an unvisited target: the most promising of a few."""
-        sizes = np.array([len(route) + 1 for route in father])
-        visited = np.concatenate(father)
-        options = []
-        for uav in random.choice(len(father), _MUTANTS_TRIED, p=sizes / sizes.sum()):
-            child = list(father)
-            child[uav] = self._lure(uav, visited, random)
-            filled = worker.load(child, noise=0.3)
-            child[uav] = filled.visits[uav]
-            given_up = self._instance.weight[np.setdiff1d(father[uav], np.concatenate(filled.visits))].sum()
-            options.append((filled.profit + _SALVAGED * given_up, child))
-        return max(options, key=lambda option: option[0])[1]
-
-    def disturbed(self, father: Visits, child: Visits) -> NDArray[np.int64]:
-        """The UAVs whose routes differ, and those that pass nearest to what the child no longer visits."""
+    def routes_to_educate(self, parent: Visits, child: Visits) -> NDArray[np.int64]:
+        """The UAVs whose routes differ, and the few that pass nearest to what the child no longer visits."""
         x = self._instance.x
         y = self._instance.y
-        changed = np.array([not np.array_equal(a, b) for a, b in zip(father, child, strict=True)])
-        vacated = np.setdiff1d(np.concatenate(father), np.concatenate(child))[:_MOST_VOTERS, None]
-        others = [uav for uav, route in enumerate(child) if len(route) and not changed[uav]]
-        if len(vacated) and others:
-            nodes = np.concatenate([child[uav] for uav in others])
-            owners = np.repeat(others, [len(child[uav]) for uav in others])
-            nearest = ((x[nodes] - x[vacated]) ** 2 + (y[nodes] - y[vacated]) ** 2).argmin(axis=1)
-            votes = np.bincount(owners[nearest], minlength=len(child))
-            partners = np.argsort(-votes, kind="stable")[:_PARTNERS]
-            changed[partners[votes[partners] > 0]] = True
-        return np.flatnonzero(changed)
+        chosen = np.array([not np.array_equal(old, new) for old, new in zip(parent, child, strict=True)])
+        unchanged = [uav for uav, route in enumerate(child) if len(route) and not chosen[uav]]
+        dropped = np.setdiff1d(np.concatenate(parent), np.concatenate(child))[: self._parameters.partner_sample, None]
+        if len(dropped) and unchanged:
+            targets = np.concatenate([child[uav] for uav in unchanged])
+            owners = np.repeat(unchanged, [len(child[uav]) for uav in unchanged])
+            nearest = ((x[targets] - x[dropped]) ** 2 + (y[targets] - y[dropped]) ** 2).argmin(axis=1)
+            times_nearest = np.bincount(owners[nearest], minlength=len(child))
+            partners = np.argsort(-times_nearest, kind="stable")[: self._parameters.partner_routes]
+            chosen[partners[times_nearest[partners] > 0]] = True
+        return np.flatnonzero(chosen)
 
-    def _lure(self, uav: int, visited: NDArray[np.int32], random: np.random.Generator) -> NDArray[np.int32]:
-        """A route to one unvisited target in reach, drawn by its value."""
-        appeal = self._instance.weight * self._instance.missed * self._reach[:, uav]
-        appeal[visited] = 0
-        if not appeal.any():
+    def _crossover(self, parent: Visits, donor: Visits, random: np.random.Generator) -> Visits:
+        """The parent's plan with some of the donor's routes put into it: those that pass nearest to a random target.
+
+        A donated route replaces the most similar route among the UAVs that could fly it as well. The other routes then
+        drop the targets that the donated ones already visit as often as either plan did.
+        """
+        positions = self._instance.positions
+        fleet_size = len(donor)
+        place = positions[random.choice(self._instance.wanted)]
+        distances = [np.hypot(*(positions[route] - place).T).min(initial=np.inf) for route in donor]
+        most_donated = max(1, min(fleet_size - 1, self._parameters.most_donated_routes))
+        donated = np.argsort(distances, kind="stable")[: random.integers(1, most_donated + 1)].tolist()
+
+        child = list(parent)
+        is_replaced = np.zeros(fleet_size, bool)
+        visits_left = np.maximum(self._visit_counts(np.concatenate(donor)), self._visit_counts(np.concatenate(parent)))
+        for uav in donated:
+            on_route = self._visit_counts(donor[uav])
+            receivers = np.flatnonzero(self._interchangeable[uav] & ~is_replaced).tolist()
+            shared_visits = [on_route[parent[receiver]].sum() for receiver in receivers]
+            receiver = receivers[int(np.argmax(shared_visits))]
+            child[receiver] = donor[uav]
+            is_replaced[receiver] = True
+            visits_left -= on_route
+        for uav in np.flatnonzero(~is_replaced).tolist():
+            child[uav] = child[uav][visits_left[child[uav]] > 0]
+        return child
+
+    def _mutant(self, parent: Visits, worker: Worker) -> Visits:
+        """The parent's plan with one route built anew around an unvisited target: the most promising of a few."""
+        parameters = self._parameters
+        legs = np.array([len(route) + 1 for route in parent])
+        visited = np.concatenate(parent)
+        mutants = []
+        promises = []
+        for uav in worker.random.choice(len(parent), parameters.mutants_tried, p=legs / legs.sum()):
+            mutant = list(parent)
+            mutant[uav] = self._seed_route(uav, visited, worker.random)
+            filled = worker.load(mutant, noise=parameters.child_noise)
+            mutant[uav] = filled.visits[uav]
+            given_up = self._instance.weight[np.setdiff1d(parent[uav], np.concatenate(filled.visits))].sum()
+            mutants.append(mutant)
+            promises.append(filled.profit + parameters.recovered_share * given_up)
+        return mutants[int(np.argmax(promises))]
+
+    def _seed_route(self, uav: int, visited: NDArray[np.int32], random: np.random.Generator) -> NDArray[np.int32]:
+        """A route to one unvisited target in reach, drawn in proportion to its value."""
+        value = unseen_value(self._instance.weight, self._instance.missed)
+        value[~self._may_visit[:, uav]] = 0
+        value[visited] = 0
+        if not value.any():
             return NO_VISITS
-        return np.array([random.choice(len(appeal), p=appeal / appeal.sum())], np.int32)
+        return np.array([random.choice(len(value), p=value / value.sum())], np.int32)
+
+    def _visit_counts(self, visits: NDArray[np.int32]) -> NDArray[np.int64]:
+        return np.bincount(visits, minlength=len(self._instance.weight))

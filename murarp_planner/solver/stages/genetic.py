@@ -1,65 +1,67 @@
-"""The genetic stage. Children get whole routes by crossover or mutation, and a short annealing educates them."""
+"""The genetic stage. Children get whole routes by crossover or mutation, and a short annealing improves each.
+
+That annealing is the child's *education*, as in hybrid genetic search.
+"""
 
 import numpy as np
 
+from murarp_planner.solver.parameters import EDUCATION_COOLING, HOT_COOLING
 from murarp_planner.solver.stages.breeding import Breeder
 from murarp_planner.solver.stages.population import Population
-from murarp_planner.solver.stages.worker import EDUCATING, FROM_SCRATCH, Scale, Solution, Worker
-from murarp_planner.solver.stages.workers import Crew, best_of
-
-_ITERATIONS_PER_LEG = 30  # of a lesson
-_SHORTEST_LESSON, _LONGEST_LESSON = 0.005, 0.018  # shares of the effort
-_LESSONS_PER_MEMBER = 5
-_MOST_MEMBERS = 12
-_FOUNDING = 0.35  # the most of the lessons that go to plans made from scratch
-_MUTATION = 0.5
-_ROUTES_EDUCATED = 4  # of a child, as a rule
-_REACH = 8  # neighbours of each of their visits, at which its education starts moves
-_PATIENCE = 8  # children per member or route that may be born without a better plan
+from murarp_planner.solver.stages.solution import Scale, Solution, best_of
+from murarp_planner.solver.stages.worker import Worker
+from murarp_planner.solver.stages.worker_pool import WorkerPool
 
 
-def evolve(crew: Crew, breeder: Breeder, starts: list[Solution], scale: Scale, end: float) -> Solution:
-    """Breed until the share `end` of the effort is used, or until the best has stopped improving."""
-    lesson = _lesson(crew, starts[0])
-    workers = len(crew.workers)
-    lessons = (end - crew.used) * workers / lesson
-    population = Population(int(np.clip(lessons / _LESSONS_PER_MEMBER, 1, _MOST_MEMBERS)), len(crew.instance.weight))
-    founders = min(population.size, _FOUNDING * lessons)
-    flying = sum(len(route) > 0 for route in starts[0].visits)
-    child_lesson = lesson * min(1.0, _ROUTES_EDUCATED / max(1, flying))
+def evolve(pool: WorkerPool, breeder: Breeder, pilots: list[Solution], scale: Scale, end: float) -> Solution:
+    """Breed from the pilots' plans and some new ones, and return the best plan.
 
-    def found(worker: Worker) -> Solution:
-        worker.load(breeder.founder(worker.random), noise=2.0)
-        return worker.anneal(crew.effort(lesson), scale, FROM_SCRATCH)
+    The stage ends when the share `end` of the effort is used, or by the adaptive switch: the best stopped improving.
+    """
+    parameters = pool.parameters
+    flying_count = pilots[0].flying_count
+    education = _education_share(pool, pilots[0])
+    child_education = education * min(1.0, parameters.educated_routes / max(1, flying_count))
+    educations = (end - pool.used) * len(pool.workers) / education
+    size = int(np.clip(educations / parameters.educations_per_member, 1, parameters.largest_population))
+    new_members = min(size, parameters.new_member_share * educations)
+    patience = parameters.patience * max(flying_count, parameters.largest_population)
 
-    def breed(worker: Worker) -> Solution:
-        father, mother = (parent.visits for parent in population.parents(worker.random))
-        child = father if worker.random.random() < _MUTATION else breeder.crossover(father, mother, worker.random)
-        if all(map(np.array_equal, father, child)):
-            child = breeder.mutant(father, worker, worker.random)
-        uavs = breeder.disturbed(father, child)
-        filled = worker.load(child, noise=0.3).visits
-        worker.focus(uavs, [plan[uav] for plan in (father, filled) for uav in uavs], _REACH)
-        return worker.anneal(crew.effort(child_lesson), scale, EDUCATING)
+    population = Population(size, len(pool.instance.weight), parameters.near_copy_distance)
+    for pilot in pilots:
+        population.add(pilot)
 
-    for start in starts:
-        population.add(start)
-    best = best_of(starts)
-    born = 0
-    improved = 0
-    while crew.used + lesson <= end and born - improved < _PATIENCE * max(flying, _MOST_MEMBERS):
-        founding = born < founders
-        for child in crew.run(found if founding else breed):
-            born += 1
-            population.add(child)
-            if founding or child.profit > best.profit:
-                improved = born
-            best = best_of([best, child])
+    def make_new_member(worker: Worker) -> Solution:
+        worker.load(breeder.seed_routes(worker.random), noise=parameters.new_member_noise)
+        return worker.anneal(pool.effort(education), scale, HOT_COOLING)
+
+    def make_child(worker: Worker) -> Solution:
+        parent, donor = population.draw_parents(worker.random)
+        child = breeder.child(parent.visits, donor.visits, worker)
+        uavs = breeder.routes_to_educate(parent.visits, child)
+        filled = worker.load(child, noise=parameters.child_noise)
+        old_and_new = [plan.visits[uav] for plan in (parent, filled) for uav in uavs]
+        worker.focus(uavs, old_and_new, parameters.educated_neighbours)
+        return worker.anneal(pool.effort(child_education), scale, EDUCATION_COOLING)
+
+    best = best_of(pilots)
+    made = 0
+    last_improvement = 0
+    while pool.used + education <= end and made - last_improvement < patience:
+        is_filling = made < new_members
+        for solution in pool.run(make_new_member if is_filling else make_child):
+            made += 1
+            population.add(solution)
+            if is_filling or solution.profit > best.profit:
+                last_improvement = made
+            best = best_of([best, solution])
     return best
 
 
-def _lesson(crew: Crew, solution: Solution) -> float:
-    """The share of the effort that educates a whole plan like this one."""
+def _education_share(pool: WorkerPool, solution: Solution) -> float:
+    """The share of the effort that educates a whole plan like this one, at the speed that the pilot showed."""
+    parameters = pool.parameters
     legs = sum(len(route) + 1 for route in solution.visits)
-    iterations = crew.workers[0].search.iterations / max(crew.used, 1e-9)  # that the whole effort will allow
-    return float(np.clip(_ITERATIONS_PER_LEG * legs / max(iterations, 1), _SHORTEST_LESSON, _LONGEST_LESSON))
+    moves_in_whole_effort = pool.workers[0].search.iterations / max(pool.used, 1e-9)
+    share = parameters.education_moves_per_leg * legs / max(moves_in_whole_effort, 1)
+    return float(np.clip(share, parameters.shortest_education, parameters.longest_education))

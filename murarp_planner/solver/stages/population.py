@@ -1,38 +1,50 @@
 """The solutions that the genetic stage breeds from."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from murarp_planner.solver.stages.worker import Solution
+from murarp_planner.solver.stages.solution import Solution
 
-_ALIKE = 0.25  # two solutions are nearly the same if no more than this share of their legs differs
+
+class _Member(NamedTuple):
+    solution: Solution
+    legs: set[int]  # a number for each pair of targets that follow each other, in either direction
 
 
 class Population:
-    """The best solutions so far, best first, of which no two are nearly the same."""
+    """The best solutions so far, best first. Of near copies only the best stays, which keeps the population diverse."""
 
-    def __init__(self, size: int, targets: int) -> None:
-        self.size = size
-        self._targets = targets
-        self.members: list[Solution] = []
-        self._legs: list[set[int]] = []
+    def __init__(self, size: int, target_count: int, near_copy_distance: float) -> None:
+        self._size = size
+        self._target_count = target_count
+        self._near_copy_distance = near_copy_distance
+        self._members: list[_Member] = []
 
     def add(self, solution: Solution) -> None:
-        legs = set()
-        for route in solution.visits:
-            ends = route[:-1].astype(int), route[1:].astype(int)
-            legs.update((np.minimum(*ends) * self._targets + np.maximum(*ends)).tolist())
-        alike = [i for i, other in enumerate(self._legs) if len(legs ^ other) <= _ALIKE * len(legs | other)]
-        if any(not solution.beats(self.members[i]) for i in alike):
-            return
-        for i in reversed(alike):
-            del self.members[i], self._legs[i]
-        rank = sum(not solution.beats(member) for member in self.members)
-        self.members.insert(rank, solution)
-        self._legs.insert(rank, legs)
-        del self.members[self.size :], self._legs[self.size :]
+        legs = self._legs_of(solution)
+        others = []
+        for member in self._members:
+            is_near_copy = len(legs ^ member.legs) <= self._near_copy_distance * len(legs | member.legs)
+            if not is_near_copy:
+                others.append(member)
+            elif not solution.beats(member.solution):
+                return
+        rank = sum(1 for member in others if not solution.beats(member.solution))
+        others.insert(rank, _Member(solution, legs))
+        self._members = others[: self._size]
 
-    def parents(self, random: np.random.Generator) -> tuple[Solution, Solution]:
-        """The better of two members, and any other."""
-        first = random.integers(len(self.members), size=2).min()
-        second = (first + random.integers(1, max(2, len(self.members)))) % len(self.members)
-        return self.members[first], self.members[second]
+    def draw_parents(self, random: np.random.Generator) -> tuple[Solution, Solution]:
+        """The winner of a binary tournament, and any other member."""
+        count = len(self._members)
+        first = random.integers(count, size=2).min()
+        second = (first + random.integers(1, max(2, count))) % count
+        return self._members[first].solution, self._members[second].solution
+
+    def _legs_of(self, solution: Solution) -> set[int]:
+        legs: set[int] = set()
+        for route in solution.visits:
+            origins = route[:-1].astype(int)
+            goals = route[1:].astype(int)
+            legs.update((np.minimum(origins, goals) * self._target_count + np.maximum(origins, goals)).tolist())
+        return legs

@@ -6,84 +6,91 @@ from collections.abc import Sequence
 import numpy as np
 
 from murarp_planner.model.legs import LegCosts
-from murarp_planner.solver.headings import best_headings, grids_through, node_grids, refine, route_nodes
+from murarp_planner.solver.headings import best_headings, grids_through, node_grids, refine_headings, route_nodes
+from murarp_planner.solver.parameters import REFINEMENT_COOLING
 from murarp_planner.solver.problem import Problem, Tour
-from murarp_planner.solver.stages.worker import NUDGING, Scale, Solution, Worker
-from murarp_planner.solver.stages.workers import Crew, best_of
-from murarp_planner.solver.state.travel_times import forget_blocks
+from murarp_planner.solver.stages.solution import Scale, Solution, best_of
+from murarp_planner.solver.stages.worker import Worker
+from murarp_planner.solver.stages.worker_pool import WorkerPool
+from murarp_planner.solver.state.travel_times import clear_travel_times
 
-_SEARCHING_ROUNDS = 3
-_MOST_ROUNDS = 6
-_FINE_GRID = 48
-_TRIES_PER_IDLE_UAV = 30
-_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))  # turning a grid by it again and again keeps finding new headings
+_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))  # rotating a grid by it again and again keeps finding new headings
 
 
-def exact_tours(crew: Crew, legs: LegCosts, solution: Solution, *, free: bool) -> list[Tour]:
-    """Give each route its best headings: on the grid, or `free` of it."""
+def exact_tours(pool: WorkerPool, legs: LegCosts, solution: Solution, *, off_grid: bool) -> list[Tour]:
+    """Give each route its best headings, on the grid or off it, and check its time in exact seconds."""
     tours = []
     for uav, visits in enumerate(solution.visits):
         nodes = route_nodes(legs, uav, visits)
-        headings, seconds = best_headings(legs, uav, nodes, crew.instance.headings[nodes])
-        if free and legs.turn_radius[uav] and (not crew.interrupted or (legs.airborne[uav] and not len(visits))):
-            headings, seconds = refine(legs, uav, nodes, headings)
+        headings, seconds = best_headings(legs, uav, nodes, pool.instance.headings[nodes])
+        only_flies_home = legs.airborne[uav] and not len(visits)  # it gets its quickest way even when time is up
+        if off_grid and legs.turn_radius[uav] and (not pool.interrupted or only_flies_home):
+            headings, seconds = refine_headings(legs, uav, nodes, headings)
         if len(visits) and seconds > legs.budget[uav] * (1 + 1e-12):  # it fitted only by the rounding of ticks
-            crew.instance.budget[uav] -= len(nodes) + 1
-            return exact_tours(crew, legs, crew.workers[0].load(solution.visits), free=free)
+            pool.instance.budget[uav] -= len(nodes) + 1
+            trimmed = pool.workers[0].load(solution.visits)
+            return exact_tours(pool, legs, trimmed, off_grid=off_grid)
         tours.append(Tour(tuple(visits.tolist()), tuple(headings.tolist())))
     return tours
 
 
-def _employ_idle(crew: Crew, problem: Problem, tours: Sequence[Tour]) -> list[Tour]:
-    """Give each UAV with no visit one that fits only off the grid, if there is such a visit."""
+def refine_off_grid(pool: WorkerPool, problem: Problem, best: Solution, scale: Scale) -> list[Tour]:
+    """Refine the headings, move the grids onto them, and search on. The last rounds only add what then fits."""
+    parameters = pool.parameters
     legs = problem.legs
-    tours = list(tours)
-    ledger = crew.workers[0].search.routes.ledger
-    idle = [uav for uav, tour in enumerate(tours) if not tour.visits and legs.turn_radius[uav]]
-    if not idle or crew.interrupted:
+    tours = exact_tours(pool, legs, best, off_grid=True)
+    if pool.interrupted:
         return tours
-    spare = problem.spare.copy()
-    fine = node_grids(legs, _FINE_GRID)
-    spare[~crew.instance.is_wanted | (ledger.missed < crew.instance.revisit_floor)] = -math.inf
-    for uav in idle:
-        hopeful = np.argsort(-spare[:, uav])[: np.count_nonzero(spare[:, uav] >= 0)]
-        for target in hopeful[:_TRIES_PER_IDLE_UAV].tolist():
-            if crew.interrupted:
-                return tours
-            nodes = route_nodes(legs, uav, [target])
-            headings, seconds = refine(legs, uav, nodes, best_headings(legs, uav, nodes, fine[nodes])[0])
-            if seconds <= legs.budget[uav]:
-                tours[uav] = Tour((target,), tuple(headings.tolist()))
-                spare[target] = -math.inf
-                break
+    pool.workers[0].load(best.visits)
+    start = _employ_idle_uavs(pool, problem, tours)
+
+    def search_on(worker: Worker) -> Solution:
+        clear_travel_times(worker.search.routes.travel_times)  # they were for the old grids
+        worker.load([np.array(tour.visits, np.int32) for tour in start])
+        return worker.anneal(effort, scale, REFINEMENT_COOLING)
+
+    heading_count = pool.instance.headings.shape[1]
+    for number in range(parameters.most_refinement_rounds):
+        if pool.interrupted:
+            break
+        pool.instance.headings[:] = grids_through(legs, heading_count, start, rotation=number * _GOLDEN_ANGLE)
+        searches_left = parameters.refinement_searches - number
+        effort = pool.effort((pool.end - pool.used) / searches_left if searches_left > 0 else 0.0)
+        found = best_of(pool.run(search_on))
+        has_gained = found.profit > best.profit
+        if found.beats(best):
+            best = found
+            tours = exact_tours(pool, legs, best, off_grid=True)
+            start = tours
+        if searches_left <= 0 and not has_gained:
+            break
     return tours
 
 
-def leave_grid(crew: Crew, problem: Problem, best: Solution, scale: Scale) -> list[Tour]:
-    """Refine the headings, move the grids onto them, and search on. The last rounds only add what then fits."""
+def _employ_idle_uavs(pool: WorkerPool, problem: Problem, tours: Sequence[Tour]) -> list[Tour]:
+    """Give each UAV with no visit one that fits only off the grid, if there is such a visit.
+
+    The first worker must hold these tours, since its objective says which targets may be visited again.
+    """
     legs = problem.legs
-    tours = exact_tours(crew, legs, best, free=True)
-    if crew.interrupted:
+    tours = list(tours)
+    idle = [uav for uav, tour in enumerate(tours) if not tour.visits and legs.turn_radius[uav]]
+    if not idle or pool.interrupted:
         return tours
-    crew.workers[0].load(best.visits)
-    start = _employ_idle(crew, problem, tours)
-
-    def search_on(worker: Worker) -> Solution:
-        forget_blocks(worker.search.routes.blocks)
-        worker.load([np.array(tour.visits, np.int32) for tour in start])
-        return worker.anneal(effort, scale, NUDGING)
-
-    for turn in range(_MOST_ROUNDS):
-        if crew.interrupted:
-            break
-        crew.instance.headings[:] = grids_through(legs, crew.instance.headings.shape[1], start, turn * _GOLDEN_ANGLE)
-        rounds_left = _SEARCHING_ROUNDS - turn
-        effort = crew.effort((crew.end - crew.used) / rounds_left if rounds_left > 0 else 0.0)
-        found = best_of(crew.run(search_on))
-        gained = found.profit > best.profit
-        if found.beats(best):
-            best = found
-            start = tours = exact_tours(crew, legs, best, free=True)
-        if rounds_left <= 0 and not gained:
-            break
+    missed = pool.workers[0].search.routes.objective.missed
+    slack = problem.slack.copy()
+    slack[~pool.instance.is_wanted | (missed < pool.instance.revisit_floor)] = -math.inf
+    fine_grids = node_grids(legs, pool.parameters.idle_uav_headings)
+    for uav in idle:
+        tries = min(np.count_nonzero(slack[:, uav] >= 0), pool.parameters.idle_uav_tries)
+        for target in np.argsort(-slack[:, uav])[:tries].tolist():
+            if pool.interrupted:
+                return tours
+            nodes = route_nodes(legs, uav, [target])
+            on_grid = best_headings(legs, uav, nodes, fine_grids[nodes])
+            refined = refine_headings(legs, uav, nodes, on_grid.headings)
+            if refined.seconds <= legs.budget[uav]:
+                tours[uav] = Tour((target,), tuple(refined.headings.tolist()))
+                slack[target] = -math.inf
+                break
     return tours

@@ -1,1 +1,1 @@
-"""What a search reads and changes: the problem in whole numbers, the routes, and their time and profit."""
+"""What a search reads and changes: the problem in whole numbers, and the routes with their time and profit."""

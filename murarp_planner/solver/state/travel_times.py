@@ -1,6 +1,7 @@
-"""A worker's cache of leg times. A block holds one leg's ticks for every pair of headings.
+"""A worker's cache of leg tables. A leg's table holds its ticks for every pair of start and end heading.
 
-Blocks are computed when first asked for. The search only joins near targets, so their number grows linearly.
+A table is computed when it is first asked for. The search only joins near targets, so the number of tables grows with
+the number of targets, and not with its square. A full cache is emptied, and fills again.
 """
 
 import numpy as np
@@ -8,87 +9,99 @@ import numpy as np
 from murarp_planner.jit.kernels import inline_kernel, kernel
 from murarp_planner.jit.struct import Floats, Int32s, Ints, Struct
 from murarp_planner.solver.leg_function import leg_times
-from murarp_planner.solver.state.instance import NEVER, Instance
+from murarp_planner.solver.state.instance import UNFLYABLE, Instance
 
-_MAX_DIRECT_LEGS = 2**21
-_BLOCKS_PER_NODE = 400
+_MOST_LEGS_UNHASHED = 2**21  # up to this many, every possible leg has a slot of its own
+_TABLES_PER_NODE = 400
+_FEWEST_TABLES = 16
+_SLOT_BYTES = 48  # the most that the hash table takes for each leg table
 _CACHE_LINE = 16  # int32s
+_HASH_FACTOR = 0x2545F4914F6CDD1D
 
 
-class Blocks(Struct):
+class TravelTimes(Struct):
     instance: Instance
-    keys: Ints  # an open-addressed table of legs; empty where every leg has its own slot
-    offsets: Int32s  # per slot, where its block is in `ticks`; 0 for none
+    keys: Ints  # the leg in each slot of a hash table with linear probing; empty where legs are not hashed
+    offsets: Int32s  # per slot, where the leg's table starts in `ticks`; 0 for an empty slot
     ticks: Int32s
-    first: int
-    used: int
-    seconds: Floats
+    first_offset: int  # on a cache line, and never 0
+    next_offset: int
+    seconds: Floats  # scratch space for one table
 
 
-def make_blocks(instance: Instance, max_bytes: int) -> Blocks:
-    nodes, count = instance.headings.shape
-    size = count * instance.lanes
-    legs = (int(instance.kind.max()) + 1) * nodes**2
-    direct = legs <= _MAX_DIRECT_LEGS
-    capacity = max(16, min(legs if direct else _BLOCKS_PER_NODE * nodes, max_bytes // (4 * size + 48)))
-    slots = legs if direct else 1 << (3 * capacity // 2).bit_length()
-    ticks = np.empty(capacity * size + _CACHE_LINE, np.int32)
-    first = _CACHE_LINE - ticks.ctypes.data // 4 % _CACHE_LINE
-    return Blocks(
+def make_travel_times(instance: Instance, max_bytes: int) -> TravelTimes:
+    node_count, heading_count = instance.headings.shape
+    table_size = heading_count * instance.lanes
+    possible_legs = (int(instance.kind.max()) + 1) * node_count**2
+    hashed = possible_legs > _MOST_LEGS_UNHASHED
+    expected_tables = _TABLES_PER_NODE * node_count if hashed else possible_legs
+    affordable_tables = max_bytes // (4 * table_size + _SLOT_BYTES)
+    capacity = max(_FEWEST_TABLES, min(expected_tables, affordable_tables))
+    slots = 2 ** (3 * capacity // 2).bit_length() if hashed else possible_legs  # a third of a hash table stays empty
+
+    ticks = np.empty(capacity * table_size + _CACHE_LINE, np.int32)
+    first_offset = _CACHE_LINE - ticks.ctypes.data // ticks.itemsize % _CACHE_LINE
+    return TravelTimes(
         instance=instance,
-        keys=np.zeros(0 if direct else slots, np.int64),
+        keys=np.zeros(slots if hashed else 0, np.int64),
         offsets=np.zeros(slots, np.int32),
         ticks=ticks,
-        first=first,
-        used=first,
-        seconds=np.empty(count * count),
+        first_offset=first_offset,
+        next_offset=first_offset,
+        seconds=np.empty(heading_count**2),
     )
 
 
 @kernel
-def forget_blocks(blocks: Blocks) -> None:
-    for slot in range(len(blocks.offsets)):
-        blocks.offsets[slot] = 0
-    blocks.used = blocks.first
+def clear_travel_times(cache: TravelTimes) -> None:
+    for slot in range(len(cache.offsets)):
+        cache.offsets[slot] = 0
+    cache.next_offset = cache.first_offset
 
 
 @inline_kernel
-def _slot(blocks: Blocks, key: int) -> int:
-    if len(blocks.keys) == 0:
+def _slot(cache: TravelTimes, key: int) -> int:
+    """The slot that holds the leg, or the empty one where it belongs."""
+    if len(cache.keys) == 0:
         return key
-    mask = len(blocks.keys) - 1
-    slot = (key * 0x2545F4914F6CDD1D >> 32) & mask
-    while blocks.offsets[slot] and blocks.keys[slot] != key:
+    mask = len(cache.keys) - 1
+    slot = (key * _HASH_FACTOR >> 32) & mask
+    while cache.offsets[slot] and cache.keys[slot] != key:
         slot = (slot + 1) & mask
     return slot
 
 
 @kernel
-def _compute(blocks: Blocks, key: int, uav: int, origin: int, goal: int) -> int:
-    instance = blocks.instance
-    count = instance.headings.shape[1]
+def _add_table(cache: TravelTimes, key: int, uav: int, origin: int, goal: int) -> int:
+    instance = cache.instance
+    heading_count = instance.headings.shape[1]
     lanes = instance.lanes
-    if blocks.used + count * lanes > len(blocks.ticks):
-        forget_blocks(blocks)
-    offset = blocks.used
-    slot = _slot(blocks, key)
-    blocks.used += count * lanes
-    blocks.offsets[slot] = offset
-    if len(blocks.keys):
-        blocks.keys[slot] = key
-    leg_times(instance.legs, uav, origin, goal, instance.headings[origin], instance.headings[goal], blocks.seconds)
+    if cache.next_offset + heading_count * lanes > len(cache.ticks):
+        clear_travel_times(cache)
+    offset = cache.next_offset
+    slot = _slot(cache, key)
+    cache.next_offset += heading_count * lanes
+    cache.offsets[slot] = offset
+    if len(cache.keys):
+        cache.keys[slot] = key
+
+    leg_times(instance.legs, uav, origin, goal, instance.headings[origin], instance.headings[goal], cache.seconds)
     per_second = 1 / instance.tick
-    for row in range(count):
+    for row in range(heading_count):
         for column in range(lanes):
-            ticks = blocks.seconds[row * count + column] * per_second + 0.5 if column < count else NEVER
-            blocks.ticks[offset + row * lanes + column] = int(ticks) if ticks < NEVER else NEVER
+            is_padding = column >= heading_count
+            ticks = UNFLYABLE if is_padding else cache.seconds[row * heading_count + column] * per_second + 0.5
+            cache.ticks[offset + row * lanes + column] = int(ticks) if ticks < UNFLYABLE else UNFLYABLE
     return offset
 
 
 @inline_kernel
-def block(blocks: Blocks, uav: int, origin: int, goal: int) -> int:
-    """Return where the leg's block starts in `blocks.ticks`, a row per start heading. It lasts until the next call."""
-    nodes = len(blocks.instance.headings)
-    key = (blocks.instance.kind[uav] * nodes + origin) * nodes + goal
-    offset = int(blocks.offsets[_slot(blocks, key)])
-    return offset if offset else _compute(blocks, key, uav, origin, goal)
+def table_offset(cache: TravelTimes, uav: int, origin: int, goal: int) -> int:
+    """Return where the leg's table starts in `cache.ticks`. It has a row of `lanes` ticks for each start heading.
+
+    Use the table at once: the next call may empty the cache.
+    """
+    node_count = len(cache.instance.headings)
+    key = (cache.instance.kind[uav] * node_count + origin) * node_count + goal
+    offset = int(cache.offsets[_slot(cache, key)])
+    return offset if offset else _add_table(cache, key, uav, origin, goal)

@@ -7,8 +7,9 @@ from murarp_planner.model.search import SearchSettings
 from murarp_planner.planner import _problem
 from murarp_planner.solver.headings import node_grids
 from murarp_planner.solver.monitor import SearchMonitor
-from murarp_planner.solver.stages.worker import EDUCATING, NO_VISITS
-from murarp_planner.solver.stages.workers import Crew
+from murarp_planner.solver.parameters import DEFAULT_PARAMETERS, EDUCATION_COOLING
+from murarp_planner.solver.stages.solution import NO_VISITS, scale_of
+from murarp_planner.solver.stages.worker_pool import WorkerPool
 from murarp_planner.solver.state.instance import make_instance
 
 
@@ -22,10 +23,11 @@ def test_the_schedule_follows_whichever_limit_comes_first(random_scenario, secon
     problem = _problem(scenario, Airspace(scenario).leg_costs())
     instance = make_instance(problem, problem.reachable, node_grids(problem.legs, 8))
     monitor = SetClock(1000)
-    with Crew(instance, SearchSettings(iterations=100, time_limit=1000, workers=1), monitor) as crew:
-        [first] = crew.run(lambda worker: worker.load([NO_VISITS]))
-        tenth = crew.effort(0.1)
+    settings = SearchSettings(iterations=100, time_limit=1000, workers=1)
+    with WorkerPool(instance, settings, monitor, DEFAULT_PARAMETERS) as pool:
+        [first] = pool.run(lambda worker: worker.load([NO_VISITS]))
+        tenth = pool.effort(0.1)
         assert (tenth.iterations, tenth.seconds) == pytest.approx((10, 98), abs=0.01)
         monitor.elapsed = seconds_taken
-        crew.run(lambda worker: worker.anneal(tenth, worker.scale(first), EDUCATING))
-        assert crew.used == pytest.approx(used, abs=0.001)
+        pool.run(lambda worker: worker.anneal(tenth, scale_of(first, instance, DEFAULT_PARAMETERS), EDUCATION_COOLING))
+        assert pool.used == pytest.approx(used, abs=0.001)
