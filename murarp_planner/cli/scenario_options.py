@@ -78,10 +78,10 @@ def scenario_from_arguments(
     files: list[Path] | None = None,
 ) -> Scenario:
     """Load the scenario, printing every warning. `notes` collects those, and `files` all that was read."""
-    from murarp_planner.formats.scenario.context import Context
+    from murarp_planner.formats.scenario.context import ScenarioContext
     from murarp_planner.formats.scenario_file import read_scenario
 
-    context = Context(warn=warning_printer(arguments, notes), files=[] if files is None else files)
+    context = ScenarioContext(warn=warning_printer(arguments, notes), files=[] if files is None else files)
     earthquake = _given(arguments, "shakemap", "magnitude", "depth_km")
     if arguments.epicenter:
         earthquake["epicenter"] = place_argument(arguments.epicenter)

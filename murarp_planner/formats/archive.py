@@ -11,6 +11,7 @@ from murarp_planner.model.errors import InputError, LimitError
 
 MAX_MEMBERS = 10_000
 
+_ENCRYPTED = 1  # among a member's flag bits
 _DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError, OSError, ValueError)
 
 
@@ -29,7 +30,7 @@ class Archive:
             raise LimitError(f"the archive has {len(members):,} files; the limit is {MAX_MEMBERS:,}")
         if sum(member.file_size for member in members) > MAX_FILE_SIZE:
             raise LimitError(f"the archive unpacks to more than the limit of {MAX_FILE_SIZE // MEGABYTE} MB")
-        if any(member.flag_bits & 1 for member in members):
+        if any(member.flag_bits & _ENCRYPTED for member in members):
             raise InputError("the archive has a password; save it without one")
         # Only deflate is unpacked in bounded steps, whatever size a member claims.
         if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):

@@ -35,17 +35,22 @@ def parse_json(text: str) -> Any:
         raise
     except ValueError:
         raise InputError("a number has too many digits") from None
+    _check_depth(data)
+    return data
+
+
+def _check_depth(data: Any) -> None:
     level = [data]
     for _ in range(MAX_DEPTH + 1):
-        level = [
-            child
-            for parent in level
-            if isinstance(parent, dict | list)
-            for child in (parent.values() if isinstance(parent, dict) else parent)
-        ]
+        children: list[Any] = []
+        for parent in level:
+            if isinstance(parent, dict):
+                children += parent.values()
+            elif isinstance(parent, list):
+                children += parent
+        level = children
     if level:
         raise LimitError(TOO_DEEP)
-    return data
 
 
 def _unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -81,7 +86,8 @@ def parse_yaml(text: str) -> Any:
     try:
         documents = _Composer(yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))).documents()
     except yaml.MarkedYAMLError as error:
-        line, column = (error.problem_mark.line, error.problem_mark.column) if error.problem_mark else (0, 0)
+        line = error.problem_mark.line if error.problem_mark else 0
+        column = error.problem_mark.column if error.problem_mark else 0
         if "nesting depth" in (error.problem or ""):  # the scanner looks ahead, and may meet its own limit first
             raise LimitError(f"line {line + 1}: {TOO_DEEP}") from None
         tabbed = "\t" in "".join(text.splitlines()[line : line + 1])
@@ -99,7 +105,7 @@ class _Composer:
 
     def __init__(self, events: Iterator[Any]) -> None:
         self._events = events
-        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._anchors: dict[str, tuple[Any, int]] = {}  # each anchor's data, and how many values that holds
         self._count = 0
 
     def documents(self) -> list[Any]:
@@ -117,11 +123,11 @@ class _Composer:
             if event.anchor not in self._anchors:
                 raise InputError(f"line {line}: *{event.anchor} refers to no anchor that ends before it")
             value, size = self._anchors[event.anchor]
-            self._spend(size)
+            self._count_values(size)
             return value
         if event.tag and not _PLAIN_TAG.fullmatch(event.tag):
             raise InputError(f"line {line}: the YAML tag {event.tag!r} is not allowed")
-        self._spend(1)
+        self._count_values(1)
         if kind == "ScalarEvent":
             value = None if not event.style and event.value in _NULLS else event.value
         elif kind == "SequenceStartEvent":
@@ -149,10 +155,12 @@ class _Composer:
         return section
 
     def _until(self, end: str) -> Iterator[Any]:
-        while type(event := next(self._events)).__name__ != end:
+        for event in self._events:
+            if type(event).__name__ == end:
+                return
             yield event
 
-    def _spend(self, values: int) -> None:
+    def _count_values(self, values: int) -> None:
         self._count += values
         if self._count > MAX_YAML_VALUES:
             raise LimitError(f"there are more values than the limit of {MAX_YAML_VALUES:,}, aliases expanded")

@@ -8,7 +8,7 @@ from typing import Any
 from murarp_planner.formats.text import Warn, fold, log_warning
 from murarp_planner.model.errors import InputError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -19,6 +19,7 @@ _WINDOWS = (*(f"cp{page}" for page in range(1250, 1259)), "cp874", "cp932", "gb1
 _CODE_PAGES = (*_WINDOWS, "euc_jis_2004", "koi8-r", "cp850", "cp866", "mac_roman")
 _WESTERN = frozenset("àáâãäåçèéêëíîïñòóôõöøùúûüßÀÁÂÃÄÅÇÈÉÊÍÎÑÓÔÖØÚÜ°ºª’‘“”–—´«»€²\u00a0")
 _SAMPLE = 200_000  # bytes that a guess looks at
+_HEAD = 4000  # bytes in which zeros are counted, and column names looked for
 
 
 def decode(content: bytes, warn: Warn = log_warning, encoding: str | None = None, words: Collection[str] = ()) -> str:
@@ -38,27 +39,31 @@ def decode(content: bytes, warn: Warn = log_warning, encoding: str | None = None
 
 def unicode_encoding(content: bytes) -> str | None:
     """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
-    for mark, name in _MARKS:
+    for mark, name in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return name
-    even = content[:4000:2].count(0)
-    odd = content[1:4000:2].count(0)
-    if max(even, odd) > len(content[:4000]) / 8 and min(even, odd) < max(even, odd) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
+    head = content[:_HEAD]
+    even_zeros = head[::2].count(0)
+    odd_zeros = head[1::2].count(0)
+    fewer, more = sorted((even_zeros, odd_zeros))
+    if more > len(head) / 8 and fewer < more / 4:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     return None
 
 
 def guess_encoding(content: bytes, warn: Warn, words: Collection[str] = ()) -> str:
+    """Return UTF-8 if it fits. Otherwise go by known `words`, then by Western accents, then by statistics."""
     text = content.decode(errors="replace")
     faults = text.count("\ufffd") - content.count("\ufffd".encode())
-    if faults <= 0 or len(text) - len(text.encode("ascii", "ignore")) > 4 * faults:  # UTF-8, perhaps damaged
+    non_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if faults <= 0 or non_ascii > 4 * faults:  # UTF-8, perhaps damaged
         return "utf-8"
     if content.count(0) > len(content) / 1000 + 1:
         raise InputError("this is not a text file, nor of any kind that can be read here")
     # Digits and English headers would only dilute the evidence.
     sample = b" ".join(word for word in re.split(rb"[\s,;\"<>]+", content[:_SAMPLE]) if not word.isascii())
     sample = sample or b" ".join(re.findall(rb"[\x80-\xff]+[@-~]?", content)[:1000])
-    encoding = _by_words(content[:4000], words) or ("cp1252" if _is_western(sample) else _by_statistics(sample))
+    encoding = _by_words(content[:_HEAD], words) or ("cp1252" if _is_western(sample) else _by_statistics(sample))
     example = sample[:200].decode(encoding, "ignore").partition(" ")[0][:40]
     warn(
         f"the file is not UTF-8, and was read as {encoding}, as in {example!r}; "
@@ -79,16 +84,15 @@ def _by_words(head: bytes, words: Collection[str]) -> str | None:
 def _is_western(sample: bytes) -> bool:
     """A few accents are too little for statistics, and nearly always come from Western Windows."""
     text = sample.decode("cp1252", "replace")
-    return all(letter.isascii() or letter in _WESTERN for letter in text) and not re.search(
-        r"[À-ÿ]{3}|[a-z][À-Þ]", text
-    )
+    only_western = all(letter.isascii() or letter in _WESTERN for letter in text)
+    looks_garbled = re.search(r"[À-ÿ]{3}|[a-z][À-Þ]", text)  # three accents in a row, or a capital within a word
+    return only_western and not looks_garbled
 
 
 def _by_statistics(sample: bytes) -> str:
     import chardet
 
     # Linux distributions still ship releases that cannot be told the candidates.
-    narrowing: dict[str, Any] = (
-        {"include_encodings": _CODE_PAGES} if int(chardet.__version__.split(".")[0]) >= 7 else {}
-    )
+    takes_candidates = int(chardet.__version__.split(".")[0]) >= 7
+    narrowing: dict[str, Any] = {"include_encodings": _CODE_PAGES} if takes_candidates else {}
     return codecs.lookup(chardet.detect(sample, **narrowing)["encoding"] or "cp1252").name

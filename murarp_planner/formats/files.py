@@ -32,7 +32,8 @@ def located(place: object) -> Iterator[None]:
 def read_bytes(path: Path, limit: int = MAX_FILE_SIZE) -> bytes:
     try:
         with path.open("rb") as file:
-            content = b"" if (size := os.fstat(file.fileno()).st_size) > limit else file.read(limit + 1)
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            content = b"" if size > limit else file.read(limit + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}") from None
     if max(size, len(content)) > limit:

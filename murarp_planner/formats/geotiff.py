@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +16,23 @@ from murarp_planner.model.terrain import DEFAULT_CLEARANCE, HIGHEST_GROUND, LOWE
 SURROUND = 5_000.0  # m read beyond the places given, for turns and detours
 MAX_PIXELS = 50_000_000  # in the part that is read
 
-_MAX_SAMPLES = 1_500_000
+_MAX_SAMPLES = 1_500_000  # in the local grid; a larger area gets a coarser one
 _LATTICE = 16  # samples between those that are projected exactly
+_LONGEST_LATTICE_STEP = 500  # m; over more, the projection is not linear enough
+_GAP_VALUE = -9999  # the usual mark of a gap, often not declared
 _UNITS = {"": 1.0, "m": 1.0, "metre": 1.0, "meter": 1.0, "metres": 1.0, "meters": 1.0}
 _UNITS |= {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 3937, "ftus": 1200 / 3937}
 
 Array = NDArray[Any]
+
+
+class _Grid(NamedTuple):
+    """The fields of a Terrain that come from the file."""
+
+    corner: Point
+    spacing: float
+    elevations: Array
+    peaks: Array
 
 
 def read_terrain(
@@ -48,23 +59,23 @@ def read_terrain(
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             # Other drivers, such as VRT, can name further files and URLs.
             with rasterio.open(file, driver="GTiff") as source:
-                corner, spacing, elevations, peaks = _resample(source, origin, around)
+                grid = _resample(source, origin, around)
     except rasterio.errors.RasterioError as error:
         raise InputError(f"{path}: cannot be read as a GeoTIFF: {error.__cause__ or error}") from None
     except InputError as error:
         raise error.within(str(path)) from None
     return Terrain(
-        elevations=elevations,
-        peaks=peaks,
-        corner=corner,
-        spacing=spacing,
+        elevations=grid.elevations,
+        peaks=grid.peaks,
+        corner=grid.corner,
+        spacing=grid.spacing,
         clearance=clearance,
         ceiling=ceiling,
         source=str(file),
     )
 
 
-class _Pixels:
+class _ToPixels:
     """Maps local metres to a file's columns and rows, in which a pixel's centre is at a half."""
 
     def __init__(self, source: Any, origin: GeoPoint | None) -> None:
@@ -72,7 +83,7 @@ class _Pixels:
             raise InputError("it is not georeferenced")
         self._inverse = ~source.transform
         self._transformer = None
-        self._middle = None
+        self._middle_lon = None
         if origin is None:
             if source.crs and (source.crs.is_geographic or _metres_per_unit(source.crs) != 1):
                 raise InputError("its coordinates are not metres, so the scenario needs positions as lat and lon")
@@ -88,14 +99,14 @@ class _Pixels:
         except pyproj.exceptions.ProjError as error:
             raise InputError(f"its CRS cannot be used: {error}") from None
         if source.crs.is_geographic:
-            self._middle = (source.bounds.left + source.bounds.right) / 2
+            self._middle_lon = (source.bounds.left + source.bounds.right) / 2
 
     def __call__(self, x: Array, y: Array) -> Array:
         if self._transformer:
             x, y = self._transformer.transform(x, y)
         with np.errstate(invalid="ignore"):
-            if self._middle is not None:  # a file may run past the antimeridian
-                x = (x - self._middle + 180) % 360 - 180 + self._middle
+            if self._middle_lon is not None:  # a file may run past the antimeridian
+                x = (x - self._middle_lon + 180) % 360 - 180 + self._middle_lon
             a, b, c, d, e, f = self._inverse[:6]
             return np.array([a * x + b * y + c, d * x + e * y + f])
 
@@ -104,46 +115,60 @@ def _metres_per_unit(crs: Any) -> float:
     return float(crs.linear_units_factor[1]) if crs.is_projected else 1.0
 
 
-def _resample(source: Any, origin: GeoPoint | None, around: Sequence[Point]) -> tuple[Point, float, Array, Array]:
+def _resample(source: Any, origin: GeoPoint | None, around: Sequence[Point]) -> _Grid:
+    """Sample the file on a square grid in the local frame, twice as fine as its pixels unless that is too many."""
     if source.count >= 3 and source.dtypes[0] == "uint8":
         raise InputError("it is a colour picture, not an elevation model")
     if not around:
         raise InputError("terrain needs at least one place to be read around")
     places = np.array([(place.x, place.y) for place in around])
-    pixels = _Pixels(source, origin)
-    at = pixels(*places.T)
-    covered = ((at >= 0) & (at <= [[source.width], [source.height]])).all(axis=0)
-    if not covered.any():
+    to_pixels = _ToPixels(source, origin)
+    covered = places[_is_inside(source, *to_pixels(*places.T))]
+    if not len(covered):
         raise InputError("it covers none of the scenario's places")
-    x, y = places[covered][0]
-    near = pixels(np.array([x, x + 1, x]), np.array([y, y, y + 1]))
-    per_metre = near[:, 1:] - near[:, :1]
-    low = places[covered].min(axis=0) - SURROUND
-    high = places[covered].max(axis=0) + SURROUND
+
+    x, y = covered[0]
+    stepped = to_pixels(np.array([x, x + 1, x]), np.array([y, y, y + 1]))
+    per_metre = stepped[:, 1:] - stepped[:, :1]  # the change of column and of row, by a metre east and a metre north
     # No part of the file lies much farther off than its own diagonal.
-    diagonal = 1.5 * math.hypot(source.width, source.height) / np.linalg.svd(per_metre)[1].min()
-    low = np.maximum(low, (x - diagonal, y - diagonal))
-    high = np.minimum(high, (x + diagonal, y + diagonal))
-    finest = 0.5 / np.hypot(*per_metre.T).max()
-    spacing = float(max(finest, math.sqrt(np.prod(high - low) / _MAX_SAMPLES)))
-    columns, rows = _sample_pixels(pixels, low, spacing, np.ceil((high - low) / spacing).astype(int) + 1)
-    inside = (columns >= 0) & (columns <= source.width) & (rows >= 0) & (rows <= source.height)
-    if min(inside.any(axis=0).sum(), inside.any(axis=1).sum()) < 2:
+    fewest_per_metre = np.linalg.svd(per_metre)[1].min()
+    diagonal = 1.5 * math.hypot(source.width, source.height) / fewest_per_metre
+    low = np.maximum(covered.min(axis=0) - SURROUND, (x - diagonal, y - diagonal))
+    high = np.minimum(covered.max(axis=0) + SURROUND, (x + diagonal, y + diagonal))
+    half_pixel = 0.5 / np.hypot(*per_metre.T).max()  # m
+    spacing = float(max(half_pixel, math.sqrt(np.prod(high - low) / _MAX_SAMPLES)))
+
+    counts = np.ceil((high - low) / spacing).astype(int) + 1
+    columns, rows = _sample_pixels(to_pixels, low, spacing, counts)
+    inside = _is_inside(source, columns, rows)
+    grid_rows = np.flatnonzero(inside.any(axis=1))
+    grid_columns = np.flatnonzero(inside.any(axis=0))
+    if min(len(grid_rows), len(grid_columns)) < 2:
         raise InputError("it covers too little of the scenario's area")
-    (south, north), (west, east) = (np.flatnonzero(inside.any(axis=axis))[[0, -1]] for axis in (1, 0))
-    crop = np.s_[south : north + 1, west : east + 1]
-    reach = np.abs(per_metre).sum(axis=1) * spacing / 2
+    south = grid_rows[0]
+    west = grid_columns[0]
+    crop = np.s_[south : grid_rows[-1] + 1, west : grid_columns[-1] + 1]
     inside = inside[crop]
+
+    half_cell = np.abs(per_metre).sum(axis=1) * spacing / 2  # of the grid, in the file's columns and rows
     elevations, peaks = np.full((2, *inside.shape), np.nan, np.float32)
-    elevations[inside], peaks[inside] = _look_up(source, columns[crop][inside], rows[crop][inside], reach)
-    return Point(low[0] + west * spacing, low[1] + south * spacing), spacing, elevations, peaks
+    elevations[inside], peaks[inside] = _look_up(source, columns[crop][inside], rows[crop][inside], half_cell)
+    corner = Point(low[0] + west * spacing, low[1] + south * spacing)
+    return _Grid(corner, spacing, elevations, peaks)
 
 
-def _sample_pixels(pixels: _Pixels, low: Array, spacing: float, counts: Array) -> Array:
-    """Project a lattice and interpolate between its points: projecting every sample would take seconds."""
-    step = max(1, min(_LATTICE, int(500 / spacing)))
+def _is_inside(source: Any, columns: Array, rows: Array) -> Array:
+    return (columns >= 0) & (columns <= source.width) & (rows >= 0) & (rows <= source.height)
+
+
+def _sample_pixels(to_pixels: _ToPixels, low: Array, spacing: float, counts: Array) -> Array:
+    """Return the file's column and row at each sample of a grid that has `counts` samples east and north of `low`.
+
+    Only a lattice is projected, and the rest interpolated: projecting every sample would take seconds.
+    """
+    step = max(1, min(_LATTICE, int(_LONGEST_LATTICE_STEP / spacing)))
     axes = (start + np.arange(count // step + 2) * step * spacing for start, count in zip(low, counts, strict=True))
-    at = pixels(*np.meshgrid(*axes))
+    at = to_pixels(*np.meshgrid(*axes))
     with np.errstate(invalid="ignore"):
         whole, part = np.divmod(np.arange(counts[0]), step)
         at = at[:, :, whole] + np.diff(at, axis=2)[:, :, whole] * (part / step)
@@ -151,46 +176,59 @@ def _sample_pixels(pixels: _Pixels, low: Array, spacing: float, counts: Array) -
         return at[:, whole] + np.diff(at, axis=1)[:, whole] * (part / step)[:, None]
 
 
-def _look_up(source: Any, columns: Array, rows: Array, reach: Array) -> tuple[Array, Array]:
-    """Return the ground at these places, and the highest pixel within `reach` columns and rows of each."""
-    pad = np.ceil(reach).astype(int) + 1
-    left = max(0, int(columns.min()) - pad[0])
-    top = max(0, int(rows.min()) - pad[1])
-    right = min(source.width, int(columns.max()) + pad[0] + 1)
-    bottom = min(source.height, int(rows.max()) + pad[1] + 1)
+def _look_up(source: Any, columns: Array, rows: Array, half_cell: Array) -> tuple[Array, Array]:
+    """Return the ground at these places, and the highest pixel within `half_cell` columns and rows of each."""
+    pad_columns, pad_rows = np.ceil(half_cell).astype(int) + 1
+    left = max(0, int(columns.min()) - pad_columns)
+    top = max(0, int(rows.min()) - pad_rows)
+    right = min(source.width, int(columns.max()) + pad_columns + 1)
+    bottom = min(source.height, int(rows.max()) + pad_rows + 1)
     ground = _read(source, left, right, top, bottom)
     height, width = ground.shape
-    u = np.clip(columns - left - 0.5, 0, width - 1)
-    v = np.clip(rows - top - 0.5, 0, height - 1)
-    column = u.astype(np.int32)
-    row = v.astype(np.int32)
-    u = (u - column).astype(np.float32)
-    v = (v - row).astype(np.float32)
+
+    # Interpolate bilinearly between the centres of the four pixels around each place.
+    exact_column = np.clip(columns - left - 0.5, 0, width - 1)
+    exact_row = np.clip(rows - top - 0.5, 0, height - 1)
+    column = exact_column.astype(np.int32)
+    row = exact_row.astype(np.int32)
+    across = (exact_column - column).astype(np.float32)
+    down = (exact_row - row).astype(np.float32)
     next_column = np.minimum(column + 1, width - 1)
     next_row = np.minimum(row + 1, height - 1)
-    corners = [ground[r, c] for r in (row, next_row) for c in (column, next_column)]
-    elevations = (corners[0] * (1 - u) + corners[1] * u) * (1 - v) + (corners[2] * (1 - u) + corners[3] * u) * v
-    # The four pixels about a sample cover half a pixel to each side of it; the rest takes a running maximum.
-    spread = np.maximum(np.ceil(reach - 0.5 - 1e-6), 0).astype(int)
-    if spread.any():
-        for view, steps in ((ground.T, spread[0]), (ground, spread[1])):
-            for _ in range(steps):
-                view[1:] = np.maximum(view[1:], view[:-1])
-                view[:-1] = np.maximum(view[1:], view[:-1])
-        corners = [ground[r, c] for r in (row, next_row) for c in (column, next_column)]
+    four_pixels = [(row, column), (row, next_column), (next_row, column), (next_row, next_column)]
+    corners = [ground[pixel] for pixel in four_pixels]
+    top_left, top_right, bottom_left, bottom_right = corners
+    upper = top_left * (1 - across) + top_right * across
+    lower = bottom_left * (1 - across) + bottom_right * across
+    elevations = upper * (1 - down) + lower * down
+
+    # Those four cover half a pixel to each side of the place. For more, raise each pixel to its neighbours' height.
+    more_columns, more_rows = np.maximum(np.ceil(half_cell - 0.5 - 1e-6), 0).astype(int)
+    if more_columns or more_rows:
+        _raise_to_neighbours(ground.T, more_columns)
+        _raise_to_neighbours(ground, more_rows)
+        corners = [ground[pixel] for pixel in four_pixels]
     return elevations, np.max(corners, axis=0)
+
+
+def _raise_to_neighbours(ground: Array, rows: int) -> None:
+    """Replace each height, in place, by the highest within this many rows of it."""
+    for _ in range(rows):
+        ground[1:] = np.maximum(ground[1:], ground[:-1])
+        ground[:-1] = np.maximum(ground[1:], ground[:-1])
 
 
 def _read(source: Any, left: int, right: int, top: int, bottom: int) -> Array:
     """Return a window in metres, with NaN in its gaps."""
-    if (count := int(right - left) * int(bottom - top)) > MAX_PIXELS:
+    count = int(right - left) * int(bottom - top)
+    if count > MAX_PIXELS:
         raise LimitError(f"the part under the scenario has {count:,} pixels; the limit is {MAX_PIXELS:,}: coarsen it")
     unit = (source.units[0] or "").strip().lower()
     if unit not in _UNITS:
         raise InputError(f"its heights are in {source.units[0]!r}, not metres or feet")
     with np.errstate(over="ignore"):
         raw = source.read(1, window=((top, bottom), (left, right)), masked=True, out_dtype=np.float32).filled(np.nan)
-        raw[raw == -9999] = np.nan  # the usual mark of a gap, often not declared
+        raw[raw == _GAP_VALUE] = np.nan
         raw *= source.scales[0] * _UNITS[unit]
     raw += source.offsets[0] * _UNITS[unit]
     raw[(raw < LOWEST_GROUND) | (raw > HIGHEST_GROUND)] = np.nan

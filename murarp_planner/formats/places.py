@@ -8,8 +8,10 @@ from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint, Point
 
-_NEAR, _FAR = 200e3, 1000e3  # m from the fleet
-_EARTH_RADIUS = 6_371e3
+# A position that is farther than _FAR from every home is refused, if a likely mistake would put it within _NEAR.
+_NEAR = 200e3  # m
+_FAR = 1000e3  # m
+_EARTH_RADIUS = 6_371e3  # m
 
 
 def geo_point(lat: float, lon: float) -> GeoPoint:
@@ -21,7 +23,7 @@ def geo_point(lat: float, lon: float) -> GeoPoint:
     return GeoPoint(lat, lon - 360 if 180 < lon <= 360 else lon)
 
 
-def slips(lat: Any, lon: Any) -> Iterator[tuple[str, Any, Any]]:
+def likely_mistakes(lat: Any, lon: Any) -> Iterator[tuple[str, Any, Any]]:
     """The usual mistakes in a position, each with the latitude and longitude that were then meant."""
     yield "latitude and longitude look swapped", lon, lat
     yield "the longitude seems to have the wrong sign (west is negative)", lat, -lon
@@ -29,7 +31,7 @@ def slips(lat: Any, lon: Any) -> Iterator[tuple[str, Any, Any]]:
     yield "latitude and longitude seem to have the wrong signs (south and west are negative)", -lat, -lon
 
 
-def distance(a: GeoPoint, lat: float, lon: float) -> float:
+def great_circle_distance(a: GeoPoint, lat: float, lon: float) -> float:
     """Metres on a sphere, which is enough to tell near from far."""
     lat_a = math.radians(a.lat)
     lat_b = math.radians(lat)
@@ -38,22 +40,31 @@ def distance(a: GeoPoint, lat: float, lon: float) -> float:
     return _EARTH_RADIUS * math.acos(max(-1.0, min(1.0, cosine)))
 
 
-class Placer:
-    """Knows whether a scenario is written in degrees, and its frame. With no homes, the first position decides."""
+class PositionConverter:
+    """Converts positions to the scenario's local frame.
+
+    The homes decide whether the scenario is written in degrees (`geographic`), and fix its frame unless `origin` does.
+    With no homes, `geographic` is None, and the first position in degrees fixes the frame.
+    """
 
     def __init__(self, homes: Sequence[Point | GeoPoint] = (), origin: GeoPoint | None = None) -> None:
         self.geographic = isinstance(homes[0], GeoPoint) if homes else None
         self._homes = [home for home in homes if isinstance(home, GeoPoint)]
-        self.frame = LocalFrame(origin) if origin else LocalFrame.around(self._homes) if self.geographic else None
+        self.frame: LocalFrame | None = None
+        if origin:
+            self.frame = LocalFrame(origin)
+        elif self.geographic:
+            self.frame = LocalFrame.around(self._homes)
 
     def inline(self, place: Point | GeoPoint) -> Point:
-        """Place a position of the scenario file itself."""
+        """`to_local` for a position in the scenario file itself, which must be of the same kind as the homes."""
         if self.geographic != isinstance(place, GeoPoint):
-            kinds = ("x and y", "lat and lon")[:: 1 if self.geographic else -1]
-            raise InputError(f"this is {kinds[0]}, but the first home is {kinds[1]}; a scenario uses one kind")
-        return self.localise(place)
+            given = "x and y" if self.geographic else "lat and lon"
+            expected = "lat and lon" if self.geographic else "x and y"
+            raise InputError(f"this is {given}, but the first home is {expected}; a scenario uses one kind")
+        return self.to_local(place)
 
-    def localise(self, place: Point | GeoPoint) -> Point:
+    def to_local(self, place: Point | GeoPoint) -> Point:
         if isinstance(place, Point):
             return place
         if self._homes:
@@ -64,16 +75,16 @@ class Placer:
         return self.frame.to_local(place)
 
     def _check(self, place: GeoPoint) -> None:
-        if any(distance(home, place.lat, place.lon) < _FAR for home in self._homes):
+        if any(great_circle_distance(home, place.lat, place.lon) < _FAR for home in self._homes):
             return
         if place.lat == place.lon == 0:
             raise InputError("(0, 0) is a placeholder for a missing position")
-        where = f"lat {place.lat:.8g}, lon {place.lon:.8g} is {self._away(place.lat, place.lon) / 1e3:,.0f} km"
+        where = f"lat {place.lat:.8g}, lon {place.lon:.8g} is {self._from_fleet(place.lat, place.lon) / 1e3:,.0f} km"
         if GeoPoint(0, 0) in self._homes:
             raise InputError(f"{where} from a home at (0, 0), which is a placeholder for a missing position")
-        for slip, lat, lon in slips(place.lat, place.lon):
-            if abs(lat) <= 90 and self._away(lat, lon) < _NEAR:
-                raise InputError(f"{where} from the fleet: {slip}, here or in the fleet")
+        for mistake, lat, lon in likely_mistakes(place.lat, place.lon):
+            if abs(lat) <= 90 and self._from_fleet(lat, lon) < _NEAR:
+                raise InputError(f"{where} from the fleet: {mistake}, here or in the fleet")
 
-    def _away(self, lat: float, lon: float) -> float:
-        return min(distance(home, lat, lon) for home in self._homes)
+    def _from_fleet(self, lat: float, lon: float) -> float:
+        return min(great_circle_distance(home, lat, lon) for home in self._homes)

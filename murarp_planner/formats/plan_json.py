@@ -33,7 +33,7 @@ def plan_from_data(data: object) -> Plan:
 
 def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
     """Write a plan as JSON, atomically."""
-    write_atomically(Path(path), _layout(plan_to_data(plan), "") + "\n")
+    write_atomically(Path(path), _json_text(plan_to_data(plan), "") + "\n")
 
 
 def load_plan(path: str | os.PathLike[str]) -> Plan:
@@ -44,11 +44,11 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
         return plan_from_data(parse_json(decode(read_bytes(Path(path)))))
 
 
-def _layout(data: Any, indent: str) -> str:
+def _json_text(data: Any, indent: str) -> str:
     """JSON with one waypoint a line: easier to read than `indent=`, and several times quicker to write."""
     inner = indent + "  "
     if isinstance(data, list) and data and not isinstance(data[0], float):
-        return "[\n" + ",\n".join(inner + _layout(item, inner) for item in data) + f"\n{indent}]"
-    if isinstance(data, dict) and list in map(type, data.values()):
-        return "{\n" + ",\n".join(f'{inner}"{key}": {_layout(data[key], inner)}' for key in data) + f"\n{indent}}}"
+        return "[\n" + ",\n".join(inner + _json_text(item, inner) for item in data) + f"\n{indent}]"
+    if isinstance(data, dict) and list in map(type, data.values()):  # it holds a list
+        return "{\n" + ",\n".join(f'{inner}"{key}": {_json_text(data[key], inner)}' for key in data) + f"\n{indent}}}"
     return _compact(data)

@@ -26,7 +26,7 @@ Read = Callable[[str, Any], Any]  # (key, data) -> value
 PLACE_KEYS = ("x", "y", "lat", "lon")
 _ALIASES = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon", "centre": "center"}
 _ALIASES |= {"epicentre": "epicenter"}
-_ENTRY = "it"  # stands for the key of a list's entry, which `entries` names
+_ENTRY = "it"  # stands for the key of a list's entry, which `read_entries` names
 _SCALARS: dict[Any, Read] = {float: values.number, int: values.whole_number, str: values.text, bool: values.yes_or_no}
 
 
@@ -60,13 +60,17 @@ def check_version(data: Mapping[str, Any], newest: int) -> int:
     """Return the version of a file that this release can read."""
     if data.get("version") is None:
         raise InputError(f"version is missing; add `version: {newest}`")
-    if not 1 <= (version := values.whole_number("version", data["version"])) <= newest:
+    version = values.whole_number("version", data["version"])
+    if not 1 <= version <= newest:
         raise InputError(f"version {version} is not supported; the newest that this release reads is {newest}")
     return version
 
 
-def keyed(data: object, known: Iterable[str]) -> Section:
-    """Return a mapping with its keys in their proper spelling. Letter case and spacing do not count."""
+def read_keys(data: object, known: Iterable[str]) -> Section:
+    """Return a mapping with its keys in their proper spelling. Letter case and spacing do not count.
+
+    A key that is not `known` is refused.
+    """
     if not isinstance(data, Mapping):
         found = "nothing" if data is None else reprlib.repr(data)
         raise InputError(f"expected keys with values, such as `{next(iter(known))}: ...`, but found {found}")
@@ -74,8 +78,9 @@ def keyed(data: object, known: Iterable[str]) -> Section:
     result = Section()
     result.line = getattr(data, "line", 0)
     for written, value in data.items():
-        if (key := spellings.get(fold(written))) is None:
-            split_number = written[:1].isdigit() and value is None
+        key = spellings.get(fold(written))
+        if key is None:
+            split_number = written[:1].isdigit() and value is None  # YAML reads {x: 1,5} as x: 1 and a key 5
             hint = "inside { }, write numbers with no comma" if split_number else suggestion(written, known)
             raise InputError(f"unknown key {written!r}; {hint}")
         if key in result:
@@ -94,7 +99,8 @@ def entry_name(key: str, index: int, data: object) -> str:
     return f"{key} entry {index + 1}" + (f" ({', '.join(details)})" if details else "")
 
 
-def entries(key: str, data: object, read: Callable[[Any], Record]) -> tuple[Record, ...]:
+def read_entries(key: str, data: object, read: Callable[[Any], Record]) -> tuple[Record, ...]:
+    """Apply `read` to each entry of the list under `key`. An error names the entry."""
     if not isinstance(data, list):
         raise InputError(f"{key} must be a list, not {reprlib.repr(data)}")
     results = []
@@ -107,20 +113,22 @@ def entries(key: str, data: object, read: Callable[[Any], Record]) -> tuple[Reco
 
 
 def read_place(data: object) -> Point | GeoPoint:
-    place = keyed(data, PLACE_KEYS)
+    place = read_keys(data, PLACE_KEYS)
     if place.keys() == {"x", "y"}:
         return Point(values.number("x", place["x"]), values.number("y", place["y"]))
     if place.keys() == {"lat", "lon"}:
         return geo_point(values.degrees("lat", place["lat"]), values.degrees("lon", place["lon"]))
     given = " and ".join(place) or "neither"
-    raise InputError(f"a position needs x and y, or lat and lon, but has {'only ' * (len(place) == 1)}{given}")
+    if len(place) == 1:
+        given = f"only {given}"
+    raise InputError(f"a position needs x and y, or lat and lon, but has {given}")
 
 
 class RecordReader:
-    """Reads dataclasses. `localise` makes a local point of any position."""
+    """Reads dataclasses. `to_local` makes a local point of any position."""
 
-    def __init__(self, localise: Callable[[Point | GeoPoint], Point] | None = None) -> None:
-        self._localise = localise
+    def __init__(self, to_local: Callable[[Point | GeoPoint], Point] | None = None) -> None:
+        self._to_local = to_local
         self._readers: dict[type, dict[str, Read]] = {}
 
     def record(self, kind: type[Record], data: object, **ready: Any) -> Record:
@@ -132,11 +140,12 @@ class RecordReader:
             hints = typing.get_type_hints(kind)
             self._readers[kind] = {name: self._reader(hints[name]) for name in _fields(kind)}
         readers = self._readers[kind]
-        given = keyed(data, keys_of(kind))
+        given = read_keys(data, keys_of(kind))
         if "position" in readers and "position" not in ready:
             ready["position"] = self.point({key: given.pop(key) for key in PLACE_KEYS if key in given})
         for name, field in _fields(kind).items():
-            if name in ready or (given.get(name) is None and field.default in (None, "")):
+            left_empty = given.get(name) is None and field.default in (None, "")
+            if name in ready or left_empty:
                 continue
             if name in given:
                 ready[name] = readers[name](name, given[name])
@@ -146,13 +155,14 @@ class RecordReader:
 
     def point(self, data: object) -> Point:
         place = read_place(data)
-        if self._localise:
-            return self._localise(place)
+        if self._to_local:
+            return self._to_local(place)
         if isinstance(place, GeoPoint):
             raise InputError("the position must be x and y")
         return place
 
     def _reader(self, hint: Any) -> Read:
+        """Return the function that reads a field with this annotation."""
         if hint in _SCALARS:
             return _SCALARS[hint]
         if typing.get_origin(hint) in (types.UnionType, typing.Union):
@@ -173,14 +183,19 @@ class RecordReader:
 
 
 def read_geo_point(data: object) -> GeoPoint:
-    if not isinstance(place := read_place(data), GeoPoint):
+    place = read_place(data)
+    if not isinstance(place, GeoPoint):
         raise InputError("the position must be lat and lon")
     return place
 
 
 @functools.cache
 def keys_of(kind: type) -> tuple[str, ...]:
-    return tuple(key for name in _fields(kind) for key in (PLACE_KEYS if name == "position" else (name,)))
+    """The keys that a dataclass has in a file."""
+    keys: list[str] = []
+    for name in _fields(kind):
+        keys += PLACE_KEYS if name == "position" else [name]
+    return tuple(keys)
 
 
 @functools.cache
@@ -201,7 +216,7 @@ def _within(read: Callable[[Any], Any], key: str, data: object) -> Any:
 
 
 def _tuple(read: Read, length: int | None, key: str, data: object) -> tuple[Any, ...]:
-    items = entries(key, [] if data is None else data, functools.partial(read, _ENTRY))
+    items = read_entries(key, [] if data is None else data, functools.partial(read, _ENTRY))
     if length not in (None, len(items)):
         raise InputError(f"{key} must have {length} entries, not {len(items)}")
     return items

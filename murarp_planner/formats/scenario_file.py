@@ -12,9 +12,9 @@ from murarp_planner.formats.document import parse_document
 from murarp_planner.formats.encoding import decode
 from murarp_planner.formats.files import MEGABYTE, located, read_bytes
 from murarp_planner.formats.geotiff import read_terrain
-from murarp_planner.formats.gis.layer import Source
-from murarp_planner.formats.records import check_version, keyed, keys_of, read_geo_point, to_data
-from murarp_planner.formats.scenario.context import Context
+from murarp_planner.formats.gis.layer import SourceFile
+from murarp_planner.formats.records import check_version, keys_of, read_geo_point, read_keys, to_data
+from murarp_planner.formats.scenario.context import ScenarioContext
 from murarp_planner.formats.scenario.fleet import read_fleet
 from murarp_planner.formats.scenario.targets import apply_earthquake, read_target_section
 from murarp_planner.formats.scenario.zones import read_zones
@@ -49,12 +49,12 @@ def load_scenario(
     `targets` without a `file` sets options for the scenario's own. `origin` fixes the frame of a WGS84 scenario, such
     as to a saved plan's. `warn` hears of everything that was assumed or left out.
     """
-    return read_scenario(Path(path), Context(warn=warn), targets=targets, earthquake=earthquake, origin=origin)
+    return read_scenario(Path(path), ScenarioContext(warn=warn), targets=targets, earthquake=earthquake, origin=origin)
 
 
 def read_scenario(
     path: Path,
-    context: Context,
+    context: ScenarioContext,
     *,
     targets: FilePath | Mapping[str, object] | None = None,
     earthquake: Mapping[str, object] | None = None,
@@ -67,7 +67,8 @@ def read_scenario(
         if path.suffix.lower() in _TARGET_SUFFIXES:
             raise InputError("this is not a scenario; `murarp init --targets FILE` makes one for a file of targets")
         text = decode(read_bytes(path, MAX_SCENARIO_SIZE), prefixed(context.warn, path))
-        given = _sections(scenario_to_data(parse_top(text)) if is_top(text) else parse_document(text))
+        data = scenario_to_data(parse_top(text)) if is_top(text) else parse_document(text)
+        given = _sections(data)
         if targets is not None:
             given["targets"] = _replaced_targets(given.get("targets"), targets)
         if earthquake is not None:
@@ -94,7 +95,7 @@ def scenario_to_data(scenario: Scenario) -> dict[str, Any]:
 
 def scenario_from_data(data: object) -> Scenario:
     """Make a scenario of what `scenario_to_data` gave, with no second-guessing of its positions."""
-    return _scenario(_sections(data), None, Context(warn=lambda _message: None, diagnose=False))
+    return _scenario(_sections(data), None, ScenarioContext(warn=lambda _message: None, diagnose=False))
 
 
 def _sections(data: object) -> dict[str, Any]:
@@ -104,34 +105,38 @@ def _sections(data: object) -> dict[str, Any]:
         raise InputError("this is a plan, not a scenario")
     if isinstance(data, Mapping) and "version" in data:  # before the keys, which a later version may add to
         check_version(data, VERSION)
-    given = keyed(data, (*_FILE_KEYS, *keys_of(Scenario)))
+    given = read_keys(data, (*_FILE_KEYS, *keys_of(Scenario)))
     check_version(given, VERSION)
     return given
 
 
 def _replaced_targets(own: object, new: FilePath | Mapping[str, object]) -> dict[str, object]:
-    options = {
-        key: _absolute(key, value) for key, value in (new if isinstance(new, Mapping) else {"file": new}).items()
-    }
+    """Return the `targets` section: a new file with its options, or the scenario's `own` file with new options."""
+    options = {key: _absolute(key, value) for key, value in _file_section(new).items()}
     if "file" in options:
         return options
     if own is None or isinstance(own, list):
         raise InputError(f"{', '.join(options)}: there is no file of targets to apply this to")
     with located("targets"):
-        return {**keyed(own if isinstance(own, Mapping) else {"file": own}, keys_of(Source)), **options}
+        return {**read_keys(_file_section(own), keys_of(SourceFile)), **options}
+
+
+def _file_section(data: object) -> Mapping[str, object]:
+    """A section that names a file may be the path alone."""
+    return data if isinstance(data, Mapping) else {"file": data}
 
 
 def _absolute(key: str, value: object) -> object:
-    return (
-        str(Path(value).absolute()) if key in ("file", "shakemap") and isinstance(value, str | os.PathLike) else value
-    )
+    if key in ("file", "shakemap") and isinstance(value, str | os.PathLike):
+        return str(Path(value).absolute())
+    return value
 
 
-def _scenario(given: dict[str, Any], origin: GeoPoint | None, context: Context) -> Scenario:
+def _scenario(given: dict[str, Any], origin: GeoPoint | None, context: ScenarioContext) -> Scenario:
     with located("origin"):
         own_origin = None if given.get("origin") is None else read_geo_point(given["origin"])
     fleet = read_fleet(given.get("fleet"), given.get("aircraft_types"), own_origin, origin, context)
-    frame = context.placer.frame
+    frame = context.converter.frame
     targets = read_target_section(given.get("targets"), fleet, context)
     if given.get("earthquake") is not None:
         targets = apply_earthquake(given["earthquake"], targets, context)
@@ -151,13 +156,16 @@ def _scenario(given: dict[str, Any], origin: GeoPoint | None, context: Context) 
     )
     if given.get("terrain") is None:
         return scenario
-    places = [*(point for uav in fleet for point in (uav.home, uav.start, uav.end)), *(t.position for t in targets)]
+    places = [point for uav in fleet for point in (uav.home, uav.start, uav.end)]
+    places += [target.position for target in targets]
     with located("terrain"):
         return replace(scenario, terrain=_terrain(given["terrain"], scenario.origin, places, context))
 
 
-def _terrain(data: object, origin: GeoPoint | None, places: Sequence[Point], context: Context) -> Terrain:
-    given = keyed(data if isinstance(data, Mapping) else {"file": data}, ("file", "clearance", "ceiling"))
+def _terrain(data: object, origin: GeoPoint | None, places: Sequence[Point], context: ScenarioContext) -> Terrain:
+    given = read_keys(_file_section(data), ("file", "clearance", "ceiling"))
     path = context.file(given.pop("file", None))
-    heights = {key: values.number(key, value) for key, value in given.items() if (key, value) != ("ceiling", None)}
+    if given.get("ceiling") is None:
+        given.pop("ceiling", None)
+    heights = {key: values.number(key, value) for key, value in given.items()}
     return read_terrain(path, origin, places, **heights)

@@ -11,8 +11,8 @@ from murarp_planner.formats import values
 from murarp_planner.formats.archive import Archive, is_zip
 from murarp_planner.formats.files import located, read_bytes
 from murarp_planner.formats.gis.layer import choose_layer
-from murarp_planner.formats.markup import parse_xml
 from murarp_planner.formats.places import geo_point
+from murarp_planner.formats.safe_xml import parse_xml
 from murarp_planner.formats.text import Warn, listing, prefixed
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint
@@ -34,16 +34,23 @@ class ShakeMap:
     def intensity(self, lat: Array, lon: Array) -> tuple[Array, NDArray[np.bool_]]:
         """Interpolate bilinearly, and say which places are on the grid. The others get its nearest edge."""
         lon = _near(lon, (self.lon[0] + self.lon[-1]) / 2)
-        inside = np.ones(len(lat), bool)
-        cells = []
-        for at, axis in ((lat, self.lat), (lon, self.lon)):
-            inside &= (at >= axis[0] - _EDGE) & (at <= axis[-1] + _EDGE)
-            position = np.interp(at, axis, np.arange(len(axis)))
-            first = np.minimum(position.astype(int), len(axis) - 2)
-            cells.append((first, position - first))
-        (row, north), (column, east) = cells
-        lower, upper = (self.mmi[r, column] * (1 - east) + self.mmi[r, column + 1] * east for r in (row, row + 1))
+        inside = _is_within(lat, self.lat) & _is_within(lon, self.lon)
+        row, north = _cell(lat, self.lat)
+        column, east = _cell(lon, self.lon)
+        lower = self.mmi[row, column] * (1 - east) + self.mmi[row, column + 1] * east
+        upper = self.mmi[row + 1, column] * (1 - east) + self.mmi[row + 1, column + 1] * east
         return lower * (1 - north) + upper * north, inside
+
+
+def _is_within(at: Array, axis: Array) -> NDArray[np.bool_]:
+    return (at >= axis[0] - _EDGE) & (at <= axis[-1] + _EDGE)
+
+
+def _cell(at: Array, axis: Array) -> tuple[NDArray[np.intp], Array]:
+    """Return the index of the grid line below each value, and the share of the way to the next line."""
+    position = np.interp(at, axis, np.arange(len(axis)))
+    below = np.minimum(position.astype(int), len(axis) - 2)
+    return below, position - below
 
 
 def read_shakemap(path: Path, warn: Warn) -> ShakeMap:
@@ -65,8 +72,10 @@ def read_shakemap(path: Path, warn: Warn) -> ShakeMap:
 
 
 def _grid(root: Element) -> tuple[Array, Array, Array]:
+    """Return a ShakeMap's `lat`, `lon` and `mmi`."""
     lon, lat, mmi = _columns(root, ("LON", "LAT", "MMI"))
-    (lats, rows), (lons, columns) = (np.unique(axis, return_inverse=True) for axis in (lat, _near(lon, lon[0])))
+    lats, rows = np.unique(lat, return_inverse=True)
+    lons, columns = np.unique(_near(lon, lon[0]), return_inverse=True)
     stated = root.find("grid_specification")
     sizes = [len(lats), len(lons)]
     if stated is not None:
@@ -85,7 +94,8 @@ def _columns(root: Element, wanted: tuple[str, ...]) -> Array:
         field.get("name", "").strip().upper(): values.whole_number("a grid_field's index", field.get("index")) - 1
         for field in root.iter("grid_field")
     }
-    if missing := [name for name in wanted if name not in fields]:
+    missing = [name for name in wanted if name not in fields]
+    if missing:
         raise InputError(f"it has no {listing(missing)} field, only {listing(fields, 20)}")
     lines = (root.findtext("grid_data") or "").strip().splitlines()
     if not lines:
@@ -97,4 +107,5 @@ def _columns(root: Element, wanted: tuple[str, ...]) -> Array:
 
 
 def _near(lon: Array, middle: float) -> Array:
+    """Shift longitudes by whole turns to within 180 degrees of `middle`."""
     return lon - 360 * np.round((lon - middle) / 360)

@@ -10,18 +10,19 @@ from collections.abc import Callable, Iterable, Sequence
 
 Warn = Callable[[str], None]
 
+# The place before a formula's sign, after a character at which a spreadsheet may begin a new cell.
 _INNER_FORMULA = re.compile(r'(?:(?<=;)|(?<=.[\t\r\n]))(?=[ "]*[=+\-@＝＋－＠])', re.DOTALL)
 
 
-class Notice(str):
+class ListWarning(str):
     """A warning that ends in a list, cut short. `in_full` has every item."""
 
     in_full: str
 
-    def __new__(cls, message: str, items: Sequence[object] = ()) -> "Notice":
-        notice = super().__new__(cls, message + listing(items))
-        notice.in_full = message + listing(items, len(items))
-        return notice
+    def __new__(cls, message: str, items: Sequence[object] = ()) -> "ListWarning":
+        warning = super().__new__(cls, message + listing(items))
+        warning.in_full = message + listing(items, len(items))
+        return warning
 
 
 def log_warning(message: str) -> None:
@@ -32,15 +33,17 @@ def prefixed(warn: Warn, place: object) -> Warn:
     """Return a `warn` that names the file or entry."""
 
     def warn_within(message: str) -> None:
-        notice = Notice(f"{place}: {message}")
-        notice.in_full = f"{place}: {getattr(message, 'in_full', message)}"
-        warn(notice)
+        warning = ListWarning(f"{place}: {message}")
+        warning.in_full = f"{place}: {getattr(message, 'in_full', message)}"
+        warn(warning)
 
     return warn_within
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    """Such as "1 target" or "1,200 targets"."""
+    plural = "" if number == 1 else "s"
+    return f"{number:,} {noun}{plural}"
 
 
 @functools.lru_cache(maxsize=4096)
@@ -65,7 +68,8 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 def spreadsheet_text(text: str) -> str:
     """Return a CSV cell's text so that no spreadsheet takes it for a formula, not even one that splits at `;`."""
     text = _INNER_FORMULA.sub("'", text)
-    return f"'{text}" if text.startswith(("\t", "\r")) or text.lstrip().startswith(tuple("=+-@＝＋－＠")) else text
+    like_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(tuple("=+-@＝＋－＠"))
+    return f"'{text}" if like_formula else text
 
 
 def distinct(names: Sequence[str]) -> list[str]:

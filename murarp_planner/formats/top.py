@@ -29,14 +29,16 @@ def load_top(path: str | os.PathLike[str], *, turn_radius: float = 0.0, sensor_e
 def parse_top(text: str, *, turn_radius: float = 0.0, sensor_error: float = 0.0) -> Scenario:
     lines = [(number, line.replace(";", " ").split()) for number, line in enumerate(text.splitlines(), 1)]
     lines = [(number, cells) for number, cells in lines if cells]
-    if not is_top(text) or len(lines) < 5 or any(len(cells) != 2 for _, cells in lines[:3]):
+    header = [cells for _, cells in lines[:3]]
+    points = lines[3:]
+    if not is_top(text) or len(points) < 2 or any(len(cells) != 2 for cells in header):
         raise InputError("a TOP file has the lines `n COUNT`, `m COUNT` and `tmax LENGTH`, then at least two points")
-    (_, count), (_, vehicles), (_, budget) = (cells for _, cells in lines[:3])
-    if values.whole_number("n", count) != len(lines) - 3:
-        raise InputError(f"n is {count}, but {len(lines) - 3} points follow")
+    count, vehicles, budget = (value for _key, value in header)
+    if values.whole_number("n", count) != len(points):
+        raise InputError(f"n is {count}, but {len(points)} points follow")
     if values.whole_number("m", vehicles) > MAX_UAVS:
         raise LimitError(f"m is {vehicles}; the limit is {MAX_UAVS}")
-    start, *targets, end = (_point(str(index), *line) for index, line in enumerate(lines[3:]))
+    start, *targets, end = (_point(str(index), number, cells) for index, (number, cells) in enumerate(points))
     endurance = values.number("tmax", budget)
     fleet = tuple(
         Uav(f"uav{index + 1}", start.position, 1.0, turn_radius, endurance, sensor_error, landing=end.position)

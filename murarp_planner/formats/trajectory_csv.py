@@ -30,6 +30,7 @@ def _rows(route: Route, frame: LocalFrame | None) -> bytes:
     kept = np.append(np.diff(samples.t) >= _SHORTEST_STEP, True)
     kept[0] = True
     table = np.column_stack(columns)[kept]
+    # One format for the whole table is much quicker than one call a row.
     row = _cell(route.uav).replace("%", "%%") + ",%.6f" * 5 + (",%.8f,%.8f\n" if frame else "\n")
     return (row.encode() * len(table)) % tuple(table.ravel().tolist())
 

@@ -8,10 +8,14 @@ from murarp_planner.formats.text import fold
 from murarp_planner.model import checks
 from murarp_planner.model.errors import InputError
 
+# 12, 1.5, 1,5 or 2e3
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+# 1,234 or 1.234, where the mark may group thousands or begin the decimals
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+# 1,234,567.8, 1 234,5 or 12,34,567: `group` stands between groups of digits, and `mark` before the decimals
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[ ',._])(\d{2,3}(?P=group))*\d{3}((?!(?P=group))(?P<mark>[.,])\d*)?")
 _PART = r"\d+(?:[.,]\d+)?"
+# 37°02'54", 37:02:54, 37 2.9 or 37d2m
 _SEXAGESIMAL = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<degrees>{_PART})(?: ?(?:°|deg|d|度)|(?=[: ]|$))"
     rf"(?:[: ]?(?P<minutes>{_PART})(?: ?(?:'|min|m|分)|(?=[: ]|$))"
@@ -27,10 +31,11 @@ _LEADING = re.compile(rf"(?P<side>{_HEMISPHERE}) ?(?P<angle>.*)", re.IGNORECASE)
 _TRAILING = re.compile(rf"(?P<angle>.*?) ?(?P<side>{_HEMISPHERE})", re.IGNORECASE)
 _LOOK_ALIKES = str.maketrans("−–—‐‑’‘′´`”“″º˚٫٬", "-----'''''\"\"\"°°.'")
 _ANSWERS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
-_MAX_LENGTH = 100
+_MAX_LENGTH = 100  # characters; longer text is no number, and is kept from the patterns
 
 
 def _tidy(text: str) -> str:
+    """Replace look-alike characters by ASCII's, and remove invisible ones and needless spaces."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_LOOK_ALIKES))
         text = "".join(letter for letter in text if unicodedata.category(letter) != "Cf")
@@ -52,7 +57,9 @@ def decimal_mark(value: object) -> str | None:
         return None
     if grouped := _GROUPED.fullmatch(text):
         return grouped["mark"] or {",": ".", ".": ","}.get(grouped["group"])
-    return next((mark for mark in ".," if mark in text), None) if _PLAIN.fullmatch(text) else None
+    if not _PLAIN.fullmatch(text):
+        return None
+    return next((mark for mark in ".," if mark in text), None)
 
 
 def is_ambiguous(value: object) -> bool:
@@ -72,16 +79,19 @@ def number(name: str, value: object, decimal: str | None = None) -> float:
                 f"{name} is {value!r}, which may be {text.replace(',', '')} or {text.replace(',', '.')}: "
                 "write it in one of these ways"
             )
-        return float(text.replace(mark, "." if mark == (decimal or ".") else ""))
+        is_decimal_mark = mark == (decimal or ".")
+        return float(text.replace(mark, "." if is_decimal_mark else ""))
     if not _PLAIN.fullmatch(text):
-        if not (grouped := _GROUPED.fullmatch(text)):
+        grouped = _GROUPED.fullmatch(text)
+        if not grouped:
             raise _refusal(name, "a number", value)
         text = text.replace(grouped["group"], "")
     return checks.number(name, float(text.replace(",", ".")))
 
 
 def whole_number(name: str, value: object) -> int:
-    if not (result := number(name, value)).is_integer():
+    result = number(name, value)
+    if not result.is_integer():
         raise _refusal(name, "a whole number", value)
     return int(result)
 
@@ -95,8 +105,8 @@ def degrees(axis: str, value: object) -> float:
         return checks.number(axis, float(text.replace(",", ".")))
     if re.search(r"\d ?(m|min) ?[\d.,]+s", text):  # in 37d2m53s the s means seconds
         text = re.sub(r"(?<=\d)s(?!ec)", '"', text, count=1)
-    sided = _LEADING.fullmatch(text) or _TRAILING.fullmatch(text)
-    parts = _SEXAGESIMAL.fullmatch(sided["angle"] if sided else text)
+    with_hemisphere = _LEADING.fullmatch(text) or _TRAILING.fullmatch(text)
+    parts = _SEXAGESIMAL.fullmatch(with_hemisphere["angle"] if with_hemisphere else text)
     if not parts:
         raise _refusal(axis, "degrees, such as 37.0483 or 37°02'54\"N", value)
     whole, minutes, seconds = (
@@ -104,12 +114,16 @@ def degrees(axis: str, value: object) -> float:
     )
     if max(minutes, seconds) > 60 or (whole % 1 and parts["minutes"]) or (minutes % 1 and parts["seconds"]):
         raise _refusal(axis, "whole degrees, then minutes and seconds of at most 60", value)
-    side = _HEMISPHERES[axis].get(sided["side"].lower()) if sided else None
-    if sided and side is None:
-        raise InputError(f"{axis} is {value!r}, on the wrong axis: latitude and longitude look swapped")
-    if side == 1 and parts["sign"] == "-":
-        raise InputError(f"{axis} is {value!r}, whose sign and hemisphere disagree")
-    return (side or (-1 if parts["sign"] == "-" else 1)) * (whole + minutes / 60 + seconds / 3600)
+    negative = parts["sign"] == "-"
+    sign = -1 if negative else 1
+    if with_hemisphere:
+        hemisphere = with_hemisphere["side"].lower()
+        if hemisphere not in _HEMISPHERES[axis]:
+            raise InputError(f"{axis} is {value!r}, on the wrong axis: latitude and longitude look swapped")
+        sign = _HEMISPHERES[axis][hemisphere]
+        if sign == 1 and negative:
+            raise InputError(f"{axis} is {value!r}, whose sign and hemisphere disagree")
+    return sign * (whole + minutes / 60 + seconds / 3600)
 
 
 def yes_or_no(name: str, value: object) -> bool:

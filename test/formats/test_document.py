@@ -2,7 +2,7 @@ import pytest
 
 from murarp_planner import InputError, LimitError
 from murarp_planner.formats.document import parse_document
-from murarp_planner.formats.markup import parse_xml
+from murarp_planner.formats.safe_xml import parse_xml
 
 
 def test_yaml_scalars_keep_their_spelling():

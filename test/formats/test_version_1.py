@@ -11,7 +11,7 @@ import yaml
 import murarp_planner as api
 from murarp_planner import Point, Separation, Target, Wind, load_plan, load_scenario, validate
 from murarp_planner.airspace import with_zones_named
-from murarp_planner.formats.gis.layer import Source
+from murarp_planner.formats.gis.layer import SourceFile
 from murarp_planner.formats.plan_json import plan_from_data, plan_to_data
 from murarp_planner.formats.records import keys_of
 from murarp_planner.formats.scenario.zones import ZoneFile
@@ -24,7 +24,7 @@ KEYS = {  # by the key that they stand under
     "scenario": ("version", "aircraft_types", "earthquake", *keys_of(api.Scenario)),
     "fleet": ("aircraft", "enabled", *BEARINGS, *keys_of(api.Uav)),
     "airborne": ("bearing_deg", *keys_of(api.Airborne)),
-    "targets": ("id", "name", "weight", "missed", *keys_of(Source), *keys_of(api.TargetOutcome)),
+    "targets": ("id", "name", "weight", "missed", *keys_of(SourceFile), *keys_of(api.TargetOutcome)),
     "earthquake": keys_of(Earthquake),
     "wind": keys_of(Wind),
     "no_fly_zones": ("holes", *keys_of(api.NoFlyZone), *keys_of(ZoneFile)),

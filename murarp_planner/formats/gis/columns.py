@@ -1,15 +1,16 @@
-"""Which column holds what."""
+"""Which column holds what. A role is what a column means to us, such as "lat" or "weight", whatever its header says."""
 
 import functools
 import re
 import unicodedata
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from murarp_planner.formats.gis.layer import Source
+from murarp_planner.formats.gis.layer import SourceFile
 from murarp_planner.formats.text import fold, suggestion
 from murarp_planner.model.errors import InputError
 
-# For each role, groups of names in order of preference. HXL tags are among them.
+# For each role, groups of names in order of preference. Those with # are tags of the Humanitarian Exchange Language.
 _NAMES = {
     "lat": (
         "lat latitude latitud latitudine breite breitengrad breedtegraad enlem lintang szerokość širina широта "
@@ -50,12 +51,22 @@ _GROUPS = {role: [frozenset(map(fold, group.split())) for group in groups] for r
 KNOWN_NAMES = frozenset(name for groups in _GROUPS.values() for group in groups for name in group)
 
 _WITHIN_LONGER_NAMES = ("lat", "lon", "weight", "priority")  # as in "GPS latitude"
-_ORDINARY_WORDS = frozenset(map(fold, ("long", "länge", "breite", "długość", "szerokość")))
+_ORDINARY_WORDS = frozenset(map(fold, ("long", "länge", "breite", "długość", "szerokość")))  # as in "long name"
+_MOST_WORDS = 5  # a header with more is a sentence, and is not searched word by word
 
 
-def find_columns(role: str, source: Source, columns: Sequence[str], tags: Sequence[str] = ()) -> list[int]:
+class _Spellings(NamedTuple):
+    """The folded forms under which a header may match a name, from the strictest."""
+
+    whole: set[str]
+    parts: set[str]  # without its unit, or each of its languages
+    words: set[str]
+
+
+def find_columns(role: str, source: SourceFile, columns: Sequence[str], tags: Sequence[str] = ()) -> list[int]:
     """Return the columns that fit a role best: the one named in `source`, or else those with a usual name."""
-    if (wanted := source.column(role)) is not None:
+    wanted = source.column(role)
+    if wanted is not None:
         if found := named_columns(wanted, columns, tags):
             return found
         if role == "weight" and fold(wanted) == "none":
@@ -70,33 +81,38 @@ def name_like_columns(columns: Sequence[str]) -> list[int]:
     return [
         index
         for index, name in enumerate(columns)
-        if _spellings(name)[2] & _GROUPS["name"][0] or name.endswith(("名", "名称", "名稱"))
+        if _spellings(name).words & _GROUPS["name"][0] or name.endswith(("名", "名称", "名稱"))
     ]
 
 
 def named_columns(wanted: str, columns: Sequence[str], tags: Sequence[str] = ()) -> list[int]:
     """A column is named by its header, its HXL tag, or its number from 1."""
-    by_number = [int(wanted) - 1] if re.fullmatch(r"[1-9]\d{0,5}", wanted) and int(wanted) <= len(columns) else []
-    return (
-        [index for index, name in enumerate(columns) if name == wanted]
-        or [index for names in (columns, tags) for index, name in enumerate(names) if fold(name) == fold(wanted) != ""]
-        or by_number
-    )
+    exact = [index for index, name in enumerate(columns) if name == wanted]
+    if exact:
+        return exact
+    folded = fold(wanted)
+    alike = [index for names in (columns, tags) for index, name in enumerate(names) if fold(name) == folded]
+    if folded and alike:
+        return alike
+    if re.fullmatch(r"[1-9]\d{0,5}", wanted) and int(wanted) <= len(columns):
+        return [int(wanted) - 1]
+    return []
 
 
 def usual_columns(role: str, columns: Sequence[str], tags: Sequence[str] = ()) -> list[int]:
-    spellings = [[_spellings(name) for name in names] for names in (columns, tags)]
+    """Return the columns with a usual name for a role. The preferred name wins, then the strictest match."""
+    forms = _Spellings._fields if role in _WITHIN_LONGER_NAMES else ("whole", "parts")
     for group in _GROUPS[role]:
-        for level in range(3 if role in _WITHIN_LONGER_NAMES else 2):
-            for names in spellings:
-                if found := [index for index, levels in enumerate(names) if levels[level] & group]:
+        for form in forms:
+            for names in (columns, tags):
+                found = [index for index, name in enumerate(names) if getattr(_spellings(name), form) & group]
+                if found:
                     return found
     return []
 
 
 @functools.lru_cache(maxsize=4096)
-def _spellings(name: str) -> tuple[set[str], set[str], set[str]]:
-    """A header whole, then without its unit or as each of its languages, then word by word."""
+def _spellings(name: str) -> _Spellings:
     name = unicodedata.normalize("NFKC", name[:200])
     parts = {re.sub(r"[(\[].*", "", name, flags=re.DOTALL), *re.split(r"[/\n]", name)}
     if name.startswith("#"):
@@ -105,4 +121,6 @@ def _spellings(name: str) -> tuple[set[str], set[str], set[str]]:
     words = set(map(fold, re.split(r"[\W_\d]+|(?<=[a-z])(?=[A-Z])", name)))
     if re.fullmatch(r"long[\W_]*(dd|deg|dec|dms|wgs).*|(gps|geo)[\W_]*long", name, re.IGNORECASE):
         words.add("lon")
-    return {fold(name)}, set(map(fold, parts)), words - _ORDINARY_WORDS if len(words) <= 5 else set()
+    if len(words) > _MOST_WORDS:
+        words = set()
+    return _Spellings(whole={fold(name)}, parts=set(map(fold, parts)), words=words - _ORDINARY_WORDS)

@@ -4,29 +4,34 @@ import math
 from collections.abc import Callable, Iterable
 
 from murarp_planner.formats.gis.layer import Pair
-from murarp_planner.formats.places import Placer, geo_point
+from murarp_planner.formats.places import PositionConverter, geo_point
 from murarp_planner.formats.text import Warn, fold
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint, Point
 
-Interpret = Callable[[float, float], Point | GeoPoint]  # of east and north
+ToPosition = Callable[[float, float], Point | GeoPoint]  # of east and north
 
 WGS84 = "EPSG:4326"
 LOCAL = "local"
 
 
-def interpretation(
-    crs: str | None, samples: Iterable[Pair], usual: str | None, placer: Placer, warn: Warn
-) -> Interpret:
-    """Decide for a whole file. `usual` is what its kind of coordinates mean with no CRS; x and y may mean either."""
+def choose_conversion(
+    crs: str | None, samples: Iterable[Pair], usual: str | None, converter: PositionConverter, warn: Warn
+) -> ToPosition:
+    """Return the function that turns a file's coordinates into positions. It is `Point` itself for local metres.
+
+    With no `crs`, the `samples` of its coordinates and the fleet's kind of position decide. `usual` is what such a file
+    normally holds, or None for columns x and y, which may be degrees or metres.
+    """
     if crs is None:
         fits = [abs(east) <= 360 and abs(north) <= 180 for east, north in samples if east or north]
-        crs = _undeclared(usual, sum(fits) >= len(fits) / 2, placer, warn)
+        like_degrees = fits.count(True) >= len(fits) / 2
+        crs = _undeclared(usual, like_degrees, converter, warn)
     if fold(crs) == LOCAL:
-        if placer.geographic:
+        if converter.geographic:
             raise InputError("its positions are local metres, but the fleet's are lat and lon")
         return Point
-    if placer.geographic is False and placer.frame is None:
+    if converter.geographic is False and converter.frame is None:
         raise InputError(
             "its positions are on the Earth, but the fleet's are x and y: give each home as lat and lon "
             "(or, if the file is in the fleet's metres, give its CRS as `local`)"
@@ -34,14 +39,14 @@ def interpretation(
     return _to_wgs84(crs)
 
 
-def _undeclared(usual: str | None, like_degrees: bool, placer: Placer, warn: Warn) -> str:
-    if usual is None and placer.geographic is False:
+def _undeclared(usual: str | None, like_degrees: bool, converter: PositionConverter, warn: Warn) -> str:
+    if usual is None and converter.geographic is False:
         return LOCAL
     if like_degrees:
         if usual is None:
             warn("x and y were read as longitude and latitude")
         return WGS84
-    if placer.geographic:
+    if converter.geographic:
         raise InputError(
             "its coordinates are not degrees: they look like projected metres, and it has no CRS. "
             "Name it with --crs, or `crs:` in the scenario, such as EPSG:32653"
@@ -51,7 +56,7 @@ def _undeclared(usual: str | None, like_degrees: bool, placer: Placer, warn: War
     return LOCAL
 
 
-def _to_wgs84(name: str) -> Interpret:
+def _to_wgs84(name: str) -> ToPosition:
     if name == WGS84:
         return lambda east, north: geo_point(north, east)
     import pyproj
@@ -65,14 +70,14 @@ def _to_wgs84(name: str) -> Interpret:
         raise InputError(f"the CRS {name[:60]!r} is unknown; name it with --crs, such as EPSG:32653") from None
     in_degrees = crs.is_geographic
 
-    def interpret(east: float, north: float) -> GeoPoint:
+    def to_position(east: float, north: float) -> GeoPoint:
         if east == north == 0:
             return geo_point(0, 0)  # a placeholder in any CRS
         if in_degrees:
-            geo_point(north, east)
+            geo_point(north, east)  # only to refuse impossible degrees, with a helpful message
         lon, lat = transformer.transform(east, north)
         if not math.isfinite(lon + lat):
             raise InputError(f"({east:.10g}, {north:.10g}) is no place in the CRS {crs.name!r}")
         return geo_point(lat, lon)
 
-    return interpret
+    return to_position

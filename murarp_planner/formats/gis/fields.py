@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from murarp_planner.formats import values
 from murarp_planner.formats.gis.columns import find_columns, name_like_columns
-from murarp_planner.formats.gis.layer import Layer, Row, Source
+from murarp_planner.formats.gis.layer import Layer, Row, SourceFile
 from murarp_planner.formats.text import Warn
 from murarp_planner.model.errors import InputError
 
@@ -18,7 +18,9 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 
 
 class Fields:
-    def __init__(self, layer: Layer, source: Source, warn: Warn) -> None:
+    """Reads a layer's cells by the role of their column, such as "weight". columns.py lists the roles."""
+
+    def __init__(self, layer: Layer, source: SourceFile, warn: Warn) -> None:
         self.layer = layer
         self._source = source
         self._warn = warn
@@ -45,8 +47,10 @@ class Fields:
     def name(self, *roles: str) -> str:
         """How a message names the columns with these roles."""
         columns = [column for role in roles for column in self.columns(role)]
-        names = (repr(self.layer.columns[column]) if self.layer.columns[column] else column + 1 for column in columns)
-        return f"column{'s' * (len(columns) > 1)} {' and '.join(map(str, names))}"
+        headers = self.layer.columns
+        names = [repr(headers[column]) if headers[column] else str(column + 1) for column in columns]
+        noun = "columns" if len(columns) > 1 else "column"
+        return f"{noun} {' and '.join(names)}"
 
     def require_metres(self, *roles: str) -> None:
         """Refuse a header such as "radius (km)", whose unit would otherwise be ignored."""
@@ -69,16 +73,19 @@ class Fields:
 
     def text(self, row: Row, role: str) -> str:
         """A name on one line, the same however its accents were stored."""
-        text = "".join(
-            values.text(role, cell if isinstance(cell, float) else str(cell)) for cell in self.cells(row, role)[:1]
-        )
+        cells = self.cells(row, role)
+        if not cells:
+            return ""
+        cell = cells[0]
+        text = values.text(role, cell if isinstance(cell, float) else str(cell))
         text = _CONTROL.sub(" ", unicodedata.normalize("NFC", text))
         return " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
 
     def decimal_mark(self, *roles: str) -> str | None:
         """What settles a number such as 1,234 in these columns: their other numbers, or else the coordinates."""
         cells = [cell for row in self.layer.rows for role in roles for cell in self.cells(row, role)]
-        if (example := next(filter(values.is_ambiguous, cells), None)) is None:
+        example = next(filter(values.is_ambiguous, cells), None)
+        if example is None:
             return None
         places = [
             cell for role in ("lat", "lon", "x", "y") for row in self.layer.rows for cell in self.cells(row, role)

@@ -1,9 +1,9 @@
 """GeoJSON, with the `crs` member of its 2008 edition, and plain lists of records."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
-from murarp_planner.formats.gis.layer import Geometry, Layer, feature_layer
+from murarp_planner.formats.gis.layer import Feature, Layer, feature_layer
 from murarp_planner.formats.text import fold
 from murarp_planner.model.errors import InputError
 
@@ -19,7 +19,7 @@ def read_geojson(data: Any) -> Layer:
     return feature_layer(_features(features), _crs(members.get("crs")))
 
 
-def _features(features: list[Any]) -> Iterator[tuple[str, Mapping[str, object], Geometry | None]]:
+def _features(features: list[Any]) -> Iterator[Feature]:
     for number, feature in enumerate(features, 1):
         label = f"feature {number}"
         members = _members(feature)
@@ -30,11 +30,11 @@ def _features(features: list[Any]) -> Iterator[tuple[str, Mapping[str, object], 
             properties = properties if isinstance(properties, dict) else {}
             if members.get("id") is not None and "id" not in _members(properties):
                 properties = {"id": members["id"], **properties}
-            yield label, properties, _members(members.get("geometry")) or None
+            yield Feature(label, properties, _members(members.get("geometry")) or None)
         elif "type" in members and members.keys() & {"coordinates", "geometries"}:
-            yield label, {}, members
+            yield Feature(label, {}, members)  # a bare geometry
         else:
-            yield f"entry {number}", feature, None
+            yield Feature(f"entry {number}", feature, None)  # a plain record
 
 
 def _members(data: object) -> dict[str, Any]:

@@ -5,18 +5,20 @@ import sqlite3
 import struct
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from murarp_planner.formats.files import MAX_DEPTH, MAX_FILE_SIZE, TOO_DEEP
-from murarp_planner.formats.gis.layer import Geometry, Layer, Source, choose_layer, feature_layer
+from murarp_planner.formats.gis.layer import Feature, Geometry, Layer, SourceFile, choose_layer, feature_layer
 from murarp_planner.model.errors import InputError, LimitError
 
 SIGNATURE = b"SQLite format 3\0"
 
-_ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
+_HEADER_BYTES = 8  # of a geometry; its envelope follows, and then the WKB
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)  # by bits 1 to 3 of the header's flags
 _MAX_STEPS = 500  # of 100,000 SQLite instructions each; a view could run for ever
+# How a GeometryCollection begins in WKB: in either byte order, and with or without Z and M.
 _COLLECTIONS = [struct.pack(f"{order}BI", flag, 7 + 1000 * z) for flag, order in enumerate("><") for z in range(4)]
 _LAYERS = """
     SELECT table_name, column_name, organization, organization_coordsys_id, definition
@@ -24,7 +26,7 @@ _LAYERS = """
 """
 
 
-def read_geopackage(content: bytes, source: Source) -> Layer:
+def read_geopackage(content: bytes, source: SourceFile) -> Layer:
     steps = itertools.count()
     try:
         with _connect(content) as database:
@@ -34,9 +36,9 @@ def read_geopackage(content: bytes, source: Source) -> Layer:
             table = choose_layer("layer", list(layers), source.layer)
             column, organisation, code, definition = layers[table]
             crs = f"EPSG:{code}" if str(organisation).upper() == "EPSG" else str(definition)
-            defined = "[" in crs or crs.startswith("EPSG")
+            defined = ("[" in crs or crs.startswith("EPSG")) and "Undefined" not in crs[:40]
             features = _features(database, table, str(column))
-            return feature_layer(features, crs if defined and "Undefined" not in crs[:40] else None)
+            return feature_layer(features, crs if defined else None)
     except sqlite3.Error as error:
         raise InputError(f"the GeoPackage cannot be read: {error}") from None
 
@@ -66,24 +68,23 @@ def _refuse_functions(action: int, *_details: str | None) -> int:
     return sqlite3.SQLITE_DENY if action == sqlite3.SQLITE_FUNCTION else sqlite3.SQLITE_OK
 
 
-def _features(
-    database: sqlite3.Connection, table: str, column: str
-) -> Iterator[tuple[str, Mapping[str, object], Geometry | None]]:
+def _features(database: sqlite3.Connection, table: str, column: str) -> Iterator[Feature]:
     quoted = table.replace('"', '""')
     cursor = database.execute(f'SELECT * FROM "{quoted}"')
     names = [description[0] for description in cursor.description]
     for number, row in enumerate(cursor, 1):
         cells = dict(zip(names, row, strict=True))
         blob = next((cells.pop(name) for name in names if name.lower() == column.lower()), None)
-        yield f"feature {number}", cells, _geometry(blob)
+        yield Feature(f"feature {number}", cells, _geometry(blob))
 
 
 def _geometry(blob: object) -> Geometry | None:
     import shapely
 
-    if not isinstance(blob, bytes) or len(blob) < 8:
+    if not isinstance(blob, bytes) or len(blob) < _HEADER_BYTES:
         return None
-    wkb = blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
+    flags = blob[3]
+    wkb = blob[_HEADER_BYTES + _ENVELOPE_BYTES[flags >> 1 & 7] :]
     if sum(map(wkb.count, _COLLECTIONS)) > MAX_DEPTH:
         raise LimitError(TOO_DEEP)
     try:

@@ -3,23 +3,28 @@
 import re
 from xml.etree.ElementTree import Element
 
-from murarp_planner.formats.gis.layer import Geometry, Layer, Source, choose_layer, feature_layer
-from murarp_planner.formats.markup import LINE
+from murarp_planner.formats.gis.crs import WGS84
+from murarp_planner.formats.gis.layer import Feature, Geometry, Layer, SourceFile, choose_layer, feature_layer
+from murarp_planner.formats.safe_xml import LINE
 from murarp_planner.formats.text import Warn, count
 
 
-def read_kml(root: Element, source: Source, warn: Warn) -> Layer:
+def read_kml(root: Element, source: SourceFile, warn: Warn) -> Layer:
     if source.layer is not None:
         folders = [(_text(folder, "name"), folder) for tag in ("document", "folder") for folder in root.iter(tag)]
         chosen = choose_layer("folder", [name for name, _ in folders], source.layer)
         scopes = [folder for name, folder in folders if name == chosen]
     else:
         scopes = [root]
-    if links := sum(1 for _ in root.iter("networklink")):
+    links = sum(1 for _ in root.iter("networklink"))
+    if links:
         warn(f"{count(links, 'network link')} not followed: save what they show in the file itself")
     placemarks = dict.fromkeys(placemark for scope in scopes for placemark in scope.iter("placemark"))
-    features = ((f"placemark at line {mark.get(LINE)}", _properties(mark), _geometry(mark)) for mark in placemarks)
-    return feature_layer(features, "EPSG:4326")
+    return feature_layer(map(_feature, placemarks), WGS84)
+
+
+def _feature(placemark: Element) -> Feature:
+    return Feature(f"placemark at line {placemark.get(LINE)}", _properties(placemark), _geometry(placemark))
 
 
 def _properties(placemark: Element) -> dict[str, object]:

@@ -3,7 +3,7 @@
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from murarp_planner.formats import values
 from murarp_planner.formats.text import fold, listing, suggestion
@@ -19,7 +19,7 @@ Geometry = Mapping[str, Any]  # as in GeoJSON
 
 
 @dataclass(frozen=True, kw_only=True)
-class Source:
+class SourceFile:
     """A file and how to read it. The fields are keys of the scenario file, and options of the command line."""
 
     file: str
@@ -37,7 +37,16 @@ class Source:
     skip_bad_rows: bool = False
 
     def column(self, role: str) -> str | None:
+        """The column that the user has named for a role, if any."""
         return getattr(self, f"{role}_column", None)
+
+
+class Feature(NamedTuple):
+    """One object of a map file."""
+
+    label: str  # how a message names it
+    properties: Mapping[str, object]
+    geometry: Geometry | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,15 +54,15 @@ class Row:
     label: str  # how a message names it
     cells: Mapping[int, object]  # by column; none that is empty
     geometry: Geometry | None = None
-    fault: str = ""
+    fault: str = ""  # why it cannot be used, if the reader knows that already
 
 
 @dataclass(frozen=True, kw_only=True)
 class Layer:
     columns: Sequence[str]
     rows: Sequence[Row]
-    tags: Sequence[str] = ()  # second names of the columns, from an HXL row
-    mapped: bool = False  # positions come from the rows' geometry, not from columns
+    tags: Sequence[str] = ()  # second names of the columns, from a row of Humanitarian Exchange Language tags
+    has_geometry: bool = False  # positions come from the rows' geometry, not from columns
     crs: str | None = None
 
 
@@ -61,7 +70,7 @@ def is_empty(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
-def check_extent(rows: int, columns: int = 0) -> None:
+def check_extent(rows: int = 0, columns: int = 0) -> None:
     if rows > MAX_ROWS:
         raise LimitError(f"there are more rows or features than the limit of {MAX_ROWS:,}; cut the file to the area")
     if columns > MAX_COLUMNS:
@@ -73,17 +82,19 @@ def check_lines(lines: int) -> None:
         raise LimitError(f"there are more rows, blank ones included, than the limit of {MAX_LINES:,}")
 
 
-def feature_layer(
-    features: Iterable[tuple[str, Mapping[str, object], Geometry | None]], crs: str | None = None
-) -> Layer:
-    """Gather labels, properties and geometries. Each property's name is a column."""
+def feature_layer(features: Iterable[Feature], crs: str | None = None) -> Layer:
+    """Make a row of each feature. Each property's name is a column."""
     columns: dict[str, int] = {}
     rows = []
-    for label, properties, geometry in features:
-        cells = {columns.setdefault(name, len(columns)): value for name, value in properties.items()}
-        rows.append(Row(label, {column: cell for column, cell in cells.items() if not is_empty(cell)}, geometry))
+    for feature in features:
+        cells = {}
+        for name, value in feature.properties.items():
+            column = columns.setdefault(name, len(columns))
+            if not is_empty(value):
+                cells[column] = value
+        rows.append(Row(feature.label, cells, feature.geometry))
         check_extent(len(rows), len(columns))
-    return Layer(columns=list(columns), rows=rows, mapped=any(row.geometry for row in rows), crs=crs)
+    return Layer(columns=list(columns), rows=rows, has_geometry=any(row.geometry for row in rows), crs=crs)
 
 
 def choose_layer(kind: str, names: Sequence[str], wanted: str | None) -> str:
@@ -94,7 +105,9 @@ def choose_layer(kind: str, names: Sequence[str], wanted: str | None) -> str:
         if len(names) > 1:
             raise InputError(f"choose one {kind} with --layer, or `layer:` in the scenario: {listing(names, 40)}")
         return names[0]
-    for name in sorted(names, key=lambda name: name != wanted):
+    if wanted in names:
+        return wanted
+    for name in names:
         if fold(name) == fold(wanted):
             return name
     raise InputError(f"there is no {kind} {wanted!r}; {suggestion(wanted, names)}")
@@ -145,12 +158,14 @@ def _items(data: object) -> Sequence[Any]:
 
 
 def _pair(data: object) -> Pair:
-    if len(items := _items(data)) < 2:
+    items = _items(data)
+    if len(items) < 2:
         raise InputError(f"a position needs two coordinates, not {reprlib.repr(data)}")
     return values.number("a coordinate", items[0]), values.number("a coordinate", items[1])
 
 
 def _path(data: object, fewest: int) -> list[Pair]:
-    if len(path := [_pair(item) for item in _items(data)]) < fewest:
+    path = [_pair(item) for item in _items(data)]
+    if len(path) < fewest:
         raise InputError(f"a line or ring has {len(path)} corners, but needs at least {fewest}")
     return path

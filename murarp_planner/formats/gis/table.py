@@ -2,48 +2,69 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
-from itertools import chain, islice
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice, zip_longest
+from typing import NamedTuple
 
 from murarp_planner.formats import values
 from murarp_planner.formats.gis.columns import find_columns, named_columns, usual_columns
-from murarp_planner.formats.gis.layer import Layer, Row, Source, check_extent, is_empty
-from murarp_planner.formats.text import Notice, Warn, fold, listing
+from murarp_planner.formats.gis.layer import Layer, Row, SourceFile, check_extent, is_empty
+from murarp_planner.formats.text import ListWarning, Warn, fold, listing
 from murarp_planner.model.errors import InputError
 
 HEADER_ROWS = 100  # how far down the header may be, blank rows aside
 
-Line = tuple[int, Sequence[object]]  # a row's number and cells
-
-_HXL_TAG = re.compile(r"#[a-z]\w*(\s*\+\w+)*", re.IGNORECASE)
+_HXL_TAG = re.compile(r"#[a-z]\w*(\s*\+\w+)*", re.IGNORECASE)  # of the Humanitarian Exchange Language, as #geo+lat
 _TOTAL = re.compile(r"(grand|sub)?(totals?|totale|sum|summe|gesamt|toplam|jumlah|итого|всего|合計|合计|总计|計)")
 _UNIT = re.compile(r"|m|met(er|re)s?|dd|dms|(decimal)?deg(rees?)?[ne]?|units?|wgs84|度|[ne]")
 _PLACE_ROLES = ("lat", "lon", "x", "y", "position")
 
 
-def first_lines(lines: Iterable[Line]) -> list[Line]:
-    return list(islice((line for line in lines if not all(map(is_empty, line[1]))), HEADER_ROWS))
+class RawRow(NamedTuple):
+    """A row as the file has it. It may be a title, a header, data or a note."""
+
+    number: int  # from 1
+    cells: Sequence[object]
 
 
-def find_header(head: Sequence[Line], source: Source) -> int | None:
-    """Return the index of the first row that names the position's columns."""
-    for pairs in ((("lat", "lon"), ("x", "y")), (("position",),)):
-        for index, (_, cells) in enumerate(head):
-            check_extent(0, len(cells))
-            for roles in pairs:
-                found = [_columns(role, source, _names(cells))[:1] for role in roles]
-                if all(found) and len({columns[0] for columns in found}) == len(roles):
-                    return index
+class _Header(NamedTuple):
+    columns: list[str]
+    tags: list[str]
+    data_start: int  # the index of the first row after it
+
+
+def first_lines(lines: Iterable[RawRow]) -> list[RawRow]:
+    """The rows in which the header is looked for."""
+    filled = (line for line in lines if not all(map(is_empty, line.cells)))
+    return list(islice(filled, HEADER_ROWS))
+
+
+def find_header(head: Sequence[RawRow], source: SourceFile) -> int | None:
+    """Return the index of the first row that names a pair of coordinates, or else a column of whole positions."""
+    for index, line in enumerate(head):
+        check_extent(columns=len(line.cells))
+        names = _names(line.cells)
+        if _has_pair("lat", "lon", source, names) or _has_pair("x", "y", source, names):
+            return index
+    for index, line in enumerate(head):
+        if _columns("position", source, _names(line.cells)):
+            return index
     return None
 
 
-def missing_header(head: Sequence[Line], source: Source) -> InputError:
+def _has_pair(role: str, other_role: str, source: SourceFile, names: Sequence[str]) -> bool:
+    columns = _columns(role, source, names)
+    others = _columns(other_role, source, names)
+    return bool(columns and others) and columns[0] != others[0]
+
+
+def missing_header(head: Sequence[RawRow], source: SourceFile) -> InputError:
     """Explain why `find_header` found none."""
     if not head:
         return InputError("the file is empty")
-    number, cells = max(head[:20], key=lambda line: sum(not is_empty(cell) for cell in line[1]))
+    number, cells = max(head[:20], key=lambda line: sum(1 for cell in line.cells if not is_empty(cell)))
     for role in _PLACE_ROLES:
-        find_columns(role, source, _names(cells))
+        find_columns(role, source, _names(cells))  # raises a better error if the user named a column that is not there
     return InputError(
         f"found no pair of columns for latitude and longitude, or x and y; row {number} has "
         f"{listing((repr(name[:40]) for name in _names(cells)), 30)}. "
@@ -51,66 +72,89 @@ def missing_header(head: Sequence[Line], source: Source) -> InputError:
     )
 
 
-def table_layer(lines: Iterable[Line], source: Source, warn: Warn) -> Layer:
+def table_layer(lines: Iterable[RawRow], source: SourceFile, warn: Warn) -> Layer:
+    """Make a layer of the rows below the header. Notes, units and totals are left out, with a warning."""
     rest = iter(lines)
     head = first_lines(rest)
-    if (start := find_header(head, source)) is None:
+    start = find_header(head, source)
+    if start is None:
         raise missing_header(head, source)
-    columns, tags, first = _header(head, start, source)
+    columns, tags, data_start = _header(head, start, source)
     places = [column for role in _PLACE_ROLES for column in _columns(role, source, columns, tags)]
+    # A title above the header needs no warning, but a row there that looks like data does.
+    notes = [number for number, cells in head[:start] if all(_digits_in(cells, places)) and len(cells) >= len(columns)]
     rows: list[Row] = []
-    notes = [number for number, cells in head[:start] if _has_digits(cells, places) and len(cells) >= len(columns)]
-    previous = head[first - 1][0] if first else 0
+    last_row_number = 0
+    previous = head[data_start - 1].number if data_start else 0
     in_footer = False
-    for number, cells in chain(head[first:], rest):
+    for number, cells in chain(head[data_start:], rest):
         filled = {column: cell for column, cell in enumerate(cells) if not is_empty(cell)}
         if not filled:
             continue
-        placed = _has_digits(cells, places, any)
         # After a gap, a lone sentence is a footnote. A lone name is a target that lacks its position.
-        in_footer = bool(rows) and len(filled) == 1 and not placed and (in_footer or number > previous + 1)
+        is_lone_text = len(filled) == 1 and not any(_digits_in(cells, places))
+        after_gap = number > previous + 1
+        in_footer = bool(rows) and is_lone_text and (in_footer or after_gap)
         previous = number
         if _is_note(cells, columns, places, is_first=not rows) or (in_footer and _is_sentence(*filled.values())):
             notes.append(number)
             continue
-        overflow = f"it has {max(filled) + 1} cells, but the header has {len(columns)}" * (max(filled) >= len(columns))
-        rows.append(Row(f"row {number}", filled, fault=overflow and f"{overflow}: is a separator inside a value?"))
+        width = max(filled) + 1
+        fault = ""
+        if width > len(columns):
+            fault = f"it has {width} cells, but the header has {len(columns)}: is a separator inside a value?"
+        rows.append(Row(f"row {number}", filled, fault=fault))
+        last_row_number = number
         check_extent(len(rows))
     if len(rows) > 2 and _is_total(rows[-1], rows[:-1], places):
-        notes.append(int(rows.pop().label.split()[-1]))
+        rows.pop()
+        notes.append(last_row_number)
     if notes:
-        warn(Notice("these rows were taken for notes, units or totals, and are not targets: ", notes))
+        warn(ListWarning("these rows were taken for notes, units or totals, and are not targets: ", notes))
     return Layer(columns=columns, tags=tags, rows=rows)
 
 
-def _header(head: Sequence[Line], start: int, source: Source) -> tuple[list[str], list[str], int]:
-    """Return the columns' names and tags, and the index of the first row of data."""
-    names = _names(head[start][1])
-    above = _names(head[start - 1][1]) if start else []
-    below = _names(head[start + 1][1]) if start + 1 < len(head) else []
-    numbered = [wanted for role in _PLACE_ROLES if (wanted := source.column(role)) and wanted not in names]
-    places = [column for wanted in numbered if wanted.isdigit() for column in named_columns(wanted, names)]
-    if places and all(re.match(r"\W*[NSEW]?\W*\d", names[column]) for column in places):
-        return [""] * max(len(cells) for _, cells in head), [], start  # there is no header
+def _header(head: Sequence[RawRow], start: int, source: SourceFile) -> _Header:
+    """Read the header that `find_header` found at `start`, with any second row of names or tags."""
+    names = _names(head[start].cells)
+    above = _names(head[start - 1].cells) if start else []
+    below = _names(head[start + 1].cells) if start + 1 < len(head) else []
+    if _is_data(names, source):
+        width = max(len(line.cells) for line in head)
+        return _Header(columns=[""] * width, tags=[], data_start=start)
     if _are_tags(names):
-        return [*above, *names[len(above) :]] if len(above) > 1 else names, names, start + 1
-    if sum(map(bool, above)) > 1:  # a header on two rows
-        names += [""] * (len(above) - len(names))
-        names = [name or upper for name, upper in zip(names, [*above, *[""] * len(names)], strict=False)]
-    return (names, below, start + 2) if _are_tags(below) else (names, [], start + 1)
+        columns = [*above, *names[len(above) :]] if len(above) > 1 else names
+        return _Header(columns, tags=names, data_start=start + 1)
+    if sum(1 for name in above if name) > 1:  # a header on two rows
+        names = [name or upper for name, upper in zip_longest(names, above, fillvalue="")]
+    if _are_tags(below):
+        return _Header(names, tags=below, data_start=start + 2)
+    return _Header(names, tags=[], data_start=start + 1)
+
+
+def _is_data(names: Sequence[str], source: SourceFile) -> bool:
+    """Whether the file has no header: the user gave the position's columns by number, and they hold coordinates."""
+    places = []
+    for role in _PLACE_ROLES:
+        wanted = source.column(role)
+        if wanted and wanted.isdigit() and wanted not in names:
+            places += named_columns(wanted, names)
+    return bool(places) and all(re.match(r"\W*[NSEW]?\W*\d", names[column]) for column in places)
 
 
 def _is_note(cells: Sequence[object], columns: Sequence[str], places: Sequence[int], *, is_first: bool) -> bool:
+    """Whether a row is the header again, a comment, a total with no position, or a first row of units."""
     names = _names(cells)
     if names == list(columns):  # two exports joined
         return True
-    if _has_digits(cells, places, any) and not all(_UNIT.fullmatch(fold(name)) for name in _at(names, places)):
+    position = _at(names, places)
+    only_units = all(_UNIT.fullmatch(fold(name)) for name in position)
+    if any(_digits_in(cells, places)) and not only_units:
         return False
     opening = next(filter(None, names))
     if opening.startswith("#") or _TOTAL.fullmatch(fold(opening)):
         return True
-    in_place = _at(names, places)
-    return is_first and all(in_place) and all(_UNIT.fullmatch(fold(name)) for name in in_place)
+    return is_first and all(position) and only_units
 
 
 def _is_total(row: Row, above: Sequence[Row], places: Sequence[int]) -> bool:
@@ -128,15 +172,16 @@ def _is_sentence(cell: object) -> bool:
     return bool(re.search(r"[:：※*©]|\.$", str(cell).strip())) or len(str(cell).split()) > 5
 
 
-def _has_digits(cells: Sequence[object], columns: Sequence[int], quantifier: Callable[..., bool] = all) -> bool:
-    return quantifier(re.search(r"\d", name) for name in _at(_names(cells), columns))
+def _digits_in(cells: Sequence[object], columns: Sequence[int]) -> list[bool]:
+    """For each of these columns, whether its cell has a digit."""
+    return [bool(re.search(r"\d", name)) for name in _at(_names(cells), columns)]
 
 
 def _at(names: Sequence[str], columns: Sequence[int]) -> list[str]:
     return [names[column] if column < len(names) else "" for column in columns]
 
 
-def _columns(role: str, source: Source, names: Sequence[str], tags: Sequence[str] = ()) -> list[int]:
+def _columns(role: str, source: SourceFile, names: Sequence[str], tags: Sequence[str] = ()) -> list[int]:
     wanted = source.column(role)
     return usual_columns(role, names, tags) if wanted is None else named_columns(wanted, names, tags)
 

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from murarp_planner.formats.gis.layer import Layer, Source, check_extent, check_lines, choose_layer
-from murarp_planner.formats.gis.table import Line, find_header, first_lines, table_layer
-from murarp_planner.formats.text import Notice, Warn, prefixed
+from murarp_planner.formats.gis.layer import Layer, SourceFile, check_extent, check_lines, choose_layer
+from murarp_planner.formats.gis.table import RawRow, find_header, first_lines, table_layer
+from murarp_planner.formats.text import ListWarning, Warn, prefixed
 from murarp_planner.model.errors import InputError
 
 
-def read_xlsx(content: bytes, source: Source, warn: Warn) -> Layer:
+def read_xlsx(content: bytes, source: SourceFile, warn: Warn) -> Layer:
     import openpyxl
 
     try:
@@ -26,14 +26,17 @@ def read_xlsx(content: bytes, source: Source, warn: Warn) -> Layer:
         raise InputError(f"the workbook is damaged, or holds XML that is not allowed: {error}") from None
 
 
-def _read_sheet(sheets: dict[str, Any], source: Source, warn: Warn) -> Layer:
+def _read_sheet(sheets: dict[str, Any], source: SourceFile, warn: Warn) -> Layer:
     names = list(sheets)
     if source.layer is None:
         heads = {name: first_lines(_lines(sheet)) for name, sheet in sheets.items()}
         filled = [name for name in names if heads[name]]
-        names = [name for name in filled if find_header(heads[name], source) is not None] or (filled or names)[:1]
-        if others := [name for name in filled if name not in names]:
-            warn(Notice("these sheets have no positions, and were not read: ", others))
+        names = [name for name in filled if find_header(heads[name], source) is not None]
+        if not names:
+            names = (filled or list(sheets))[:1]  # reading it will say what it lacks
+        others = [name for name in filled if name not in names]
+        if others:
+            warn(ListWarning("these sheets have no positions, and were not read: ", others))
     name = choose_layer("sheet", names, source.layer)
     layer = table_layer(_lines(sheets[name]), source, prefixed(warn, f"sheet {name!r}"))
     prefix = f"sheet {name!r}, " if len(sheets) > 1 else ""
@@ -41,7 +44,7 @@ def _read_sheet(sheets: dict[str, Any], source: Source, warn: Warn) -> Layer:
     return replace(layer, rows=[replace(row, label=prefix + row.label, fault="") for row in layer.rows])
 
 
-def _lines(sheet: Any) -> Iterator[Line]:
+def _lines(sheet: Any) -> Iterator[RawRow]:
     sheet.reset_dimensions()  # many programs write a wrong size, which would cut rows off
     for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
         check_lines(number)
@@ -49,5 +52,5 @@ def _lines(sheet: Any) -> Iterator[Line]:
             cells = list(row)
             while cells[-1] is None:
                 cells.pop()
-            check_extent(0, len(cells))
-            yield number, cells
+            check_extent(columns=len(cells))
+            yield RawRow(number, cells)

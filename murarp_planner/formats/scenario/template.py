@@ -93,8 +93,10 @@ def scenario_template(
     frame = LocalFrame(origin) if origin else None
 
     def place(point: Point) -> str:
-        geo = frame.to_geo(point) if frame else None
-        return f"lat: {geo.lat:.6f}, lon: {geo.lon:.6f}" if geo else f"x: {point.x:.1f}, y: {point.y:.1f}"
+        if frame is None:
+            return f"x: {point.x:.1f}, y: {point.y:.1f}"
+        geo = frame.to_geo(point)
+        return f"lat: {geo.lat:.6f}, lon: {geo.lon:.6f}"
 
     given = [frame.to_local(site) for site in sites] if frame else []
     homes = [given[index % len(given)] for index in range(uavs)] if given else _homes(targets, uavs)
@@ -105,7 +107,7 @@ def scenario_template(
     if source:
         lines = [f"  {key}: {json.dumps(value, ensure_ascii=False)}" for key, value in source.items()]
     else:
-        lines = [f"  - {{id: {t.id}, {place(t.position)}, weight: {t.weight:g}}}" for t in targets]
+        lines = [f"  - {{id: {target.id}, {place(target.position)}, weight: {target.weight:g}}}" for target in targets]
         lines.append("# targets: {file: sites.csv, weight_column: population}")
     return _TEMPLATE.format(
         home_note="" if given else _HOME_NOTE,
@@ -119,11 +121,13 @@ def scenario_template(
 def _homes(targets: Sequence[Target], uavs: int) -> list[Point]:
     """One beside the middle target of each slice along the targets' longer side, so that a first plan is not empty."""
     places = np.array([(target.position.x, target.position.y) for target in targets])
-    ordered = places[np.argsort(places[:, np.ptp(places, axis=0).argmax()], kind="stable")]
+    longer_axis = np.ptp(places, axis=0).argmax()
+    ordered = places[np.argsort(places[:, longer_axis], kind="stable")]
     homes = []
     for index, part in enumerate(np.array_split(ordered, uavs)):
         part = part if len(part) else ordered
-        x, y = part[np.hypot(*(part - np.median(part, axis=0)).T).argmin()]
+        from_median = np.hypot(*(part - np.median(part, axis=0)).T)
+        x, y = part[from_median.argmin()]
         angle = math.tau * index / uavs
         homes.append(Point(x + _OFFSET * math.cos(angle), y + _OFFSET * math.sin(angle)))
     return homes

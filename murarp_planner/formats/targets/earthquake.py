@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from murarp_planner.formats.shakemap import read_shakemap
-from murarp_planner.formats.text import Notice, Warn
+from murarp_planner.formats.text import ListWarning, Warn
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.checks import number_field
 from murarp_planner.model.errors import InputError
@@ -32,8 +32,11 @@ class Earthquake:
     def __post_init__(self) -> None:
         number_field(self, "magnitude", optional=True, at_least=3, at_most=10)
         number_field(self, "depth_km", optional=True, at_least=0, at_most=700)
-        described = (self.epicenter, self.magnitude, self.depth_km)
-        if any(value is not None for value in described) if self.shakemap else None in described[:2]:
+        if self.shakemap:
+            valid = self.epicenter is None and self.magnitude is None and self.depth_km is None
+        else:
+            valid = self.epicenter is not None and self.magnitude is not None
+        if not valid:
             raise InputError("give either shakemap, or epicenter and magnitude (and perhaps depth_km)")
 
 
@@ -86,9 +89,10 @@ def _mapped_intensity(
             f"{path}: every target is outside the grid, which spans lat {shakemap.lat[0]:g} to {shakemap.lat[-1]:g} "
             f"and lon {shakemap.lon[0]:g} to {shakemap.lon[-1]:g}; is it the right earthquake?"
         )
-    if outside := [target.id for target, within in zip(targets, inside, strict=True) if not within]:
+    outside = [target.id for target, within in zip(targets, inside, strict=True) if not within]
+    if outside:
         message = f"{path}: {len(outside):,} of {len(targets):,} targets are outside the grid"
-        warn(Notice(f"{message}, so their intensity is estimated from the epicentre: ", outside))
+        warn(ListWarning(f"{message}, so their intensity is estimated from the epicentre: ", outside))
     distance = _distance(places, frame.to_local(shakemap.epicenter))
     estimate = predicted_intensity(shakemap.magnitude, shakemap.depth_km, distance)
     return np.where(inside, intensity, np.minimum(intensity, estimate))

@@ -7,55 +7,54 @@ from collections.abc import Iterator
 
 from murarp_planner.formats import values
 from murarp_planner.formats.files import MAX_DEPTH, TOO_DEEP, located
-from murarp_planner.formats.gis.crs import WGS84, interpretation
+from murarp_planner.formats.gis.crs import WGS84, choose_conversion
 from murarp_planner.formats.gis.fields import Fields
-from murarp_planner.formats.gis.layer import Pair, Row, Shape, Source
-from murarp_planner.formats.places import Placer
+from murarp_planner.formats.gis.layer import Pair, Row, Shape, SourceFile
+from murarp_planner.formats.places import PositionConverter
 from murarp_planner.formats.text import Warn, listing
 from murarp_planner.model.errors import InputError, LimitError
 from murarp_planner.model.place import Point
 
 _SAMPLES = 200  # rows that decide whether coordinates are degrees
-_ANGLE_PARTS = (
-    "deg|grad|°|度",
-    "min|分",
-    "sec|se[gk]|秒",
-    r"hem|dir|ref|n\W?s|e\W?w",
-)  # in the headers of a split angle
+# What the headers say where an angle is split over columns: degrees, minutes, seconds and hemisphere.
+_ANGLE_PARTS = ("deg|grad|°|度", "min|分", "sec|se[gk]|秒", r"hem|dir|ref|n\W?s|e\W?w")
 
 
 class Positions:
-    def __init__(self, fields: Fields, source: Source, placer: Placer, warn: Warn) -> None:
+    """Decides once where a layer keeps its positions and in which CRS, and then reads them row by row."""
+
+    def __init__(self, fields: Fields, source: SourceFile, converter: PositionConverter, warn: Warn) -> None:
         self._fields = fields
-        self._placer = placer
+        self._converter = converter
         self.lines: list[str] = []  # rows that are lines, and count as their middle
         self._roles = self._choose(source)
         self._split = {axis: self._angle_columns(axis) for axis in ("lat", "lon")}
         self._decimal = fields.decimal_mark(*self._roles) if self._roles == ("x", "y") else None
-        declared = None if self._roles and fields.layer.mapped else fields.layer.crs
+        declared = None if self._roles and fields.layer.has_geometry else fields.layer.crs
         if source.crs and declared and source.crs != declared:
             warn(f"it declares its own CRS, but was read as {source.crs}")
         usual = None if self._roles == ("x", "y") else WGS84
         crs = source.crs or declared
-        if self._roles == ("lat", "lon") and crs is None and placer.geographic is not True:
+        if self._roles == ("lat", "lon") and crs is None and converter.geographic is not True:
             crs = WGS84
-        self._interpret = interpretation(crs, self._samples(), usual, placer, warn)
-        if self._interpret is Point:
+        self._to_position = choose_conversion(crs, self._samples(), usual, converter, warn)
+        if self._to_position is Point:
             fields.require_metres(*self._roles)
-        self.lines.clear()
+        self.lines.clear()  # of the rows that were read as samples
 
     def of(self, row: Row) -> list[Point]:
+        """Return the row's position in the local frame. A feature with several points has several."""
         pairs = self._pairs(row)
         with located(self._fields.name(*self._roles)) if self._roles else contextlib.nullcontext():
-            return [self._placer.localise(self._interpret(*pair)) for pair in pairs]
+            return [self._converter.to_local(self._to_position(*pair)) for pair in pairs]
 
-    def _choose(self, source: Source) -> tuple[str, ...]:
+    def _choose(self, source: SourceFile) -> tuple[str, ...]:
         """The roles of the columns that hold the position; none where the geometry does."""
         choices: list[tuple[str, ...]] = [("lat", "lon"), ("x", "y")]
-        if self._placer.geographic is False or source.crs:
+        if self._converter.geographic is False or source.crs:
             choices.reverse()
         named = [roles for roles in choices if any(map(source.column, roles))]
-        if self._fields.layer.mapped and not named:
+        if self._fields.layer.has_geometry and not named:
             return ()
         for roles in named or [*choices, ("position",)]:
             if all(map(self._fields.columns, roles)):
@@ -81,30 +80,34 @@ class Positions:
             return shape.points
         if not shape.polygons:
             self.lines.append(row.label)
-        return [_inside(shape)]
+        return [_representative_point(shape)]
 
     def _angle_columns(self, axis: str) -> list[int]:
         """The columns in order, where degrees, minutes and perhaps seconds and the hemisphere each have their own."""
         columns = self._fields.columns(axis)
         headers = self._fields.layer.columns
-        parts = [[c for c in columns if re.search(part, headers[c], re.IGNORECASE)] for part in _ANGLE_PARTS]
+        parts = []
+        for pattern in _ANGLE_PARTS:
+            parts.append([column for column in columns if re.search(pattern, headers[column], re.IGNORECASE)])
+        degrees, minutes, *_ = parts
         ordered = [column for part in parts for column in part]
-        is_split = len(parts[0]) == len(parts[1]) == 1 and sorted(ordered) == columns
+        is_split = len(degrees) == 1 and len(minutes) == 1 and sorted(ordered) == columns
         return ordered if is_split else []
 
     def _angle(self, row: Row, axis: str) -> float:
-        if not (columns := self._split[axis]):
+        columns = self._split[axis]
+        if not columns:
             return self._fields.read(row, axis, lambda cell: values.degrees(axis, cell))
         with located(self._fields.name(axis)):
             return values.degrees(axis, " ".join(values.text(axis, row.cells.get(column)) for column in columns))
 
     def _coordinate(self, name: str, axis: str, cell: object) -> float:
-        if self._placer.geographic and isinstance(cell, str) and re.search("[°º]", cell):
+        if self._converter.geographic and isinstance(cell, str) and re.search("[°º]", cell):
             return values.degrees(axis, cell)
         return values.number(name, cell, self._decimal)
 
 
-def _inside(shape: Shape) -> Pair:
+def _representative_point(shape: Shape) -> Pair:
     """A point inside the largest polygon, its centre if possible, or else the middle of the longest line."""
     import shapely
 
@@ -135,15 +138,18 @@ def _shape_in_cell(cell: object) -> Shape:
     if surveyed := re.fullmatch(r"(-?\d+\.\d+ -?\d+\.\d+)( -?[\d.]+){1,2}", text):  # ODK adds height and accuracy
         text = surveyed[1]
     for separator in (";", r",\s", r"(?<=[NS])[\s,]+", ",", r"\s+"):
-        if len(parts := re.split(separator, text)) == 2:
-            return Shape(points=[(values.degrees("lon", parts[1]), values.degrees("lat", parts[0]))])
+        parts = re.split(separator, text)
+        if len(parts) == 2:
+            lat, lon = parts
+            return Shape(points=[(values.degrees("lon", lon), values.degrees("lat", lat))])
     raise InputError(f"the position must be WKT, or latitude then longitude, not {text[:40]!r}")
 
 
 def _wkt(text: str) -> Shape:
     import shapely
 
-    if max(itertools.accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", text))) > MAX_DEPTH:
+    steps = (1 if bracket == "(" else -1 for bracket in re.findall("[()]", text))
+    if max(itertools.accumulate(steps)) > MAX_DEPTH:
         raise LimitError(TOO_DEEP)
     try:
         return Shape.of(shapely.from_wkt(text).__geo_interface__)

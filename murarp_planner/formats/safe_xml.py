@@ -22,12 +22,13 @@ def parse_xml(content: bytes, warn: Warn, encoding: str | None = None) -> Elemen
     blank_lines = text[: len(text) - len(text.lstrip())].count("\n")
     parser = expat.ParserCreate("utf-8")
     builder = TreeBuilder()
-    depth = elements = 0
+    depth = 0
+    elements = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth, elements
-        depth = depth + 1
-        elements = elements + 1
+        depth += 1
+        elements += 1
         if depth > MAX_DEPTH:
             raise LimitError(TOO_DEEP)
         if elements > MAX_ELEMENTS:
@@ -47,7 +48,8 @@ def parse_xml(content: bytes, warn: Warn, encoding: str | None = None) -> Elemen
     parser.StartElementHandler = start
     parser.EndElementHandler = end
     parser.CharacterDataHandler = builder.data
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    parser.EntityDeclHandler = refuse_entity
+    parser.SkippedEntityHandler = refuse_entity
     try:
         parser.Parse(text.lstrip().encode(), True)
     except expat.ExpatError as error:
