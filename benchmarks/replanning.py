@@ -15,7 +15,7 @@ import numpy as np
 
 from murarp_planner import GeoPoint, NoFlyZone, Plan, Point, Scenario, Separation, Target, Uav, Wind, plan, warm_up
 from murarp_planner.formats.geotiff import read_terrain
-from murarp_planner.operations.replanning.decision import ReplanProblem
+from murarp_planner.operations.replanning.problem import ReplanProblem, prepare_problem
 from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.operations.simulation.driver import SimulatedMission
 
@@ -118,7 +118,7 @@ def moments(scenario: Scenario, count: int) -> Iterator[ReplanProblem]:
     run = SimulatedMission(scenario, ControllerSettings(time_limit=3)).launch()
     for index in range(count):
         run.fly(until=60.0 + 20 * index)
-        replan = run.planner.monitor.mission.prepare(run.now, LEAD)
+        replan = prepare_problem(run.planner.monitor.mission, run.now, LEAD)
         yield replace(replan, scenario=replace(replan.scenario, terrain=scenario.terrain))
 
 

@@ -7,20 +7,20 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from benchmarks.soak.judge import Verdict, judge
+from benchmarks.soak.judge import Findings, judge
 from benchmarks.soak.mission import SoakMission
 from murarp_planner import warm_up
 
 _FAULTS = ("underground", "zone", "separation", "battery", "not home", "Path", "error")
 
 
-def fly(seed: int) -> tuple[Verdict, Counter[str]]:
+def fly(seed: int) -> tuple[Findings, Counter[str]]:
     with tempfile.TemporaryDirectory() as folder:
         record = SoakMission(seed, Path(folder)).run()
-    verdict = judge(record)
-    for kind, text in verdict.faults:
+    findings = judge(record)
+    for kind, text in findings.faults:
         print(f"seed {seed}: {kind}: {text}", file=sys.stderr, flush=True)
-    return verdict, record.mishaps + Counter({"plans": record.plans, "flights": len(record.flights)})
+    return findings, record.mishaps + Counter({"plans": record.plans, "flights": len(record.flights)})
 
 
 def main() -> int:
@@ -31,22 +31,23 @@ def main() -> int:
     options = parser.parse_args()
     with ProcessPoolExecutor(options.jobs, initializer=warm_up) as pool:
         results = list(pool.map(fly, range(options.first_seed, options.first_seed + options.missions)))
-    verdicts = [verdict for verdict, _ in results]
-    faults = Counter(kind for verdict in verdicts for kind, _ in verdict.faults)
-    excused = sum((verdict.excused for verdict in verdicts), Counter())
+    all_findings = [findings for findings, _ in results]
+    faults = Counter(kind for findings in all_findings for kind, _ in findings.faults)
+    excused = sum((findings.excused for findings in all_findings), Counter())
+    events = sum((counts for _, counts in results), Counter())
     rows = {
         "Missions": len(results),
-        "Hours flown": round(sum(verdict.flight_time for verdict in verdicts) / 3600),
-        **{name.capitalize(): count for name, count in sorted(sum((c for _, c in results), Counter()).items())},
+        "Hours flown": round(sum(findings.flight_time for findings in all_findings) / 3600),
+        **{name.capitalize(): count for name, count in sorted(events.items())},
         **{f"FAULT: {kind}": faults[kind] for kind in _FAULTS},
         "Zones entered that came too late to avoid": excused["zone"],
         "Losses of separation that were reported": excused["separation"],
-        "Least height above the ground away from the depots, m": round(min(v.least_height for v in verdicts)),
+        "Least height above the ground away from the depots, m": round(min(each.least_height for each in all_findings)),
     }
     print("| Count | |\n|---|---|")
     for name, value in rows.items():
         print(f"| {name} | {value:,} |")
-    return int(bool(faults))
+    return 1 if faults else 0
 
 
 if __name__ == "__main__":

@@ -14,8 +14,8 @@ from murarp_planner import Point, Wind
 from murarp_planner.operations.alarms import AlarmKind
 from murarp_planner.operations.errors import Code, PlannerError
 from murarp_planner.operations.inputs.ordering import MessageInfo
+from murarp_planner.operations.inputs.reports import FleetEntry
 from murarp_planner.operations.inputs.store import ReceivedList
-from murarp_planner.operations.inputs.telemetry import FleetEntry
 from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.operations.simulation.driver import SimulatedMission
 from murarp_planner.operations.simulation.fleet import TIME, Z

@@ -25,18 +25,18 @@ class Site:
 def make_site(rng: random.Random, folder: Path) -> Site:
     ground = _hills(rng)
     file = _write(ground, folder / "ground.tif")
-    vehicle = {"reserve": 0.2, "altitude": 70, "climb_rate": 3, "sink_rate": 2, "takeoff_time": 4, "landing_time": 4}
+    common = {"reserve": 0.2, "altitude": 70, "climb_rate": 3, "sink_rate": 2, "takeoff_time": 4, "landing_time": 4}
     fleet = (
-        Uav("plane1", DEPOTS[0], 20, 50, rng.uniform(380, 480), 0.3, **vehicle),
-        Uav("plane2", DEPOTS[0], 22, 60, rng.uniform(380, 480), 0.2, **vehicle),
-        Uav("copter", DEPOTS[1], 14, 0, rng.uniform(420, 520), 0.2, type="multirotor", corner_time=2, **vehicle),
+        Uav("plane1", DEPOTS[0], 20, 50, rng.uniform(380, 480), 0.3, **common),
+        Uav("plane2", DEPOTS[0], 22, 60, rng.uniform(380, 480), 0.2, **common),
+        Uav("copter", DEPOTS[1], 14, 0, rng.uniform(420, 520), 0.2, type="multirotor", corner_time=2, **common),
     )
-    targets = tuple(Target(f"t{i}", _about(rng, 400, 1700), rng.randint(1, 9)) for i in range(14))
+    targets = tuple(Target(f"t{i}", _random_point(rng, 400, 1700), rng.randint(1, 9)) for i in range(14))
     scenario = Scenario(
         fleet,
         targets,
         wind=Wind(rng.uniform(1, 4), rng.uniform(0, 360), 0.5) if rng.random() < 0.7 else None,
-        no_fly_zones=[zone for i in range(2) if (zone := zone_at(rng, f"old{i}", _about(rng, 900, 1600)))],
+        no_fly_zones=[zone for i in range(2) if (zone := zone_at(rng, f"old{i}", _random_point(rng, 900, 1600)))],
         terrain=read_terrain(file, None, DEPOTS, clearance=40),
         separation=Separation(),
         revisit_threshold=0.1,
@@ -56,7 +56,7 @@ def zone_at(rng: random.Random, name: str, centre: Point) -> NoFlyZone | None:
     return NoFlyZone(id=name, polygon=tuple(corners), clearance=10)
 
 
-def _about(rng: random.Random, nearest: float, farthest: float) -> Point:
+def _random_point(rng: random.Random, nearest: float, farthest: float) -> Point:
     distance = rng.uniform(nearest, farthest)
     bearing = rng.uniform(0, math.tau)
     return Point(distance * math.cos(bearing), distance * math.sin(bearing))
@@ -66,7 +66,7 @@ def _hills(rng: random.Random) -> np.ndarray:
     x, y = np.meshgrid(*[np.arange(PIXEL / 2 - HALF_WIDTH, HALF_WIDTH, PIXEL)] * 2)
     ground = np.full(x.shape, 1000.0)
     for _ in range(3):
-        top = _about(rng, 1200, 1700)
+        top = _random_point(rng, 1200, 1700)
         ground += rng.uniform(90, 160) * np.exp(-((x - top.x) ** 2 + (y - top.y) ** 2) / 450**2)
     return ground.astype(np.float32)
 

@@ -12,7 +12,7 @@ class AlarmKind(StrEnum):
     OFF_ROUTE = "off_route"
     CONFLICT = "conflict"
     NOT_SAVED = "not_saved"
-    OUTDATED = "outdated"  # the routes were made for another sky, or for other aircraft
+    OUTDATED = "outdated"  # the routes were made for another wind, other zones, terrain or aircraft
     CLOCK = "clock"  # a UAV's stamps are off the controller's clock, or that clock is missing or paused
     NOT_RESTORED = "not_restored"  # something that the routes depend on could not be had again after a restart
     SECOND_PLANNER = "second_planner"

@@ -5,11 +5,18 @@ import statistics
 import time
 from collections import deque
 from collections.abc import Callable
+from typing import NamedTuple
 
 _WINDOW = 0.3  # s of wall time for one measurement of the rate
+_RATES_KEPT = 7  # measurements, of which the median counts
 _PAUSE = 3.0  # s of wall time that a clock must stand still, or be missing, before that is reported
 _JUMP = 1.0  # s backwards; less is jitter
 _LATENCY = 2.0  # s of wall time that a message may take without its sender's clock being doubted
+
+
+class Instant(NamedTuple):
+    mission_time: float
+    wall_time: float
 
 
 class MissionClock:
@@ -29,8 +36,8 @@ class MissionClock:
         self.wall = wall
         self.latest = 0.0  # the last time read, or that of a state file
         self._moved_at = wall()
-        self._window_start: tuple[float, float] | None = None  # wall time and mission time
-        self._rates: deque[float] = deque(maxlen=7)
+        self._window_start: Instant | None = None
+        self._rates: deque[float] = deque(maxlen=_RATES_KEPT)
         self._median_rate = 1.0
 
     @property
@@ -61,15 +68,15 @@ class MissionClock:
         wall = self.wall()
         if step:
             if jump or self._window_start is None or wall - self._moved_at > _PAUSE / 2:
-                self._window_start = wall, now
-            self._measure(self._window_start, wall, now)
+                self._window_start = Instant(now, wall)
+            self._measure(self._window_start, Instant(now, wall))
             self._moved_at = wall
         self.latest = now
         return jump
 
-    def _measure(self, start: tuple[float, float], wall: float, now: float) -> None:
-        wall_before, before = start
-        if wall - wall_before >= _WINDOW:
-            self._rates.append((now - before) / (wall - wall_before))
+    def _measure(self, start: Instant, end: Instant) -> None:
+        wall_elapsed = end.wall_time - start.wall_time
+        if wall_elapsed >= _WINDOW:
+            self._rates.append((end.mission_time - start.mission_time) / wall_elapsed)
             self._median_rate = statistics.median(self._rates)
-            self._window_start = wall, now
+            self._window_start = end

@@ -15,7 +15,8 @@ from murarp_planner.operations.inputs.terrain import TerrainCache
 from murarp_planner.operations.inputs.topics import NO_FLY_ZONES, TARGETS
 from murarp_planner.operations.persistence.autosave import Autosave
 from murarp_planner.operations.persistence.recovery import TerrainRecovery
-from murarp_planner.operations.persistence.state import SavedInputs, SavedState
+from murarp_planner.operations.persistence.saved_inputs import SavedInputs
+from murarp_planner.operations.persistence.state import SavedState
 from murarp_planner.operations.persistence.state_file import StateFile
 from murarp_planner.operations.settings import ControllerSettings, settings_to_save
 from murarp_planner.operations.status import SearchResult, StatusReport
@@ -23,10 +24,11 @@ from murarp_planner.operations.tracking.mission_state import MissionState
 from murarp_planner.operations.tracking.pass_log import Observation
 
 # Finding UAVs on their routes and checking their separation are the costly parts of telemetry.
-_FOLLOW_INTERVAL = 0.5  # s between looks at mere positions
-_FOLLOWED_A_SECOND = 40  # UAVs; a larger fleet is looked at less often
-_LOOKED_AT_A_SECOND = 10  # the same for separation
-_LOOK_INTERVAL = 1.0  # s of wall time between checks of separation, which reach minutes ahead
+_FOLLOW_INTERVAL = 0.5  # s between updates from telemetry that holds only new positions
+_FOLLOW_RATE = 40  # UAVs a second; a larger fleet is updated less often
+_FOLLOWS_PER_TIMEOUT = 8  # updates within the silence timeout, at the least
+_SEPARATION_INTERVAL = 1.0  # s of wall time between checks of separation, which look minutes ahead
+_SEPARATION_RATE = 10  # UAVs a second; a larger fleet is checked less often
 _LATE = 4  # times the clock's tolerance, by which one status from the ground must be late to be reported
 
 
@@ -58,7 +60,7 @@ class _Milestones:
 
 
 class MissionMonitor:
-    """Give messages to `inputs`, and call `tick` about ten times a second. `announce` hears of each new status."""
+    """Messages go to `inputs` and `observe`, and `mission` is made from them. `announce` hears of each new status."""
 
     def __init__(
         self,
@@ -87,7 +89,7 @@ class MissionMonitor:
         self._autosave: Autosave | None = None
         self._followed: object = None
         self._followed_at = 0.0
-        self._looked_at = clock.wall()
+        self._separation_checked_at = clock.wall()
 
     def resume(self, state: SavedState) -> None:
         """Go on with a saved mission. The caller has restored its settings."""
@@ -120,12 +122,13 @@ class MissionMonitor:
         self.inputs.telemetry.expire_refusals(settings.fleet_timeout)
         self.inputs.wind.settle(self.clock.wall())
         uavs = len(self.mission.trackers)
-        interval = min(max(_FOLLOW_INTERVAL, uavs / _FOLLOWED_A_SECOND), self.mission.silence_timeout / 8)
-        rested = not 0 <= self.clock.now() - self._followed_at < interval or self.clock.fault
-        if rested or self._has_news():
+        interval = max(_FOLLOW_INTERVAL, uavs / _FOLLOW_RATE)
+        interval = min(interval, self.mission.silence_timeout / _FOLLOWS_PER_TIMEOUT)
+        followed_recently = 0 <= self.clock.now() - self._followed_at < interval
+        if not followed_recently or self.clock.fault or self._has_news():
             self.follow()
-        if self.clock.wall() > self._looked_at + max(_LOOK_INTERVAL, uavs / _LOOKED_AT_A_SECOND):
-            self._looked_at = self.clock.wall()
+        if self.clock.wall() > self._separation_checked_at + max(_SEPARATION_INTERVAL, uavs / _SEPARATION_RATE):
+            self._separation_checked_at = self.clock.wall()
             self.recovery.retry(self.mission, settings.terrain_source)
             self.mission.look_ahead(self.clock.now())
         self.record()
@@ -161,9 +164,10 @@ class MissionMonitor:
             return None
         known = known or Scenario(fleet, ())
         current = self.mission.current
+        targets = known.targets if TARGETS in elsewhere or inputs.targets is None else inputs.targets.items
         return Scenario(
             fleet,
-            known.targets if TARGETS in elsewhere or inputs.targets is None else inputs.targets.items,
+            targets,
             origin=inputs.origin,
             wind=inputs.wind.nearest(current.scenario.wind) if current else inputs.wind.mean,
             no_fly_zones=known.no_fly_zones if NO_FLY_ZONES in elsewhere else inputs.zones.items,
@@ -185,7 +189,8 @@ class MissionMonitor:
             return False
         self.mission.reset()
         self.inputs.telemetry.write_off()
-        self.recovery.cause = self.decision = ""
+        self.recovery.cause = ""
+        self.decision = ""
         self.last_search = SearchResult.NO_SEARCH
         self.record()
         return True
@@ -214,11 +219,12 @@ class MissionMonitor:
         recently = self.clock.now() - self.settings().fleet_timeout
         for name, sender in telemetry.senders.items():
             report = telemetry.reports.get(name)
+            lag = sender.lag(recently)
             if report and report.listed and report.heard is not None and sender.offset:
                 side = "behind" if sender.offset > 0 else "ahead of"
                 text = f"has a clock offset: its stamps are {abs(sender.offset):.0f} s {side} the planner's clock"
                 yield Alarm(AlarmKind.CLOCK, name, text)
-            elif not (report and report.uav.airborne) and (lag := sender.lag(recently)) > _LATE * self.clock.tolerance:
+            elif not (report and report.uav.airborne) and lag > _LATE * self.clock.tolerance:
                 # One message proves no offset, but a launch may come before the next.
                 text = f"may have a clock offset: its status came {lag:.0f} s after its stamp"
                 yield Alarm(AlarmKind.CLOCK, name, text)
@@ -234,7 +240,7 @@ class MissionMonitor:
     def record(self) -> None:
         """Save what has changed, and only then tell the world of it."""
         self.save()
-        self._sound_alarms()
+        self._update_alarms()
         shown = (_Milestones.of(self.mission), [alarm.identity for alarm in self.alarms], self.decision)
         if shown != self._announced:
             self._announced = shown
@@ -249,7 +255,7 @@ class MissionMonitor:
             started_with=self._started_with,
         )
 
-    def _sound_alarms(self) -> None:
+    def _update_alarms(self) -> None:
         before = {alarm.identity for alarm in self.alarms}
         alarms = [*self.mission.alarms(self.clock.now()), *self._own_alarms()]
         if self.recovery.cause:

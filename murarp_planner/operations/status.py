@@ -53,7 +53,7 @@ class StatusReport:
                 id=name,
                 target=listed.get(name),
                 passes=len(passes),
-                failed=sum(entry.verdict == Verdict.FAILED for entry in passes),
+                failed=sum(1 for entry in passes if entry.verdict == Verdict.FAILED),
                 confirmed=pass_log.confirmed(name),
                 missed=pass_log.missed(name, before=listed[name].missed if name in listed else 1.0),
             )

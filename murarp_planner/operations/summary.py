@@ -8,13 +8,14 @@ from murarp_planner.model.plan import Plan, RouteStatus
 
 
 def describe(plan: Plan) -> str:
-    visited = sum(outcome.visits > 0 for outcome in plan.targets)
-    flying = sum(bool(route.waypoints) for route in plan.routes)
+    visited = sum(1 for outcome in plan.targets if outcome.visits)
+    flying = sum(1 for route in plan.routes if route.waypoints)
     summary = (
         f"{flying} of {len(plan.routes)} UAVs visit {visited} of {len(plan.targets)} targets, "
         f"for an expected profit of {plan.expected_profit:.6g}"
     )
-    return "; ".join([summary, *([] if visited else why_empty(plan)), *plan.warnings])
+    reasons = [] if visited else why_empty(plan)
+    return "; ".join([summary, *reasons, *plan.warnings])
 
 
 def why_empty(plan: Plan) -> list[str]:
@@ -25,11 +26,11 @@ def why_empty(plan: Plan) -> list[str]:
         for reason, title in SKIP_TITLES.items()
         if skipped[reason]
     ]
-    hindered: dict[str, list[str]] = {}
+    uavs_by_reason: dict[str, list[str]] = {}
     for route in plan.routes:
         if route.reason and route.status != RouteStatus.FLYING:
-            hindered.setdefault(route.reason, []).append(route.uav)
+            uavs_by_reason.setdefault(route.reason, []).append(route.uav)
     return [
         ", ".join(fates) or "the list of targets is empty",
-        *(f"{listing(uavs)}: {reason}" for reason, uavs in hindered.items()),
+        *(f"{listing(uavs)}: {reason}" for reason, uavs in uavs_by_reason.items()),
     ]

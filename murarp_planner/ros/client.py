@@ -1,6 +1,7 @@
 """A small blocking client of the planner node, for ground stations."""
 
 import contextlib
+import threading
 import time
 import uuid
 from collections.abc import Callable, Iterable, Mapping
@@ -95,16 +96,13 @@ class PlannerClient:
         scenario_settings(scenario)  # refuses terrain that came from no file
         frame = LocalFrame(scenario.origin) if scenario.origin else None
         held = self._call(self._protections, srv.GetProtections.Request())
+        keeping = bool(held.airborne) and not lift_protections
         fleet_frame = held.tracked.header.frame_id
-        if (
-            held.airborne
-            and (fleet_frame == names.WGS84_FRAME) != (frame is not None)
-            and (held.tracked.uavs or not lift_protections)
-        ):
+        other_frame = (fleet_frame == names.WGS84_FRAME) != (frame is not None)
+        if other_frame and (keeping or held.tracked.uavs):
             raise PlannerError(ErrorCode.MIXED_FRAMES, f"the UAVs that are in the air are in frame {fleet_frame!r}")
         new = Protections.of(scenario)
         safer, lacking = with_all_kept(protections_from(held, frame), new)
-        keeping = bool(held.airborne) and not lift_protections
         chosen = safer if keeping else new
         scenario = replace(scenario, no_fly_zones=chosen.zones, wind=chosen.wind, separation=chosen.separation)
         messages = scenario_messages(scenario)
@@ -116,7 +114,8 @@ class PlannerClient:
             del messages[names.FLEET_STATUS]
         self.set_parameters(settings_for(scenario, chosen.terrain))
         self.publish(messages)
-        if unused := [uav.id for uav in scenario.fleet if uav.id in tracked or uav.id not in statuses]:
+        unused = [uav.id for uav in scenario.fleet if uav.id in tracked or uav.id not in statuses]
+        if unused:
             warn(f"the scenario's fleet does not count for those that telemetry shows in the air: {listing(unused)}")
         for protection in lacking:
             if keeping:
@@ -182,16 +181,16 @@ class PlannerClient:
     def plan_with_progress(self, progress: Callable[[Progress], bool | None], time_limit: float = 0.0) -> MissionPlan:
         """Use the `plan_mission` action. Once `progress` returns true, the best plan so far is published."""
         self._wait(self._action.server_is_ready, f"no planner offers {names.PLAN_ACTION}")
-        enough = []
+        enough = threading.Event()
 
         def on_feedback(message: Any) -> None:
             if progress(progress_from(message.feedback)):
-                enough.append(True)
+                enough.set()
 
         request = PlanMission.Goal(time_limit=float(time_limit), publish_if_cancelled=True)
         goal = self._result(self._action.send_goal_async(request, on_feedback), names.PLAN_ACTION)
         answer = goal.get_result_async()
-        self._wait(lambda: answer.done() or bool(enough), "no plan came", self._allowing(time_limit))
+        self._wait(lambda: answer.done() or enough.is_set(), "no plan came", self._timeout_for(time_limit))
         if not answer.done():
             goal.cancel_goal_async()
         result = self._result(answer, names.PLAN_ACTION).result
@@ -216,14 +215,14 @@ class PlannerClient:
                 self._node.destroy_subscription(subscription)
         return {route.uav: paths[route.uav] for route in plan.routes}
 
-    def _allowing(self, time_limit: float) -> float:
+    def _timeout_for(self, time_limit: float) -> float:
         return self.timeout + (time_limit if time_limit > 0 else 0.0)
 
     def _call(self, client: Any, request: Any, time_limit: float = 0.0) -> Any:
         self._wait(client.service_is_ready, f"no planner offers {client.service_name}")
         future = client.call_async(request)
         try:
-            return self._result(future, client.service_name, self._allowing(time_limit))
+            return self._result(future, client.service_name, self._timeout_for(time_limit))
         finally:
             client.remove_pending_request(future)
 

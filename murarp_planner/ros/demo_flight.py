@@ -19,14 +19,16 @@ from murarp_planner.ros.installation import share_directory
 from murarp_planner.ros.running import ros_session
 
 _DURATION = 45.0  # s of wall time for the longest endurance
-_LOST_AFTER = 0.2  # of the lost UAV's endurance
+_MOST_SPEED_UP = 200.0  # times real time
+_LOST_AFTER = 0.2  # share of the lost UAV's endurance
 _SETTLED = 4.0  # s of wall time with nobody in the air, after which no launch is coming
 
 
 def fly(file: Path, scenario: Scenario, namespace: str, time_limit: float, say: Callable[[str], None]) -> None:
     (planner,) = yaml.safe_load((share_directory() / "config" / "simulation.yaml").read_text()).values()
     parameters = {**planner["ros__parameters"], "scenario": json.dumps(str(file), ensure_ascii=False)}
-    speed_up = min(max(1.0, max(uav.endurance for uav in scenario.fleet) / _DURATION), 200.0)
+    longest_endurance = max(uav.endurance for uav in scenario.fleet)
+    speed_up = min(max(1.0, longest_endurance / _DURATION), _MOST_SPEED_UP)
     script: dict[str, object] = {"speed_up": speed_up}
     say(f"\nFlying a simulated fleet at {speed_up:.0f} times real time, with automatic replanning.")
     if len(scenario.fleet) > 1:
@@ -43,10 +45,11 @@ def fly(file: Path, scenario: Scenario, namespace: str, time_limit: float, say: 
             if node.poll() is not None or simulator.poll() is not None:
                 raise MurarpError("a node of the simulation has ended")
             rclpy.spin_once(watcher, timeout_sec=0.1)
-        confirmed = sum(target.confirmed for target in watcher.status.targets)
+        confirmed = sum(1 for target in watcher.status.targets if target.confirmed)
+        total_weight = sum(target.weight for target in scenario.targets)
         say(
             f"The fleet has landed after {watcher.plans} plans. {confirmed} of {len(scenario.targets)} targets are "
-            f"confirmed, worth {watcher.status.confirmed_profit:g} of {sum(t.weight for t in scenario.targets):g}."
+            f"confirmed, worth {watcher.status.confirmed_profit:g} of {total_weight:g}."
         )
         watcher.destroy_node()
 
@@ -69,7 +72,8 @@ class _Watcher(Node):
         return bool(self.plans) and time.monotonic() > self._active_at + _SETTLED
 
     def _on_plan(self, plan: MissionPlan) -> None:
-        self.plans, self._active_at = self.plans + 1, time.monotonic()
+        self.plans += 1
+        self._active_at = time.monotonic()
         self._started = self._started or seconds(plan.header.stamp)
 
     def _on_fleet(self, fleet: FleetStatus) -> None:

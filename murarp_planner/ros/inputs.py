@@ -67,9 +67,9 @@ class InputTopics:
             inputs.refuse(topic, error)
             return True
         finally:
-            self._log_news()
+            self._log_complaints()
 
-    def _log_news(self) -> None:
+    def _log_complaints(self) -> None:
         inputs = self._monitor.inputs
         log = self._monitor.log
         now = self._monitor.clock.wall()

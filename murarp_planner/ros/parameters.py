@@ -19,8 +19,10 @@ Settings = TypeVar("Settings")
 
 
 class NodeParameters(Generic[Settings]):
-    """Keeps `values` equal to the node's parameters. A value that is out of range, or that the dataclass refuses with
-    an InputError, is not set."""
+    """Keeps `values` equal to the node's parameters.
+
+    A value that is out of range, or that the dataclass refuses with an InputError, is not set.
+    """
 
     def __init__(self, node: Node, defaults: Settings) -> None:
         self.values = defaults

@@ -15,7 +15,7 @@ from murarp_planner.model.place import GeoPoint
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.msg import MissionArray, MissionPlan
 from murarp_planner.operations.inputs.store import Inputs
-from murarp_planner.operations.replanning.decision import PlanInForce
+from murarp_planner.operations.tracking.plan_in_force import PlanInForce
 from murarp_planner.ros import names
 from murarp_planner.ros.bridge.messages import missions_message
 from murarp_planner.ros.conversion.markers import markers_message, with_zones

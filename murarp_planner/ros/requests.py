@@ -1,4 +1,4 @@
-"""The `plan` service and the `plan_mission` action: two doors onto one job."""
+"""The `plan` service and the `plan_mission` action: two ways to ask the controller for a plan."""
 
 from collections.abc import Awaitable, Callable
 from typing import Any
@@ -36,7 +36,8 @@ class RequestServer:
         try:
             publication = await self._plan(request)
         except PlannerError as error:
-            response.error_code, response.message = error.code, str(error)
+            response.error_code = error.code
+            response.message = str(error)
             return response
         response.plan = publication.messages.mission_plan
         response.message = describe(publication.in_force.plan)
@@ -56,7 +57,10 @@ class RequestServer:
             goal.publish_feedback(feedback_message(progress))
 
         request = PlanRequest(
-            goal.request.time_limit, feed_back, goal.request.publish_if_cancelled, goal.is_cancel_requested
+            time_limit=goal.request.time_limit,
+            progress=feed_back,
+            publish_if_cancelled=goal.request.publish_if_cancelled,
+            cancelled=goal.is_cancel_requested,
         )
         self._goals[bytes(goal.goal_id.uuid)] = request
         result = await self._answer(request, PlanMission.Result())

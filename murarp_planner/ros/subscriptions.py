@@ -1,7 +1,7 @@
 """Hearing a topic from publishers of every quality of service."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from rclpy.callback_groups import CallbackGroup
 from rclpy.event_handler import SubscriptionEventCallbacks
@@ -22,7 +22,10 @@ _POLICIES = (
 )
 _REMEMBERED = 5000  # messages
 
-_Key = tuple[int, int]  # the nanosecond at which a message was published, and a hash of its content
+
+class _MessageId(NamedTuple):
+    published: int  # ns on the sender's wall clock
+    content: int  # a hash
 
 
 class Inbox:
@@ -38,7 +41,7 @@ class Inbox:
         self._type = message_type
         self._receive = receive
         self._depth = depth
-        self._delivered: dict[_Key, None] = {}  # oldest first
+        self._delivered: dict[_MessageId, None] = {}  # oldest first
         self._subscriptions = [
             node.create_subscription(
                 message_type,
@@ -54,8 +57,8 @@ class Inbox:
 
     def poll(self) -> None:
         """Hand over each new message once, in the order of publication, however many subscriptions deliver it."""
-        arrived: dict[_Key, bytes] = {}
-        live: set[_Key] = set()
+        arrived: dict[_MessageId, bytes] = {}
+        live: set[_MessageId] = set()
         for subscription, (_, durability) in zip(self._subscriptions, _POLICIES, strict=True):
             for key, serialized in self._take(subscription):
                 arrived[key] = serialized
@@ -64,19 +67,20 @@ class Inbox:
         for key in sorted(arrived.keys() - self._delivered.keys()):
             message = deserialize_message(arrived[key], self._type)
             stamp = seconds(message.header.stamp) if hasattr(message, "header") else 0.0
-            taken = self._receive(message, MessageInfo(stamp, key[0] / 1e9, live=key in live))
+            taken = self._receive(message, MessageInfo(stamp, key.published / 1e9, live=key in live))
             if taken or key in live:  # else a copy that is still on its way may show that it is news after all
                 self._remember(key)
 
-    def _take(self, subscription: Subscription) -> Iterator[tuple[_Key, bytes]]:
+    def _take(self, subscription: Subscription) -> Iterator[tuple[_MessageId, bytes]]:
         with subscription.handle:
             for _ in range(self._depth):
-                if (taken := subscription.handle.take_message(self._type, True)) is None:
+                taken = subscription.handle.take_message(self._type, True)  # True: leave it serialized
+                if taken is None:
                     return
                 serialized, info = taken
-                yield (info["source_timestamp"], hash(serialized)), serialized
+                yield _MessageId(info["source_timestamp"], hash(serialized)), serialized
 
-    def _remember(self, key: _Key) -> None:
+    def _remember(self, key: _MessageId) -> None:
         self._delivered[key] = None
         if len(self._delivered) > _REMEMBERED:
             del self._delivered[next(iter(self._delivered))]

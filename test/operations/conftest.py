@@ -11,8 +11,8 @@ from murarp_planner.formats.geotiff import read_terrain
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, PlannerError
 from murarp_planner.operations.inputs.ordering import MessageInfo
+from murarp_planner.operations.inputs.reports import FleetEntry
 from murarp_planner.operations.inputs.store import ReceivedList
-from murarp_planner.operations.inputs.telemetry import FleetEntry
 from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.operations.simulation.in_process import InProcessPlanner
 

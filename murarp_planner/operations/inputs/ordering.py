@@ -1,4 +1,7 @@
-"""Which of two messages is the newer, when they come repeated, out of order and from clocks that disagree."""
+"""Which of two messages is the newer, when they come repeated, out of order and from clocks that disagree.
+
+The header's stamp decides where both have one. Otherwise the time of publication does.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -45,18 +48,22 @@ class MessageOrder:
         self._seen: dict[tuple[float, int], None] = {}  # stamps and contents, oldest first
 
     def is_older(self, info: MessageInfo, clock: MissionClock) -> bool:
-        stamp = info.stamp
+        """Whether this message is older than the newest one that was taken."""
         newest = self.newest
-        if stamp and stamp != newest.stamp:
-            if self.is_repeat(info) or stamp in newest.corrected:
+        if self._has_other_stamp(info):
+            if self.is_repeat(info) or info.stamp in newest.corrected:
                 return True
             if newest.stamp:
-                return stamp < newest.stamp and not self._corrects(stamp, clock)
-        if not info.sent or (stamp and newest.stamp and info.live):
+                return info.stamp < newest.stamp and not self._corrects(info.stamp, clock)
+        live_under_same_stamp = info.stamp and newest.stamp and info.live
+        if not info.sent or live_under_same_stamp:
             return False
         behind = newest.sent - info.sent
         # What is published now is news, however far behind its sender's wall clock is.
         return behind > 0 and (behind < _OVERTAKING or not info.live)
+
+    def _has_other_stamp(self, info: MessageInfo) -> bool:
+        return info.stamp not in (0.0, self.newest.stamp)
 
     def _corrects(self, stamp: float, clock: MissionClock) -> bool:
         """A stamp from the future counts as its time of arrival, so that it does not block the right ones after it."""
@@ -69,13 +76,18 @@ class MessageOrder:
 
     def came_before(self, info: MessageInfo) -> bool:
         """Whether this message came earlier under the newest stamp, and another has followed it under the same."""
-        return bool(info.stamp) and info.stamp == self.newest.stamp and info.digest in self.newest.contents[:-1]
+        same_stamp = bool(info.stamp) and info.stamp == self.newest.stamp
+        return same_stamp and info.digest in self.newest.contents[:-1]
 
-    def take(self, info: MessageInfo, now: float) -> None:
+    def _remember(self, info: MessageInfo) -> None:
         self._seen[info.stamp, info.content] = None
         if len(self._seen) > _REMEMBERED:
             del self._seen[next(iter(self._seen))]
-        if info.stamp and info.stamp != self.newest.stamp:
+
+    def take(self, info: MessageInfo, now: float) -> None:
+        """Make this message the newest."""
+        self._remember(info)
+        if self._has_other_stamp(info):
             corrected = self.newest.corrected
             if info.stamp < self.newest.stamp:
                 corrected = (*corrected, self.newest.stamp)[-_SAVED:]
@@ -85,10 +97,10 @@ class MessageOrder:
             contents = (*others, info.digest)[-_SAVED:]
             self.newest = replace(self.newest, sent=info.sent, contents=contents)
 
-    def amend(self, info: MessageInfo) -> None:
+    def note_merged(self, info: MessageInfo) -> None:
         """Note that an older message was merged into the newest, which makes a repeat of either of them old."""
-        self._seen[info.stamp, info.content] = None
-        stamp = self.newest.stamp and math.nextafter(self.newest.stamp, math.inf)
+        self._remember(info)
+        stamp = math.nextafter(self.newest.stamp, math.inf) if self.newest.stamp else 0.0
         self.newest = replace(self.newest, stamp=stamp, sent=info.sent)
 
     def allow_earlier_stamps(self) -> None:

@@ -14,6 +14,8 @@ from murarp_planner.operations.tracking.changes import is_stricter
 
 @dataclass(frozen=True, kw_only=True)
 class Protections:
+    """The parts of a scenario that keep routes safe."""
+
     zones: tuple[NoFlyZone, ...] = ()
     wind: Wind | None = None
     separation: Separation | None = None
@@ -42,7 +44,8 @@ def with_all_kept(held: Protections, new: Protections) -> tuple[Protections, lis
     """Return `new` with whatever `held` protects better, and a name for each such thing."""
     kept = []
     if lifted := not_covered(held.zones, new.zones):
-        kept.append(f"the no-fly zone{'s' * (len(lifted) > 1)} {listing(repr(zone.id) for zone in lifted)}")
+        noun = "zones" if len(lifted) > 1 else "zone"
+        kept.append(f"the no-fly {noun} {listing(repr(zone.id) for zone in lifted)}")
         new = replace(new, zones=merged_zones(new.zones, lifted))
     if held.separation and is_stricter(held.separation, new.separation):
         old = held.separation

@@ -8,8 +8,8 @@ from murarp_planner.operations.inputs.ordering import MessageInfo, MessageOrder,
 
 _WINDOW = 5.0  # s of wall time over which the least lag is taken
 _LEAST_SPAN = 1.0  # s of wall time that stamps must keep pace for, before a lag is taken for an offset
-_LEAST_COUNT = 3
-_LONGEST_RUN = 200
+_LEAST_COUNT = 3  # messages, for the same
+_LONGEST_RUN = 200  # doubtful stamps that are remembered
 _PACE_ERROR = 0.5  # share by which the stamps of a running clock may differ from the time between their arrivals
 
 

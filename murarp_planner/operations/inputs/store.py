@@ -1,4 +1,4 @@
-"""The newest good message of each input, and the scenario that they make."""
+"""The newest good message of each input."""
 
 import math
 import zlib
@@ -14,7 +14,8 @@ from murarp_planner.model.target import Target
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, MixedFramesError, PlannerError
 from murarp_planner.operations.inputs.ordering import MessageInfo, MessageOrder
-from murarp_planner.operations.inputs.telemetry import FleetEntry, FleetTelemetry, stale_fleet
+from murarp_planner.operations.inputs.reports import FleetEntry
+from murarp_planner.operations.inputs.telemetry import FleetTelemetry, stale_fleet
 from murarp_planner.operations.inputs.topics import FLEET_STATUS, NO_FLY_ZONES, TARGETS, WIND
 from murarp_planner.operations.inputs.wind import WindFilter
 from murarp_planner.operations.inputs.zone_shapes import merged_zones, not_covered
@@ -70,7 +71,8 @@ class Inputs:
         same = targets == self.targets
         if not self._admit(TARGETS, info, same=same):
             return False
-        self._require_frame_of_flight(targets.in_degrees if targets.items else self.fleet_in_degrees)
+        if targets.items:
+            self._require_frame_of_flight(targets.in_degrees)
         if not same:  # keeping the held list keeps later comparisons quick
             self.targets = targets
         return self._taken(TARGETS, info)
@@ -82,8 +84,9 @@ class Inputs:
         same = zones == self.zones
         if not self._admit(NO_FLY_ZONES, info, same=same):
             # Its stamp may come from a clock that is behind. A zone too many is the lesser harm.
-            if info.sent > order.newest.sent and not order.is_repeat(info) and self._add_zones(zones):
-                order.amend(info)
+            published_later = info.sent > order.newest.sent and not order.is_repeat(info)
+            if published_later and self._add_zones(zones):
+                order.note_merged(info)
                 self.ignored[NO_FLY_ZONES] = (
                     f"a list on {NO_FLY_ZONES} is stamped before the one in use: its zones are added, and none lifted"
                 )
@@ -94,7 +97,8 @@ class Inputs:
                 f"a list on {NO_FLY_ZONES} repeats an earlier one under the same stamp: it lifts no zone"
             )
             return False
-        self._require_frame_of_flight(zones.in_degrees if zones.items else self.fleet_in_degrees)
+        if zones.items:
+            self._require_frame_of_flight(zones.in_degrees)
         if not same:
             self.zones = zones
         return self._taken(NO_FLY_ZONES, info)
@@ -137,7 +141,8 @@ class Inputs:
     ) -> bool:
         """`frame` comes from `frame_for`, and is None for a fleet in metres."""
         telemetry = self.telemetry
-        if telemetry.reports and self.origin != (frame and frame.origin):
+        origin = frame.origin if frame else None
+        if telemetry.reports and origin != self.origin:
             if entries:
                 self._require_frame_of_flight(frame is not None)
             if partial:
@@ -154,6 +159,7 @@ class Inputs:
         return self._taken(FLEET_STATUS, info)
 
     def move_frame(self, frame: LocalFrame) -> None:
+        """Hold the positions that came in degrees in another local frame."""
         old = self.frame
         self.frame = frame
 
@@ -161,13 +167,14 @@ class Inputs:
             return frame.to_local(old.to_geo(point))
 
         if self.targets and self.targets.in_degrees:
-            self.targets = ReceivedList(tuple(replace(t, position=moved(t.position)) for t in self.targets.items), True)
+            targets = (replace(target, position=moved(target.position)) for target in self.targets.items)
+            self.targets = ReceivedList(tuple(targets), in_degrees=True)
         if self.zones.in_degrees:
             zones = (
                 replace(zone, polygon=tuple(map(moved, zone.polygon)), center=zone.center and moved(zone.center))
                 for zone in self.zones.items
             )
-            self.zones = ReceivedList(tuple(zones), True)
+            self.zones = ReceivedList(tuple(zones), in_degrees=True)
 
     def shift(self, seconds: float) -> None:
         """Follow a jump of the controller's clock."""
@@ -177,6 +184,7 @@ class Inputs:
         self.revision += 1
 
     def _admit(self, topic: str, info: MessageInfo, *, same: bool) -> bool:
+        """Whether the message is new. An old one is worth a warning unless it says the `same` as the one held."""
         if not self.orders[topic].is_older(info, self._clock):
             return True
         if not same:
@@ -232,10 +240,12 @@ class Inputs:
 
     def check(self) -> None:
         """Raise PlannerError if no plan can be made now."""
-        for topic, code in self._missing().items():
-            missing = PlannerError(code, f"nothing has arrived on {self._topic_name(topic)} yet")
-            raise self.refusals.get(topic, missing).with_traceback(None)
-        for topic in self.in_another_frame():
+        if missing := self._missing():
+            topic = next(iter(missing))
+            never_came = PlannerError(missing[topic], f"nothing has arrived on {self._topic_name(topic)} yet")
+            raise self.refusals.get(topic, never_came).with_traceback(None)
+        if elsewhere := self.in_another_frame():
+            topic = elsewhere[0]
             raise PlannerError(
                 Code.MIXED_FRAMES,
                 f"{topic} is in frame {_frame_name(not self.fleet_in_degrees)!r}, "

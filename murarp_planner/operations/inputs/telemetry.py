@@ -1,6 +1,5 @@
 """The fleet's status, merged from whole and partial messages: the newest good report of each UAV."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,37 +8,14 @@ from murarp_planner.model.uav import Airborne, Uav
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, PlannerError
 from murarp_planner.operations.inputs.ordering import MessageInfo, MessageOrder
+from murarp_planner.operations.inputs.reports import (
+    FleetEntry,
+    UavReport,
+    is_event,
+    reported_endurance,
+    without_repeats,
+)
 from murarp_planner.operations.inputs.sender_clock import SenderClock
-from murarp_planner.operations.tracking.battery import reported_endurance
-
-
-@dataclass(frozen=True, slots=True)
-class FleetEntry:
-    """One UAV of a fleet message."""
-
-    id: str
-    content: Uav | PlannerError  # the error says why it could not be read
-    stamp: float = 0.0  # its own, or else the message's
-    airborne: bool = False  # what an entry that could not be read says of that
-    without_endurance: Uav | None = None  # the rest of an entry whose only fault is its endurance, with a dummy one
-
-    @property
-    def says_airborne(self) -> bool:
-        return self.content.airborne is not None if isinstance(self.content, Uav) else self.airborne
-
-
-@dataclass(frozen=True, slots=True)
-class UavReport:
-    uav: Uav
-    heard: float | None = None  # when it was true, on the controller's clock; None holds until the next report
-    listed: bool = True  # False: it has dropped out of the fleet
-    moving: bool = False  # it has no stamp, but unlike a file's it came as an update or has changed in the air
-    assumed: bool = False  # `heard` stands for a launch that only a bad entry told of, by a source that gives no stamps
-
-    @property
-    def shows_flight(self) -> bool:
-        """Whether telemetry, and not just a file, last showed it in the air."""
-        return self.heard is not None and self.uav.airborne is not None
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,48 +64,59 @@ class FleetTelemetry:
         return any(report.shows_flight and self.age(report) <= timeout for report in self.fleet())
 
     def take(self, entries: Sequence[FleetEntry], info: MessageInfo, timeout: float, *, partial: bool) -> bool:
-        """Merge a message, and return whether it held anything new. Raise PlannerError if none of it can be used."""
+        """Merge a message, and return whether it held anything new. Raise PlannerError if none of it can be used.
+
+        A `partial` message updates the UAVs that it lists. A whole list also drops those that it leaves out.
+        """
         if not entries:
             raise PlannerError(Code.NO_FLEET, "it lists no UAV")
-        entries = _without_repeats(entries)
+        entries = without_repeats(entries)
         whole = not (partial and self.reports)
-        errors = [entry.content for entry in entries if isinstance(entry.content, PlannerError)]
-        good = [(entry, entry.content) for entry in entries if isinstance(entry.content, Uav)]
+        readable = [(entry, entry.content) for entry in entries if isinstance(entry.content, Uav)]
         info = replace(
             info,
             stamp=info.stamp or max(entry.stamp for entry in entries),
-            content=hash(tuple(uav for _, uav in good)),
+            content=hash(tuple(uav for _, uav in readable)),
         )
-        refused = {}
-        for entry in entries:
-            if isinstance(entry.content, PlannerError) and not self._is_old(entry, info):
-                self._notice_launch(entry)
-                refused[entry.id] = entry.content
-                if uav := self._with_last_endurance(entry):
-                    good.append((entry, uav))
-        if whole and not good:
-            raise errors[0]
+        refused, salvaged = self._take_bad_entries(entries, info)
+        if whole and not (readable or salvaged):
+            raise next(entry.content for entry in entries if isinstance(entry.content, PlannerError))
         newest_list = not self.whole_lists.is_older(info, self._clock)
         news = {}
-        for entry, uav in good:
-            own = replace(info, stamp=entry.stamp, content=hash(uav))
-            if report := self._report(uav, own, timeout, may_rejoin=newest_list):
+        for entry, uav in readable + salvaged:
+            entry_info = replace(info, stamp=entry.stamp, content=hash(uav))
+            if report := self._report(uav, entry_info, timeout, may_rejoin=newest_list):
                 news[entry.id] = report
         if whole and news:
             self._refuse_if_stale(list(news.values()), len(entries), timeout)
         for name, report in news.items():
-            if whole or name in self.reports or len(self.reports) < MAX_UAVS:
-                self._store(name, report, timeout, partial=partial, from_scenario=info.from_scenario)
-                if name in self.refusals and name not in refused and self.reports[name].uav is report.uav:
-                    del self.refusals[name]
-                    self.urgent = True
-            else:
+            if not whole and name not in self.reports and len(self.reports) >= MAX_UAVS:
                 self._refuse(name, PlannerError(Code.INVALID_INPUT, f"{name!r}: the limit is {MAX_UAVS} UAVs"))
+                continue
+            self._store(name, report, timeout, partial=partial, from_scenario=info.from_scenario)
+            stored = self.reports[name].uav is report.uav
+            if stored and name in self.refusals and name not in refused:
+                del self.refusals[name]
+                self.urgent = True
         for name, error in refused.items():
             self._refuse(name, error)
         if whole and newest_list:
             self._list_only([entry.id for entry in entries], info)
         return bool(news) or newest_list
+
+    def _take_bad_entries(
+        self, entries: Sequence[FleetEntry], info: MessageInfo
+    ) -> tuple[dict[str, PlannerError], list[tuple[FleetEntry, Uav]]]:
+        """Return the errors of the new entries that cannot be read, by id, and what can be used of them even so."""
+        refused = {}
+        salvaged = []
+        for entry in entries:
+            if isinstance(entry.content, PlannerError) and not self._is_old(entry, info):
+                self._notice_launch(entry)
+                refused[entry.id] = entry.content
+                if uav := self._with_last_endurance(entry):
+                    salvaged.append((entry, uav))
+        return refused, salvaged
 
     def _is_old(self, entry: FleetEntry, info: MessageInfo) -> bool:
         sender = self.senders.get(entry.id)
@@ -198,7 +185,8 @@ class FleetTelemetry:
             report = replace(report, moving=partial or moved or bool(held and held.moving))
         self.reports[name] = report
         self.written_off.discard(name)
-        self.urgent |= held is None or _is_event(held, report)
+        if held is None or is_event(held, report):
+            self.urgent = True
 
     def _outranks_a_file(self, held: UavReport, unstamped: UavReport, timeout: float) -> bool:
         """A scenario file that is published again has every UAV where it began. That moves, lands and charges none."""
@@ -210,7 +198,7 @@ class FleetTelemetry:
     def _list_only(self, names: list[str], info: MessageInfo) -> None:
         """Drop the UAVs that a whole list leaves out. One with no stamp does not drop those seen in the air.
 
-        None drops a UAV that may have launched unheard, since its last report would pass it for a parked one.
+        No list drops a UAV that may have launched unheard, since its last report would pass it for a parked one.
         """
         self.whole_lists.take(info, self._clock.now())
         reports = {name: self.reports[name] for name in names if name in self.reports}
@@ -221,7 +209,8 @@ class FleetTelemetry:
             if superseded or name in self.launched_unheard or (self.tracks(report) and not info.stamp):
                 reports[name] = report
                 continue
-            self.urgent |= report.listed
+            if report.listed:
+                self.urgent = True
             if report.uav.airborne:
                 reports[name] = replace(report, listed=False)
         self.reports = reports
@@ -229,13 +218,16 @@ class FleetTelemetry:
 
     def _refuse(self, name: str, error: PlannerError) -> None:
         if name in self.refusals or len(self.refusals) < MAX_UAVS:
-            self.urgent |= name not in self.refusals
+            if name not in self.refusals:
+                self.urgent = True
             self.refusals[name] = Refusal(error, self._clock.now())
 
     def expire_refusals(self, timeout: float) -> None:
         """An id that is no UAV of the fleet may never get a good entry."""
         since = self._clock.now() - timeout
-        self.refusals = {name: r for name, r in self.refusals.items() if name in self.reports or r.time >= since}
+        self.refusals = {
+            name: refusal for name, refusal in self.refusals.items() if name in self.reports or refusal.time >= since
+        }
 
     def write_off(self) -> None:
         """A new mission begins, so whatever was lost in the last one has been found or given up."""
@@ -258,20 +250,3 @@ def stale_fleet(age: float, timeout: float) -> PlannerError:
         f"the fleet's status is stale: its newest stamp is {age:.0f} s behind the planner's clock, "
         f"and fleet_timeout is {timeout:g} s",
     )
-
-
-def _is_event(held: UavReport, new: UavReport) -> bool:
-    took_off_or_landed = (held.uav.airborne is None) != (new.uav.airborne is None)
-    return took_off_or_landed or not held.listed or held.heard is None or new.heard is None
-
-
-def _without_repeats(entries: Sequence[FleetEntry]) -> list[FleetEntry]:
-    """Nobody can tell which of two entries with one id is right, so both are refused."""
-    counts = Counter(entry.id for entry in entries)
-    unique = {entry.id: entry for entry in entries}
-    for name, count in counts.items():
-        if count > 1:
-            error = PlannerError(Code.INVALID_INPUT, f"uavs: the id {name!r} is used {count} times")
-            airborne = any(entry.says_airborne for entry in entries if entry.id == name)
-            unique[name] = FleetEntry(name, error, unique[name].stamp, airborne)
-    return list(unique.values())

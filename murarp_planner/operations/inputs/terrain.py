@@ -53,6 +53,7 @@ class TerrainCache:
         self._last: tuple[TerrainWindow, Terrain] | None = None
 
     def under(self, scenario: Scenario, source: TerrainSource) -> tuple[TerrainWindow, Terrain]:
+        """The part of the elevation model that covers the scenario: the last one if it will do."""
         depots = [place for uav in scenario.fleet for place in (uav.home, uav.end)]
         fixed = depots + [target.position for target in scenario.targets]
         places = fixed + [uav.start for uav in scenario.fleet]
@@ -62,7 +63,7 @@ class TerrainCache:
             # A file that has vanished in flight is no reason to stop planning over the ground that it showed.
             gone = not Path(source.file).is_file()
             if same_site and (
-                gone or (digest(source.file) == window.sha256 and _serves(window, terrain, places, fixed))
+                gone or (digest(source.file) == window.sha256 and _covers(window, terrain, places, fixed))
             ):
                 return window, _with_limits(terrain, source)
         return self._read(source, scenario.origin, places, tuple(dict.fromkeys(depots)))
@@ -73,9 +74,9 @@ class TerrainCache:
         x, y = _coordinates(places).T
         outermost = (places[index] for index in (x.argmin(), x.argmax(), y.argmin(), y.argmax()))
         window = TerrainWindow(source.file, digest(source.file), (*depots, *outermost), origin)
-        return window, self.again(window, source)
+        return window, self.read_window(window, source)
 
-    def again(self, window: TerrainWindow, source: TerrainSource) -> Terrain:
+    def read_window(self, window: TerrainWindow, source: TerrainSource) -> Terrain:
         """Read a window of the file, or raise InputError if the file is no longer what it was."""
         if digest(window.file) != window.sha256:
             raise InputError(f"{window.file}: its content has changed")
@@ -103,7 +104,7 @@ def _digest(file: str, *_version: int) -> str:
     return hashed.hexdigest()
 
 
-def _serves(window: TerrainWindow, terrain: Terrain, places: Sequence[Point], fixed: Sequence[Point]) -> bool:
+def _covers(window: TerrainWindow, terrain: Terrain, places: Sequence[Point], fixed: Sequence[Point]) -> bool:
     """The reader leaves out what only a place off the file asked for, so the grid may be smaller than the window."""
     wanted = _coordinates([*fixed, *window.around])
     return window.spans(places) and bool(np.isfinite(terrain.elevation(*wanted.T)).all())

@@ -36,8 +36,8 @@ def _areas(zones: Sequence[NoFlyZone], extra: float) -> list[Any]:
     from murarp_planner.airspace import ZoneShapes  # shapely is slow to import
 
     known = ZoneShapes(zones)
-    reaches = known.keep + extra
+    widths = known.keep + extra
     return [
-        shape.buffer(reach, quad_segs=_CORNERS) if reach else shape
-        for shape, reach in zip(known.shapes, reaches, strict=True)
+        shape.buffer(width, quad_segs=_CORNERS) if width else shape
+        for shape, width in zip(known.shapes, widths, strict=True)
     ]

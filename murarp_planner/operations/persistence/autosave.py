@@ -25,7 +25,8 @@ class Autosave:
     def update(self, essentials: object, details: object) -> None:
         """Write at once if `essentials` differs from that of the last write, and soon if `details` does."""
         behind = self.error or details != self._details
-        if essentials == self._essentials and not (behind and self._wall() > self._written_at + _INTERVAL):
+        overdue = behind and self._wall() > self._written_at + _INTERVAL
+        if essentials == self._essentials and not overdue:
             return
         try:
             self._file.write(self._encoder.encode(self._state()))

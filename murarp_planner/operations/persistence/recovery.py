@@ -5,8 +5,8 @@ from pathlib import Path
 
 from murarp_planner.model.errors import InputError, InvalidPlanError
 from murarp_planner.operations.inputs.terrain import TerrainCache, TerrainSource
-from murarp_planner.operations.replanning.decision import PlanInForce
 from murarp_planner.operations.tracking.mission_state import MissionState
+from murarp_planner.operations.tracking.plan_in_force import PlanInForce
 from murarp_planner.validation.validate import validate_among
 
 
@@ -25,7 +25,7 @@ class TerrainRecovery:
             return
         try:
             if current.window:
-                terrain = self._cache.again(current.window, current.terrain)
+                terrain = self._cache.read_window(current.window, current.terrain)
             else:  # a version 1 file does not say which part of the model it was
                 _, terrain = self._cache.under(current.scenario, current.terrain)
         except InputError as error:
@@ -38,7 +38,7 @@ class TerrainRecovery:
 
     def retry(self, mission: MissionState, wanted: TerrainSource | None) -> None:
         """Try again, or give up if the operator has named other terrain or nobody depends on the old."""
-        needed = mission.current and mission.current.terrain
+        needed = mission.current.terrain if mission.current else None
         if not (self.cause and needed and wanted and wanted.file == needed.file):
             self.cause = ""
             return

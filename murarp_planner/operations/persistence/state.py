@@ -1,11 +1,12 @@
 """What the state file holds: all that a plan depends on, and how far the mission has come.
 
 The file is written before every new plan goes out, so orjson writes the large parts straight from their dataclasses.
+The names of their fields are therefore the file's keys, and must not change.
 """
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -13,95 +14,21 @@ from murarp_planner.formats import plan_json, plan_version_1
 from murarp_planner.formats.files import located
 from murarp_planner.formats.records import check_version, from_data, to_data
 from murarp_planner.formats.scenario_file import scenario_from_data, scenario_to_data
-from murarp_planner.geometry.frame import LocalFrame
-from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.errors import InputError
-from murarp_planner.model.place import GeoPoint, Point
+from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Route
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
-from murarp_planner.operations.inputs.ordering import MessageOrder, NewestMessage
-from murarp_planner.operations.inputs.sender_clock import SenderClock
-from murarp_planner.operations.inputs.store import Inputs, ReceivedList
-from murarp_planner.operations.inputs.telemetry import UavReport
 from murarp_planner.operations.inputs.terrain import TerrainSource, TerrainWindow
-from murarp_planner.operations.inputs.wind import WindFilter
-from murarp_planner.operations.replanning.decision import PlanInForce, SetAside
+from murarp_planner.operations.persistence.saved_inputs import SavedInputs
 from murarp_planner.operations.tracking.mission_state import MissionState
 from murarp_planner.operations.tracking.pass_log import Pass, PassLog
+from murarp_planner.operations.tracking.plan_in_force import PlanInForce, SetAside
 from murarp_planner.operations.tracking.uav_tracker import UavTracker
 
 VERSION = 2
 
 Migration = Callable[[dict[str, Any]], dict[str, Any]]  # turns the data of a version 1 file into that of this version
-
-
-@dataclass(frozen=True)
-class SavedReport:
-    report: UavReport
-    newest: NewestMessage
-    offset: float = 0.0
-
-
-@dataclass(frozen=True)
-class _SavedOrder:
-    topic: str
-    newest: NewestMessage
-
-
-@dataclass(frozen=True, kw_only=True)
-class SavedInputs:
-    origin: GeoPoint
-    fleet: tuple[SavedReport, ...] = ()
-    fleet_in_degrees: bool = False
-    fleet_list: NewestMessage = field(default_factory=NewestMessage)
-    written_off: tuple[str, ...] = ()
-    targets: tuple[Target, ...] | None = None
-    targets_in_degrees: bool = False
-    zones: tuple[NoFlyZone, ...] = ()
-    zones_in_degrees: bool = False
-    wind: Wind | None = None
-    orders: tuple[_SavedOrder, ...] = ()
-
-    @classmethod
-    def of(cls, inputs: Inputs) -> "SavedInputs":
-        telemetry = inputs.telemetry
-        return cls(
-            origin=inputs.frame.origin,
-            fleet=tuple(
-                SavedReport(report, telemetry.senders[name].order.newest, telemetry.senders[name].offset)
-                for name, report in telemetry.reports.items()
-            ),
-            fleet_in_degrees=inputs.fleet_in_degrees,
-            fleet_list=telemetry.whole_lists.newest,
-            written_off=tuple(sorted(telemetry.written_off)),
-            targets=inputs.targets.items if inputs.targets else None,
-            targets_in_degrees=bool(inputs.targets and inputs.targets.in_degrees),
-            zones=inputs.zones.items,
-            zones_in_degrees=inputs.zones.in_degrees,
-            wind=inputs.wind.mean,
-            orders=tuple(_SavedOrder(topic, order.newest) for topic, order in inputs.orders.items()),
-        )
-
-    def restore(self, inputs: Inputs) -> None:
-        """Replace what `inputs` holds by what was saved, however stale that is by now."""
-        if self.fleet or self.targets_in_degrees or self.zones_in_degrees:
-            inputs.move_frame(LocalFrame(self.origin))
-        if self.fleet:
-            telemetry = inputs.telemetry
-            telemetry.reports = {saved.report.uav.id: saved.report for saved in self.fleet}
-            telemetry.senders = {saved.report.uav.id: SenderClock(saved.newest, saved.offset) for saved in self.fleet}
-            telemetry.whole_lists = MessageOrder(self.fleet_list)
-            telemetry.written_off = set(self.written_off)
-            inputs.fleet_in_degrees = self.fleet_in_degrees
-        if self.targets is not None:
-            inputs.targets = ReceivedList(self.targets, self.targets_in_degrees)
-        if self.fleet or self.zones:
-            inputs.zones = ReceivedList(self.zones, self.zones_in_degrees)
-        if self.fleet or self.wind:
-            inputs.wind = WindFilter(self.wind)
-        inputs.orders |= {saved.topic: MessageOrder(saved.newest) for saved in self.orders}
-        inputs.revision += 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,7 +60,7 @@ class _SavedProgress:
 
 
 @dataclass(frozen=True)
-class _Other:
+class _SavedTraffic:
     uav: Uav
     route: Route
 
@@ -144,25 +71,32 @@ class _PlanContext:
 
     time_zero: float
     landing: tuple[str, ...]
-    traffic: tuple[_Other, ...] = ()
+    traffic: tuple[_SavedTraffic, ...] = ()
     terrain: TerrainSource | None = None
     window: TerrainWindow | None = None
     set_aside: SetAside = field(default_factory=SetAside)
+
+
+class _Encoded(NamedTuple):
+    value: object  # held so that no other object gets its id
+    text: orjson.Fragment
 
 
 class StateEncoder:
     """Remembers the text of the large parts, which change far more seldom than the rest."""
 
     def __init__(self) -> None:
-        self._texts: dict[int, tuple[object, orjson.Fragment]] = {}
+        self._texts: dict[int, _Encoded] = {}
 
     def encode(self, state: SavedState) -> bytes:
         earlier = self._texts
         self._texts = {}
 
-        def once(value: Any, convert: Callable[[Any], Any] = lambda value: value) -> orjson.Fragment:
-            self._texts[id(value)] = earlier.get(id(value)) or (value, orjson.Fragment(_dumps(convert(value))))
-            return self._texts[id(value)][1]
+        def cached(value: Any, convert: Callable[[Any], Any] = lambda value: value) -> orjson.Fragment:
+            """The value as JSON, which is made only if the last write did not have the very same object."""
+            encoded = earlier.get(id(value)) or _Encoded(value, orjson.Fragment(_dumps(convert(value))))
+            self._texts[id(value)] = encoded
+            return encoded.text
 
         mission = state.mission
         trackers = list(mission.trackers.values())
@@ -170,12 +104,12 @@ class StateEncoder:
         progress = to_data(_SavedProgress(mission.observations, (), bare, mission.doubt, state.time))
         progress["ledger"] = _records(mission.pass_log)
         for entry, tracker in zip(progress["flights"], trackers, strict=True):
-            entry["route"] = once(tracker.route)
-            entry["earlier"] = [{**_fields(old), "route": once(old.route)} for old in tracker.earlier]
+            entry["route"] = cached(tracker.route)
+            entry["earlier"] = [{**_fields(old), "route": cached(old.route)} for old in tracker.earlier]
         inputs = to_data(replace(state.inputs, targets=None, zones=()))
-        inputs["zones"] = once(state.inputs.zones)
+        inputs["zones"] = cached(state.inputs.zones)
         if state.inputs.targets:
-            inputs["targets"] = once(state.inputs.targets, _targets_to_data)
+            inputs["targets"] = cached(state.inputs.targets, _targets_to_data)
         elif state.inputs.targets is not None:
             inputs["targets"] = []
         return _dumps(
@@ -185,7 +119,7 @@ class StateEncoder:
                 "started_with": state.started_with,
                 "inputs": inputs,
                 "progress": progress,
-                "current": mission.current and once(mission.current, _current_to_data),
+                "current": cached(mission.current, _current_to_data) if mission.current else None,
             }
         )
 
@@ -199,7 +133,8 @@ def state_from_data(data: object, migrate: Migration) -> SavedState:
     progress = from_data(_SavedProgress, data["progress"])
     if version == 1:
         for tracker in progress.flights:
-            tracker.route = tracker.route and plan_version_1.migrated(tracker.route)
+            if tracker.route:
+                tracker.route = plan_version_1.migrated(tracker.route)
     pass_log = PassLog(
         passes={record.id: list(record.passes) for record in progress.ledger if record.passes},
         places={record.id: record.place for record in progress.ledger if record.place},
@@ -243,8 +178,15 @@ def _records(pass_log: PassLog) -> list[_TargetRecord]:
 def _targets_to_data(targets: Iterable[Target]) -> list[dict[str, Any]]:
     """As `to_data` gives them, several times sooner."""
     return [
-        {"id": t.id, "x": t.position.x, "y": t.position.y, "weight": t.weight, "missed": t.missed, "name": t.name}
-        for t in targets
+        {
+            "id": target.id,
+            "x": target.position.x,
+            "y": target.position.y,
+            "weight": target.weight,
+            "missed": target.missed,
+            "name": target.name,
+        }
+        for target in targets
     ]
 
 

@@ -20,10 +20,10 @@ class StateFile:
         self._lock: IO[str] | None = None
         try:
             self._take_lock()
+        except InputError:
+            raise
         except (OSError, ValueError) as error:
             # A full or read-only disk is no reason to abandon a mission that can still be read.
-            if isinstance(error, InputError):
-                raise
             if not _exists(path):
                 raise InputError(f"{path}: cannot write there: {getattr(error, 'strerror', error)}") from None
 

@@ -8,8 +8,9 @@ from typing import TypeVar
 
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
-from murarp_planner.operations.replanning.decision import PlanInForce, ReplanProblem, SetAside
-from murarp_planner.operations.tracking.changes import same_airframe
+from murarp_planner.operations.replanning.problem import ReplanProblem
+from murarp_planner.operations.tracking.changes import same_settings
+from murarp_planner.operations.tracking.plan_in_force import PlanInForce, SetAside
 
 Result = TypeVar("Result")
 
@@ -48,6 +49,7 @@ def _terrains(replan: ReplanProblem) -> Iterator[ReplanProblem]:
 
 
 def _smaller_problems(replan: ReplanProblem, error: Exception) -> Iterator[ReplanProblem]:
+    """Ever smaller problems for the UAVs in the air: with all targets, with the earlier ones, and with none."""
     aloft = tuple(uav for uav in replan.scenario.fleet if uav.airborne)
     if not (replan.current and aloft):
         return
@@ -60,7 +62,8 @@ def _smaller_problems(replan: ReplanProblem, error: Exception) -> Iterator[Repla
     for fleet, who in _fleets(aloft, replan.current):
         names = {uav.id for uav in fleet}
         left_out = [replan.forecasts[uav.id] for uav in aloft if uav.id not in names]
-        traffic = (*replan.traffic, *((each.uav, each.rest) for each in left_out if each.rest and each.rest.duration))
+        flying_on = [(each.uav, each.rest) for each in left_out if each.rest and each.rest.duration]
+        traffic = (*replan.traffic, *flying_on)
         for targets, scope in scopes:
             yield replace(
                 replan,
@@ -72,9 +75,13 @@ def _smaller_problems(replan: ReplanProblem, error: Exception) -> Iterator[Repla
 
 
 def _also_among(known: Sequence[Target], targets: Sequence[Target]) -> tuple[Target, ...]:
+    """Those of `targets` that are `known` under the same id and in the same place."""
     places = {target.id: (target.position.x, target.position.y) for target in known}
-    listed = (target for target in targets if target.id in places)
-    return tuple(t for t in listed if math.dist(places[t.id], (t.position.x, t.position.y)) <= _ROUNDING)
+    return tuple(
+        target
+        for target in targets
+        if target.id in places and math.dist(places[target.id], (target.position.x, target.position.y)) <= _ROUNDING
+    )
 
 
 def _fleets(aloft: tuple[Uav, ...], current: PlanInForce) -> Iterator[tuple[tuple[Uav, ...], str]]:
@@ -89,6 +96,6 @@ def _fleets(aloft: tuple[Uav, ...], current: PlanInForce) -> Iterator[tuple[tupl
 
 
 def _with_settings_of(earlier: Uav, uav: Uav) -> Uav:
-    if same_airframe(earlier, uav):
+    if same_settings(earlier, uav):
         return uav
     return replace(earlier, airborne=uav.airborne, endurance=uav.endurance, endurance_left=uav.endurance_left)

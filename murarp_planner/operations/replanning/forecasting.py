@@ -1,17 +1,21 @@
-"""The fleet and the targets as they will be when a new plan takes effect."""
+"""The fleet and the targets as they will be when a new plan takes effect.
 
-import math
+The seconds until then are the lead. What a UAV flies in that time is its lead-in.
+"""
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from murarp_planner.geometry.wind import ground_speed
 from murarp_planner.model.environment import Wind
+from murarp_planner.model.flight_model import is_plane
 from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.target import Target
 from murarp_planner.model.traffic import Traffic
-from murarp_planner.model.uav import Uav, UavType
+from murarp_planner.model.uav import Uav
 from murarp_planner.operations.tracking import route_parts
 from murarp_planner.operations.tracking.profit import missed_after
 from murarp_planner.operations.tracking.uav_tracker import UavTracker
@@ -37,34 +41,14 @@ def forecasts_of(
 
     Return the forecasts and how far ahead they are.
     """
-    lead = max(lead, *(min(_LONGEST_WAIT, _climbing_out(tracker, now, urgent=urgent)) for tracker in trackers.values()))
+    for tracker in trackers.values():
+        lead = max(lead, min(_LONGEST_WAIT, _time_to_finish_takeoff(tracker, now, urgent=urgent)))
     for _ in trackers:  # waiting for one may bring the next over a target
-        if not (wait := max(_lingering(tracker, tracker.age(now) + lead) for tracker in trackers.values())):
+        wait = max(_time_to_leave_target(tracker, tracker.age(now) + lead) for tracker in trackers.values())
+        if not wait:
             break
         lead += wait
     return {name: _forecast(tracker, now, lead, wind) for name, tracker in trackers.items()}, lead
-
-
-def possible_routes(
-    tracker: UavTracker, now: float, gap: float, lead: float = 0.0, seconds: float = math.inf
-) -> Traffic:
-    """The UAV on each route that it may be flying, for `seconds` from `lead` seconds ahead.
-
-    One that cannot be heard is taken to fly on, or to launch when it is due. If its link went down before a plan took
-    effect, it may be on that plan's route or on an earlier one.
-    """
-    down_since = tracker.heard if tracker.link_down(now, gap) else math.inf
-    earlier = (each for each in tracker.earlier if each.suspected or down_since < each.replaced_at)
-    trackers = [tracker, *map(tracker.on_route_of, earlier)]
-    traffic = []
-    for each in trackers:
-        if not (each.route and each.on_route):
-            continue
-        until_launch = 0.0 if each.airborne else max(0.0, each.launch_at - each.heard)
-        rest = route_parts.rest_from(each.route, each.progress + each.age(now) + lead - until_launch, seconds)
-        if rest.duration:
-            traffic.append((each.uav, rest))
-    return traffic
 
 
 def landing_traffic(forecasts: Iterable[Forecast]) -> Traffic:
@@ -80,7 +64,7 @@ def after_lead_ins(scenario: Scenario, forecasts: Iterable[Forecast]) -> tuple[T
     )
 
 
-def _climbing_out(tracker: UavTracker, now: float, *, urgent: bool) -> float:
+def _time_to_finish_takeoff(tracker: UavTracker, now: float, *, urgent: bool) -> float:
     """Seconds until the UAV has finished its take-off, before which it cannot be turned.
 
     An `urgent` plan waits for a multirotor's vertical climb only up to its `turn_height`.
@@ -88,7 +72,8 @@ def _climbing_out(tracker: UavTracker, now: float, *, urgent: bool) -> float:
     route = tracker.route
     if not (route and tracker.flies_route and route.waypoints[0].eta >= 0):
         return 0.0
-    times, heights = zip(*((height.time, height.z) for height in route.heights), strict=True)
+    times = [height.time for height in route.heights]
+    heights = [height.z for height in route.heights]
     safe = min(tracker.uav.turn_height, max(heights))
     above = next(index for index, z in enumerate(heights) if z >= safe)
     pair = slice(max(above - 1, 0), above + 1)
@@ -98,13 +83,14 @@ def _climbing_out(tracker: UavTracker, now: float, *, urgent: bool) -> float:
     return max(0.0, clear - tracker.progress - tracker.age(now))
 
 
-def _lingering(tracker: UavTracker, ahead: float) -> float:
+def _time_to_leave_target(tracker: UavTracker, ahead: float) -> float:
     """Seconds more than `ahead` until it has left the target that it is over, where a new pass would be free."""
     if not (tracker.route and tracker.flies_route):
         return 0.0
     time = tracker.progress + ahead
     stay = tracker.uav.corner_time + _LEAVING / tracker.uav.speed
-    return max((w.eta + stay - time for w in route_parts.visits_between(tracker.route, time - stay, time)), default=0.0)
+    recent_visits = route_parts.visits_between(tracker.route, time - stay, time)
+    return max((visit.eta + stay - time for visit in recent_visits), default=0.0)
 
 
 def _forecast(tracker: UavTracker, now: float, lead: float, wind: Wind | None) -> Forecast:
@@ -127,16 +113,15 @@ def _forecast(tracker: UavTracker, now: float, lead: float, wind: Wind | None) -
     then = route_parts.state_at(route, time)
     planned = route_parts.state_at(route, tracker.progress)
     if state.height is not None and then.height is not None and planned.height is not None:
-        then = replace(then, height=then.height + state.height - planned.height)
+        then = replace(then, height=then.height + state.height - planned.height)  # its height error stays
     lead_in = route_parts.portion(route, tracker.progress, time)
     rest = route_parts.portion(route, time)
     return Forecast(replace(uav, airborne=then), lead_in, rest, tracker.landing(ahead))
 
 
 def _speed_along(tracker: UavTracker, heading: float, wind: Wind | None) -> float:
-    east, north = wind.velocity if wind else (0.0, 0.0)
-    behind = east * math.cos(heading) + north * math.sin(heading)
-    across = north * math.cos(heading) - east * math.sin(heading)
-    cruise = max(0.0, behind + math.sqrt(max(0.0, tracker.uav.speed**2 - across**2)))
-    may_hover = tracker.uav.type == UavType.MULTIROTOR and tracker.ground_speed is not None
-    return min(cruise, tracker.ground_speed or 0.0) if may_hover else cruise
+    """Its ground speed on a heading. A multirotor that was seen to be slower may be hovering, and stays so."""
+    cruise = max(0.0, float(ground_speed(heading, tracker.uav.speed, wind.velocity if wind else (0.0, 0.0))))
+    if is_plane(tracker.uav) or tracker.ground_speed is None:
+        return cruise
+    return min(cruise, tracker.ground_speed)

@@ -8,7 +8,8 @@ from murarp_planner.model.plan import Plan
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.search import Progress
 from murarp_planner.operations.inputs.store import Inputs
-from murarp_planner.operations.replanning.decision import PlanInForce, ReplanProblem
+from murarp_planner.operations.replanning.problem import ReplanProblem
+from murarp_planner.operations.tracking.plan_in_force import PlanInForce
 
 Result = TypeVar("Result")
 Messages = TypeVar("Messages")

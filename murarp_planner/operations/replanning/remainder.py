@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from murarp_planner.airspace import flyable_wind, retime_route, wind_relaxations
 from murarp_planner.model.errors import InvalidPlanError
-from murarp_planner.model.objective import revisit_floor, same_place_radius
+from murarp_planner.model.objective import missed_after_pass, revisit_floor, same_place_radius
 from murarp_planner.model.plan import Plan, Route, RouteStatus, Waypoint
 from murarp_planner.model.relaxations import Relaxation, RelaxationKind
 from murarp_planner.model.scenario import Scenario
@@ -28,6 +28,7 @@ _WHILE_NEEDED = (
     RelaxationKind.LOW_CLEARANCE,
     RelaxationKind.GROUND_CONTACT,
 )
+# It keeps these until it has landed.
 _TO_THE_END = (RelaxationKind.LANDING_HEADING, RelaxationKind.OFF_WIND_LANDING, RelaxationKind.FINAL_APPROACH)
 
 _WORDING = {
@@ -70,7 +71,8 @@ def checked_remainder(scenario: Scenario, uav: Uav, rest: Route, others: Iterabl
     route = replace(route, waypoints=_waypoints_that_count(scenario, uav, route, missed_after(scenario, others)))
     relaxations = [entry for entry in rest.relaxations if entry.kind in (*_WHILE_NEEDED, *_TO_THE_END)]
     relaxations += wind_relaxations(uav, scenario.wind)
-    if (overrun := route.duration + route.margin_time - uav.budget) > _ROUNDING * uav.budget:
+    overrun = route.duration + route.margin_time - uav.budget
+    if overrun > _ROUNDING * uav.budget:
         relaxations.append(Relaxation(RelaxationKind.ENDURANCE_OVERRUN, limit=overrun))
     for doubtful in [entry for entry in relaxations if entry.kind in _WHILE_NEEDED]:
         fewer = [entry for entry in relaxations if entry != doubtful]
@@ -94,9 +96,10 @@ def _waypoints_that_count(scenario: Scenario, uav: Uav, route: Route, missed: di
         moved = math.hypot(places[name].x - waypoint.x, places[name].y - waypoint.y) > _SAME_POSITION
         if moved or any(earlier.target == name for earlier in not_left):
             continue
-        missed[name] *= uav.sensor_error
+        missed[name] = missed_after_pass(missed[name], uav.sensor_error)
         kept.append(waypoint)
-        not_left = [w for w in (*not_left, waypoint) if math.hypot(w.x - waypoint.x, w.y - waypoint.y) <= radius]
+        not_left = [each for each in not_left if math.hypot(each.x - waypoint.x, each.y - waypoint.y) <= radius]
+        not_left.append(waypoint)
     return (*kept, route.waypoints[-1])
 
 

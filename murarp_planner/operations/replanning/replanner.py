@@ -3,11 +3,13 @@
 import contextlib
 import traceback
 from functools import partial
-from typing import Generic, NamedTuple
+from typing import Generic
 
+from murarp_planner.operations.clock import Instant
 from murarp_planner.operations.errors import Code, PlannerError
 from murarp_planner.operations.monitor import MissionMonitor
 from murarp_planner.operations.persistence.recovery import fit_to_publish_again
+from murarp_planner.operations.replanning.adoption import adopt_plan, keep_plan
 from murarp_planner.operations.replanning.interfaces import (
     BackgroundRunner,
     Messages,
@@ -23,11 +25,6 @@ from murarp_planner.operations.summary import describe
 _URGENT_INTERVAL = 1.0  # s of wall time between automatic searches while the plan is unsafe
 
 
-class _Instant(NamedTuple):
-    mission_time: float
-    wall_time: float
-
-
 class Replanner(Generic[Messages]):
     def __init__(
         self, monitor: MissionMonitor, background: BackgroundRunner, output: PlanOutput[Messages], solver: ProblemSolver
@@ -41,7 +38,7 @@ class Replanner(Generic[Messages]):
         self.published: Publication[Messages] | None = None
         self.fault: PlannerError | None = None  # of the planner itself, until a search succeeds
         self.closing = False
-        self._searched_at: _Instant | None = None  # when the last search ended
+        self._searched_at: Instant | None = None  # when the last search ended
         self._search_failed = False
 
     async def publish_resumed(self) -> None:
@@ -120,7 +117,7 @@ class Replanner(Generic[Messages]):
             self._search_failed = True
             raise self._failed(error) from None
         finally:
-            self._searched_at = _Instant(self._clock.now(), self._clock.wall())
+            self._searched_at = Instant(self._clock.now(), self._clock.wall())
             if self.request is request:
                 self.request = None
                 self._runner.note_idle()
@@ -145,14 +142,14 @@ class Replanner(Generic[Messages]):
         monitor.note_search(SearchResult.NEW_PLAN if publication else SearchResult.PLAN_KEPT, outcome.reason)
         if outcome.replan and publication:
             in_force = publication.in_force
-            monitor.mission.adopt(outcome.replan, in_force.plan, in_force.time_zero)
+            adopt_plan(monitor.mission, outcome.replan, in_force.plan, in_force.time_zero)
             monitor.follow()
             monitor.save()  # before it goes out
             self._publish(publication)
             monitor.record()  # the status tells of no plan that has not gone out
             monitor.log.info(f"Published, since {outcome.reason}: {describe(in_force.plan)}")
         elif outcome.replan:
-            monitor.mission.keep(outcome.replan)
+            keep_plan(monitor.mission, outcome.replan)
             monitor.record()
 
     def _publish(self, publication: Publication[Messages]) -> None:

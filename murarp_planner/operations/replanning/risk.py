@@ -1,6 +1,7 @@
 """Which of two valid ways back is the safer."""
 
 import math
+from typing import NamedTuple
 
 from murarp_planner.geometry.trajectory import sample_route
 from murarp_planner.model.plan import Route, RouteStatus
@@ -10,37 +11,41 @@ from murarp_planner.model.uav import Uav
 
 _SAME_TIME = 1e-3  # s
 _SAME_WAY_OUT = 50.0  # m; a way out that is planned afresh is seldom exactly the rest of the one being flown
+_GRAVE_CLEARANCE_LOSS = 0.5  # share of the terrain clearance
 _LANDING_RULES = (RelaxationKind.LANDING_HEADING, RelaxationKind.OFF_WIND_LANDING, RelaxationKind.FINAL_APPROACH)
+
+
+class _Risk(NamedTuple):
+    size: float  # or whether it is taken at all
+    tolerance: float = 0.0  # the difference in size that does not count
 
 
 def is_safer(scenario: Scenario, uav: Uav, route: Route, other: Route) -> bool:
     """The gravest risk in which they differ decides. Where they differ in none, neither is safer."""
-    for (ours, tolerance), (theirs, _) in zip(_risks(scenario, uav, route), _risks(scenario, uav, other), strict=True):
-        if abs(ours - theirs) > tolerance:
-            return ours < theirs
+    for ours, theirs in zip(_risks(scenario, uav, route), _risks(scenario, uav, other), strict=True):
+        if abs(ours.size - theirs.size) > ours.tolerance:
+            return ours.size < theirs.size
     return False
 
 
-def _risks(scenario: Scenario, uav: Uav, route: Route) -> list[tuple[float, float]]:
-    """The size of each risk, and the difference that does not count.
-
-    First come those that lose the aircraft, and then the rules in the reverse of the order in which they are given up.
-    """
+def _risks(scenario: Scenario, uav: Uav, route: Route) -> list[_Risk]:
+    """The gravest first: those that lose the aircraft, then the rules, from the last to be given up to the first."""
     needed = route.duration + route.margin_time
-    battery = uav.battery_left
-    beyond_battery = max(0.0, needed - battery)
+    beyond_battery = max(0.0, needed - uav.battery_left)
+    into_reserve = max(0.0, needed - uav.budget)
     clearance_lost = _share_of_clearance_lost(scenario, route)
+    landing_rules_broken = sum(1 for relaxation in route.relaxations if relaxation.kind in _LANDING_RULES)
     return [
-        (beyond_battery > _SAME_TIME, 0),
-        (route.relaxation(RelaxationKind.GROUND_CONTACT) is not None, 0),
-        (beyond_battery, _SAME_TIME),
-        (clearance_lost > 0.5, 0),
-        (len(route.waived_zones), 0),
-        (_length_in_zones(scenario, route), _SAME_WAY_OUT),
-        (clearance_lost, 0),
-        (sum(relaxation.kind in _LANDING_RULES for relaxation in route.relaxations), 0),
-        (max(0.0, needed - uav.budget), _SAME_TIME),
-        (route.status == RouteStatus.ALARM, 0),
+        _Risk(beyond_battery > _SAME_TIME),
+        _Risk(route.relaxation(RelaxationKind.GROUND_CONTACT) is not None),
+        _Risk(beyond_battery, _SAME_TIME),
+        _Risk(clearance_lost > _GRAVE_CLEARANCE_LOSS),
+        _Risk(len(route.waived_zones)),
+        _Risk(_length_in_zones(scenario, route), _SAME_WAY_OUT),
+        _Risk(clearance_lost),
+        _Risk(landing_rules_broken),
+        _Risk(into_reserve, _SAME_TIME),
+        _Risk(route.status == RouteStatus.ALARM),
     ]
 
 

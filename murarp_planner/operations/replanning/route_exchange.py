@@ -18,7 +18,7 @@ def with_routes(scenario: Scenario, plan: Plan, routes: Sequence[Route], traffic
     result = replace(plan, routes=schedule_launches(scenario, routes, traffic))
     changed = [index for index, route in enumerate(plan.routes) if route != result.routes[index]]
     if any(plan.routes[index].visits != result.routes[index].visits for index in changed):
-        result = _with_earnings(scenario, result)
+        result = _with_profit(scenario, result)
     outdated = ceiling_warnings(scenario, [plan.routes[index] for index in changed])
     renewed = ceiling_warnings(scenario, [result.routes[index] for index in changed])
     result = replace(result, warnings=(*(text for text in plan.warnings if text not in outdated), *renewed))
@@ -26,7 +26,7 @@ def with_routes(scenario: Scenario, plan: Plan, routes: Sequence[Route], traffic
     return with_conflicts(scenario, without_conflicts(scenario, result), conflicts(scenario, aloft, traffic))
 
 
-def _with_earnings(scenario: Scenario, plan: Plan) -> Plan:
+def _with_profit(scenario: Scenario, plan: Plan) -> Plan:
     missed = missed_after(scenario, plan.routes)
     visits = Counter(visit for route in plan.routes for visit in route.visits)
     outcomes = []

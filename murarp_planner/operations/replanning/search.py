@@ -10,7 +10,8 @@ from murarp_planner.model.plan import Plan
 from murarp_planner.model.search import Progress
 from murarp_planner.operations.errors import Code, PlannerError
 from murarp_planner.operations.monitor import MissionMonitor
-from murarp_planner.operations.replanning.decision import ReplanProblem, decide
+from murarp_planner.operations.replanning.adoption import is_outdated, is_overtaken
+from murarp_planner.operations.replanning.decision import decide
 from murarp_planner.operations.replanning.fallback import with_fallback
 from murarp_planner.operations.replanning.interfaces import (
     BackgroundRunner,
@@ -20,6 +21,7 @@ from murarp_planner.operations.replanning.interfaces import (
     ProblemSolver,
     Publication,
 )
+from murarp_planner.operations.replanning.problem import ReplanProblem, prepare_problem
 from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.planner import plan
 
@@ -88,8 +90,8 @@ class SearchRunner(Generic[Messages]):
                 return outcome
             found = outcome.publication.in_force.plan
             jumped = monitor.clock_jumps != clock_jumps
-            outdated = jumped or monitor.mission.outdates(outcome.replan, found)
-            if not (outdated or monitor.mission.overtaken(outcome.replan, self._clock.now())):
+            outdated = jumped or is_outdated(monitor.mission, outcome.replan, found)
+            if not (outdated or is_overtaken(monitor.mission, outcome.replan, self._clock.now())):
                 return outcome
             attempts_left -= 1
             if not attempts_left:
@@ -123,7 +125,7 @@ class SearchRunner(Generic[Messages]):
         started = self._clock.wall()
         now = self._clock.now()
         lead = (limit + self._overhead + settings.upload_time) * self._clock.rate
-        replan = monitor.mission.prepare(now, lead, requested=not request.automatic)
+        replan = prepare_problem(monitor.mission, now, lead, requested=not request.automatic)
         if replan is None:
             return self._nobody_to_plan_for(now, limit)
         replan = replace(

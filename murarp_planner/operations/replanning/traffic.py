@@ -1,30 +1,17 @@
-"""Separation between routes as they are really being flown, and from UAVs that a plan cannot steer."""
+"""Keeping a new plan apart from the UAVs that it cannot steer: those that are silent or landing."""
 
 from dataclasses import replace
 from functools import cache
 
 from murarp_planner.airspace import Airspace
-from murarp_planner.deconfliction.conflicts import Encounters
 from murarp_planner.deconfliction.give_way import Shorten, give_way, without_visit
 from murarp_planner.deconfliction.layers import lifted
 from murarp_planner.model.errors import InputError, InvalidPlanError
-from murarp_planner.model.plan import Conflict, Plan, Route
+from murarp_planner.model.plan import Plan, Route
 from murarp_planner.model.scenario import Scenario
-from murarp_planner.model.traffic import Traffic, over_datum
+from murarp_planner.model.traffic import Traffic
 from murarp_planner.operations.replanning.route_exchange import with_routes
 from murarp_planner.validation.validate import validate_route
-
-_LENIENCE = 1.1  # planning widens the separation a little; a pass that it allowed must not ring an alarm
-
-
-def conflicts_ahead(scenario: Scenario, traffic: Traffic) -> tuple[Conflict, ...]:
-    """The conflicts between UAVs on routes that share one clock. A UAV may be on several."""
-    if scenario.separation is None or len(traffic) < 2:
-        return ()
-    separation = replace(scenario.separation, horizontal=scenario.separation.horizontal / _LENIENCE)
-    routes = [over_datum(scenario.terrain, uav, route) for uav, route in traffic]
-    found = Encounters(separation, [uav for uav, _ in traffic], routes).conflicts()
-    return tuple(conflict for conflict in found if conflict.uav != conflict.other)
 
 
 def clear_of_traffic(scenario: Scenario, plan: Plan, traffic: Traffic) -> Plan:

@@ -12,9 +12,9 @@ from murarp_planner.model.plan import Plan
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.inputs.ordering import MessageInfo
-from murarp_planner.operations.inputs.telemetry import FleetEntry
-from murarp_planner.operations.replanning.decision import ReplanProblem
+from murarp_planner.operations.inputs.reports import FleetEntry
 from murarp_planner.operations.replanning.interfaces import ProblemSolver
+from murarp_planner.operations.replanning.problem import ReplanProblem
 from murarp_planner.operations.replanning.search import solve_problem
 from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.operations.simulation.fleet import SimulatedFleet

@@ -64,8 +64,9 @@ class SimulatedFleet:
         self._losses = dict(losses or {})
         self.targets = {target.id: target for target in scenario.targets}
         self.uavs = {uav.id: _standing(uav, time) for uav in scenario.fleet}
-        for name in self._losses.keys() - self.uavs.keys():
-            raise InputError(f"there is no UAV {name!r} to lose; the fleet has {', '.join(self.uavs)}")
+        for name in self._losses:
+            if name not in self.uavs:
+                raise InputError(f"there is no UAV {name!r} to lose; the fleet has {', '.join(self.uavs)}")
         self.seen: set[str] = set()
         self.largest_jump = 0.0  # m between a flying UAV and the start of a route that it was given
         self._passes: Counter[str] = Counter()

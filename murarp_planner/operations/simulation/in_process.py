@@ -16,10 +16,9 @@ from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.controller import MissionController
 from murarp_planner.operations.inputs.ordering import MessageInfo
 from murarp_planner.operations.inputs.protections import Protections, held_protections, with_all_kept
+from murarp_planner.operations.inputs.reports import FleetEntry
 from murarp_planner.operations.inputs.store import Inputs, ReceivedList
-from murarp_planner.operations.inputs.telemetry import FleetEntry
 from murarp_planner.operations.persistence.state_file import StateFile
-from murarp_planner.operations.replanning.decision import PlanInForce
 from murarp_planner.operations.replanning.interfaces import PlanRequest, ProblemSolver, Result
 from murarp_planner.operations.replanning.search import solve_problem
 from murarp_planner.operations.settings import (
@@ -30,6 +29,7 @@ from murarp_planner.operations.settings import (
     settings_for,
 )
 from murarp_planner.operations.simulation.fleet import CameraTrigger, Track
+from murarp_planner.operations.tracking.plan_in_force import PlanInForce
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from murarp_planner.model.uav import Uav
+from murarp_planner.operations.inputs.reports import reported_endurance
 
 _FRESH_RISE = 0.1  # share of a full battery; a resting battery recovers less than this
 _OVERSHOOT = 1.05  # an estimator may put a full battery this far above its data sheet
@@ -57,7 +58,3 @@ class Battery:
         self.used = uav.airborne is not None or (self.used and not fresh)
         self.full = max(self.full, capacity) if self.used else uav.endurance
         return fresh
-
-
-def reported_endurance(uav: Uav) -> float:
-    return uav.endurance if uav.endurance_left is None else uav.endurance_left

@@ -1,4 +1,4 @@
-"""Which changes of the inputs touch the routes. A route is known to be safe only in the sky that it was made for."""
+"""Which changes of the inputs touch the routes. A route is known to be safe only for those that it was made for."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,13 +18,14 @@ from murarp_planner.operations.inputs.zone_shapes import not_covered
 
 _MISSION_WIDTH = 30.0  # m; a mission's straight legs run up to 25 m beside the route that they stand for
 _SAME_HEADING = math.radians(2)
-_SAME_SPEED = 0.01  # share
+_SAME_SPEED = 0.01  # share of the airspeed
+# The fields of a Uav, by how they are compared.
 _STATE = ("airborne", "endurance", "endurance_left")  # changes in flight
 _INEXACT = ("home", "landing", "takeoff_heading", "landing_heading", "speed")  # a source may measure these
 _EXACT = tuple(entry.name for entry in fields(Uav) if entry.name not in (*_STATE, *_INEXACT, "sensor_error"))
 
 
-def same_airframe(before: Uav, after: Uav) -> bool:
+def same_settings(before: Uav, after: Uav) -> bool:
     """Whether a route made for one is as safe for the other. A home that comes from GPS wanders by a few metres."""
     if any(getattr(before, name) != getattr(after, name) for name in _EXACT):
         return False
@@ -40,7 +41,7 @@ def same_airframe(before: Uav, after: Uav) -> bool:
 
 def as_planned(planned: Uav, uav: Uav) -> Uav:
     """The UAV without the noise in its settings, so that what is left of its route still fits it exactly."""
-    if not same_airframe(planned, uav):
+    if not same_settings(planned, uav):
         return uav
     return replace(uav, **{name: getattr(planned, name) for name in _INEXACT})
 
@@ -52,7 +53,7 @@ def _same_heading(before: float | None, after: float | None) -> bool:
 
 
 def may_allow_a_better_plan(before: Scenario, after: Scenario) -> bool:
-    """Whether the sky or the aircraft differ by more than noise."""
+    """Whether the wind, the zones, the rules or the aircraft differ by more than noise."""
     return (
         before.no_fly_zones != after.no_fly_zones
         or before.separation != after.separation
@@ -60,7 +61,7 @@ def may_allow_a_better_plan(before: Scenario, after: Scenario) -> bool:
         or wind.differs(before.wind, after.wind, min(uav.speed for uav in after.fleet))
         or len(before.fleet) != len(after.fleet)
         or any(
-            not same_airframe(old, new) or old.sensor_error != new.sensor_error
+            not same_settings(old, new) or old.sensor_error != new.sensor_error
             for old, new in zip(before.fleet, after.fleet, strict=True)
         )
     )
@@ -76,7 +77,7 @@ def unsafe_changes(planned: Scenario, given: Scenario, flying: Iterable[str]) ->
         changed.append("the wind changed")
     if before and is_stricter(given.separation, planned.separation):
         changed.append("the separation changed")
-    changed += [f"the settings of {uav.id} changed" for uav in before if not same_airframe(uav, after.get(uav.id, uav))]
+    changed += [f"the settings of {uav.id} changed" for uav in before if not same_settings(uav, after.get(uav.id, uav))]
     return changed
 
 

@@ -27,5 +27,6 @@ def still_possible(earlier: Sequence[EarlierRoute], heard: float, time_zero: flo
         for each in earlier
         if each.suspected or heard < each.replaced_at
     ]
-    del kept[1 : 1 - _MOST_KEPT]  # the oldest stays: it is flown if no plan arrived at all
+    while len(kept) > _MOST_KEPT:
+        del kept[1]  # the oldest stays: it is flown if no plan arrived at all
     return kept

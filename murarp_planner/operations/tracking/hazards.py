@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
-from murarp_planner.model.plan import RouteStatus
+from murarp_planner.model.plan import Conflict, RouteStatus
 from murarp_planner.operations.alarms import Alarm, AlarmKind
-from murarp_planner.operations.replanning.decision import PlanInForce
-from murarp_planner.operations.tracking.changes import same_airframe
+from murarp_planner.operations.tracking.changes import same_settings
 from murarp_planner.operations.tracking.contact import Absence
+from murarp_planner.operations.tracking.plan_in_force import PlanInForce
+from murarp_planner.operations.tracking.route_matching import ON_ROUTE
 from murarp_planner.operations.tracking.route_parts import end_time
-from murarp_planner.operations.tracking.uav_tracker import ON_ROUTE, UavTracker
+from murarp_planner.operations.tracking.uav_tracker import UavTracker
 
 _WORSE = 10.0  # s more that a way back must lack before a shorter one is sought again
 
@@ -20,10 +21,11 @@ def alarms_of(tracker: UavTracker, absence: Absence | None, current: PlanInForce
         return
     if tracker.missed_plan and tracker.route and not (absence or tracker.landing()):
         yield Alarm(AlarmKind.OUTDATED, name, "may not have received the plan, and may be on an earlier route")
+    overrun = tracker.overrun(now)
     if not tracker.airborne:
         if absence == Absence.BAD_STATUS and tracker.route:
             yield Alarm(AlarmKind.ENDURANCE, name, "must not be launched: its newest status was refused")
-        elif absence != Absence.DROPPED and (overrun := tracker.overrun(now)):
+        elif absence != Absence.DROPPED and overrun:
             text = f"must not be launched: its route needs {overrun:.0f} s more than it may use"
             yield Alarm(AlarmKind.ENDURANCE, name, text)
         return
@@ -32,7 +34,7 @@ def alarms_of(tracker: UavTracker, absence: Absence | None, current: PlanInForce
         yield Alarm(AlarmKind.OUTDATED, name, f"{state}: no plan can be made for those that it reports")
     if tracker.route and tracker.route.status == RouteStatus.ALARM:
         yield Alarm(AlarmKind.ENDURANCE, name, f"cannot land as planned: {tracker.route.reason}")
-    elif overrun := tracker.overrun(now):
+    elif overrun:
         yield Alarm(AlarmKind.ENDURANCE, name, f"needs {overrun:.0f} s more than it may use to finish its route")
     if not (tracker.on_route or tracker.landing()):
         yield Alarm(AlarmKind.OFF_ROUTE, name, f"is more than {ON_ROUTE:.0f} m off its route")
@@ -53,9 +55,15 @@ def _alarms_of_unheard(tracker: UavTracker, absence: Absence, now: float) -> Ite
         yield Alarm(AlarmKind.OUTDATED, name, "may not have received its newest route, and be on an earlier one")
 
 
+def conflict_alarm(conflict: Conflict) -> Alarm:
+    place = f"({conflict.x:.0f}, {conflict.y:.0f})"
+    text = f"is going to lose separation from {conflict.other} in {conflict.time:.0f} s, at {place}"
+    return Alarm(AlarmKind.CONFLICT, conflict.uav, text, conflict.other)
+
+
 def _is_set_aside(tracker: UavTracker, current: PlanInForce) -> bool:
     """Whether it still reports the settings that the current plan could not be made for."""
-    return any(uav.id == tracker.uav.id and same_airframe(uav, tracker.uav) for uav in current.set_aside.uavs)
+    return any(uav.id == tracker.uav.id and same_settings(uav, tracker.uav) for uav in current.set_aside.uavs)
 
 
 def fault_of(tracker: UavTracker, absence: Absence | None, current: PlanInForce, now: float) -> str | None:
@@ -87,6 +95,6 @@ def _lacks_endurance(tracker: UavTracker, current: PlanInForce, now: float) -> b
         uav = current.fleet.get(tracker.uav.id)
         if uav is None or uav.endurance_left is None:
             return False
-        known = tracker.route.duration + tracker.route.margin_time - uav.endurance_left
-        allowed = uav.reserve * uav.endurance + (known + _WORSE if known > 0 else 0.0)
+        known_lack = tracker.route.duration + tracker.route.margin_time - uav.endurance_left
+        allowed = uav.reserve * uav.endurance + (known_lack + _WORSE if known_lack > 0 else 0.0)
     return tracker.overrun(now) > allowed

@@ -22,6 +22,8 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Observation:
+    """Word that a pass was flown, or of what came of it."""
+
     target: str
     verdict: Verdict
     uav: str = ""  # empty where it is not known, or for a team on the ground
@@ -35,6 +37,8 @@ class Observation:
 
 @dataclass(slots=True)
 class Pass:
+    """The names of the fields are keys of the state file."""
+
     uav: str
     time: float
     sensor_error: float
@@ -47,6 +51,10 @@ class Pass:
     def failure_chance(self) -> float:
         """The chance that it yielded no image. A verdict settles that."""
         return {Verdict.NONE: self.sensor_error, Verdict.CONFIRMED: 0.0, Verdict.FAILED: 1.0}[self.verdict]
+
+    def awaits(self, verdict: Verdict) -> bool:
+        """Whether an observation with this verdict would tell something new of it."""
+        return not self.reported if verdict == Verdict.NONE else self.verdict == Verdict.NONE
 
     def may_be_by(self, uav: str) -> bool:
         return not uav or not self.uav or uav == self.uav
@@ -73,8 +81,9 @@ class PassLog:
     def track(self, target: str, uav: str, time: float, sensor_error: float) -> None:
         """Enter a pass that telemetry shows."""
         entries = self.passes.setdefault(target, [])
-        told = [e for e in entries if not e.tracked and e.may_be_by(uav) and e.time >= time - _TELEMETRY_LAG]
-        entry = _nearest(told, time) or _added(entries, Pass(uav, time, sensor_error))
+        recent = (entry for entry in entries if entry.time >= time - _TELEMETRY_LAG)
+        only_reported = [entry for entry in recent if not entry.tracked and entry.may_be_by(uav)]
+        entry = _nearest(only_reported, time) or _added(entries, Pass(uav, time, sensor_error))
         entry.uav = uav
         entry.sensor_error = sensor_error
         entry.tracked = True
@@ -91,15 +100,15 @@ class PassLog:
             return False
         entries = self.passes.setdefault(observation.target, [])
         possible = [entry for entry in entries if entry.may_be_by(observation.uav)]
-        if entry := next((entry for entry in possible if stamp in entry.stamps), None):
+        entry = next((entry for entry in possible if stamp in entry.stamps), None)
+        if entry:  # a repeat or a correction
             if verdict in (Verdict.NONE, entry.verdict):
                 return False
         else:
-            waiting = [
-                e for e in possible if (not e.reported if verdict == Verdict.NONE else e.verdict == Verdict.NONE)
-            ]
+            waiting = [each for each in possible if each.awaits(verdict)]
             entry = _nearest(waiting, time) or _added(entries, Pass(observation.uav, time, sensor_error))
-            entry.stamps += () if stamp is None else (stamp,)
+            if stamp is not None:
+                entry.stamps += (stamp,)
         entry.verdict = verdict
         entry.reported = True
         return True

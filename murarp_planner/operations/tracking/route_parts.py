@@ -1,20 +1,12 @@
-"""Cutting and joining routes, and finding a UAV on one."""
+"""Cutting routes at a time, and joining them."""
 
 import math
 from dataclasses import replace
-
-import numpy as np
-from numpy.typing import NDArray
 
 from murarp_planner.geometry.trajectory import Trajectory, route_at
 from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Height, Route, RouteStatus, Segment, Waypoint
 from murarp_planner.model.uav import Airborne
-
-_SAMPLE_SPACING = 5.0  # m between the places that are tried first
-_MAX_SAMPLES = 20_000
-_WRONG_WAY = 30.0  # m; what a place on the route counts as being off by, if the route runs the other way there
-_WRONG_TIME = 0.05  # the same for each metre that it lies ahead of or behind where the UAV is expected
 
 
 def end_time(route: Route) -> float:
@@ -37,21 +29,24 @@ def portion(route: Route, start: float, end: float = math.inf, *, starting_at: f
     visits = visits_between(route, start, end)
     corners = [height for height in route.heights if start < height.time < end]
     # Distances are measured again, since those of a route that was `led_into` leave out its lead-in.
-    at = route_at(route, [start, end, *(visit.eta for visit in visits), *(corner.time for corner in corners)])
-    distances = (at.distance - at.distance[0]).tolist()
-    first, last = (
-        Waypoint(None, float(at.x[i]), float(at.y[i]), float(at.heading[i]), float(at.t[i]), distances[i])
-        for i in (0, 1)
-    )
-    waypoints = (first, *(replace(w, distance=d) for w, d in zip(visits, distances[2:], strict=False)), last)
-    heights = (
-        Height(start, 0.0, float(at.z[0])),
-        *(replace(h, distance=d) for h, d in zip(corners, distances[2 + len(visits) :], strict=True)),
-        Height(end, last.distance, float(at.z[1])),
-    )
-    segments = [_clipped(route, s, start, end) for s in route.segments if s.time < end and s.time + s.duration > start]
-    segments = segments or [Segment(first.x, first.y, first.heading, 0.0, 0.0, start, 0.0)]
-    length = last.distance
+    poses = route_at(route, [start, end, *(visit.eta for visit in visits), *(corner.time for corner in corners)])
+    _, length, *distances = (poses.distance - poses.distance[0]).tolist()
+    first = _waypoint_at(poses, 0, distance=0.0)
+    waypoints = [first]
+    for visit, distance in zip(visits, distances[: len(visits)], strict=True):
+        waypoints.append(replace(visit, distance=distance))
+    waypoints.append(_waypoint_at(poses, 1, distance=length))
+    heights = [Height(start, 0.0, float(poses.z[0]))]
+    for corner, distance in zip(corners, distances[len(visits) :], strict=True):
+        heights.append(replace(corner, distance=distance))
+    heights.append(Height(end, length, float(poses.z[1])))
+    segments = [
+        _clipped(route, segment, start, end)
+        for segment in route.segments
+        if segment.time < end and segment.time + segment.duration > start
+    ]
+    if not segments:  # it stays on the spot
+        segments = [Segment(first.x, first.y, first.heading, 0.0, 0.0, start, 0.0)]
     shift = starting_at - start
     return replace(
         route,
@@ -59,14 +54,20 @@ def portion(route: Route, start: float, end: float = math.inf, *, starting_at: f
         margin_time=route.margin_time * length / route.length if route.length else 0.0,
         length=length,
         launch_delay=0.0,
-        waypoints=tuple(replace(w, eta=w.eta + shift) for w in waypoints),
+        waypoints=tuple(replace(waypoint, eta=waypoint.eta + shift) for waypoint in waypoints),
         segments=tuple(replace(segment, time=segment.time + shift) for segment in segments),
         heights=tuple(replace(height, time=height.time + shift) for height in heights),
     )
 
 
+def _waypoint_at(poses: Trajectory, index: int, distance: float) -> Waypoint:
+    x = float(poses.x[index])
+    y = float(poses.y[index])
+    return Waypoint(None, x, y, float(poses.heading[index]), float(poses.t[index]), distance)
+
+
 def rest_from(route: Route, time: float, seconds: float = math.inf) -> Route:
-    """The next `seconds` of a route, on a clock that starts at its `time`. A wait for the launch stays one."""
+    """The next `seconds` of a route, from its `time` on, which becomes 0. A wait for the launch stays one."""
     wait = max(0.0, route.waypoints[0].eta - time)
     return replace(portion(route, time + wait, time + seconds, starting_at=wait), launch_delay=wait)
 
@@ -112,45 +113,3 @@ def led_into(lead_in: Route, route: Route) -> Route:
         segments=before.segments + route.segments,
         heights=before.heights[:-1] + route.heights,
     )
-
-
-def misfit(route: Route, time: float, state: Airborne) -> float:
-    """How badly a route's place, height and heading at a time fit `state`, in metres."""
-    return float(_misfits(route, route_at(route, time), state)[0])
-
-
-def _misfits(route: Route, samples: Trajectory, state: Airborne) -> NDArray[np.float64]:
-    across = np.hypot(samples.x - state.position.x, samples.y - state.position.y)
-    # Added to it, so that a UAV which is low on a gentle climb is not moved back along its route.
-    above = 0.0 if state.height is None else np.abs(samples.z - state.height)
-    wrong_way = (1 - np.cos(samples.heading - state.heading)) / 2
-    # While it waits on the spot, as for a climb, a UAV may face any way. Only its height shows how far it has come.
-    return np.asarray(across + above + _WRONG_WAY * wrong_way * _is_moving(route, samples.t))
-
-
-def _is_moving(route: Route, times: NDArray[np.float64]) -> NDArray[np.bool_]:
-    starts, ends = np.array([(segment.time, segment.time + segment.duration) for segment in route.segments]).T
-    index = np.searchsorted(starts, times, side="right") - 1
-    return np.asarray((index >= 0) & (times <= ends[index]))
-
-
-def locate(
-    route: Route, state: Airborne, speed: float, earliest: float, latest: float, expected: float
-) -> tuple[float, float]:
-    """Return the time between `earliest` and `latest` at which the route best fits `state`, and the metres off.
-
-    A route may cross itself, or come back along the same line. Heading, height and `expected` then decide.
-    """
-    latest = max(earliest, min(latest, end_time(route)))
-    expected = min(max(expected, earliest), latest)
-
-    def best(times: NDArray[np.float64]) -> tuple[float, float]:
-        samples = route_at(route, np.append(expected, np.clip(times, earliest, latest)))
-        wrong_time = np.minimum(_WRONG_TIME * speed * np.abs(samples.t - expected), _WRONG_WAY)
-        index = np.argmin(_misfits(route, samples, state) + wrong_time)
-        offset = math.hypot(samples.x[index] - state.position.x, samples.y[index] - state.position.y)
-        return float(samples.t[index]), offset
-
-    count = min(_MAX_SAMPLES, 2 + int((latest - earliest) * speed / _SAMPLE_SPACING))
-    time, _ = best(np.linspace(earliest, latest, count))
-    return best(time + np.linspace(-1, 1, 201) * (latest - earliest) / (count - 1))

@@ -2,36 +2,48 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-import numpy as np
-
-from murarp_planner.geometry.trajectory import route_at
 from murarp_planner.model.environment import Wind
 from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Route, Waypoint
-from murarp_planner.model.uav import Airborne, Uav, UavType
-from murarp_planner.operations.inputs import wind
+from murarp_planner.model.uav import Uav
 from murarp_planner.operations.tracking import route_parts
 from murarp_planner.operations.tracking.battery import Battery
 from murarp_planner.operations.tracking.earlier_routes import EarlierRoute, still_possible
+from murarp_planner.operations.tracking.landing import (
+    distance,
+    in_landing_area,
+    is_on_final,
+    landed_at_home,
+    same_site,
+    was_hop,
+)
+from murarp_planner.operations.tracking.overrun import route_overrun, wind_delay_of
+from murarp_planner.operations.tracking.route_matching import (
+    BETTER_FIT,
+    ON_ROUTE,
+    match_report,
+    misfit,
+    routes_part_soon,
+)
 
-ON_ROUTE = 50.0  # m; farther from its route than this, a UAV is not flying it
-_AT_HOME = 200.0  # m; a landing this near leaves the UAV where it can be launched again
-_APPROACH = 600.0  # m that an autopilot's own approach may reach out, besides two turning circles
-_FASTEST = 1.5  # times the planned pace
-_CATCH_UP = 5.0  # s that a UAV may gain on its route between two reports, as by cutting a corner
-_NOISE = 1.0  # s of lateness that telemetry cannot tell from none
-_SPARE = 0.1  # share of the reserve that lateness may take before the plan must change
-_WIND_NOISE = 0.01  # share of the flight time left that a measured wind may add unheeded
-_BETTER_FIT = 10.0  # m nearer to one route than to another, which shows that it is the one being flown
-_SOON = np.arange(1.0, 11.0)  # s ahead, within which a plan that is begun now takes effect
 _LONGEST_DOUBT = 10.0  # s of waiting for two routes to part; a UAV that hovers would never show its own
-_MISSED = 3  # usual intervals without a report, which show that the link is down
+_MISSED_REPORTS = 3  # usual intervals without a report, which show that the link is down
+_INTERVAL_GROWTH = 1.5  # most times by which one gap lengthens the usual interval
 _FRESH_FIX = 5.0  # s; two reports farther apart say nothing about speed
+_JUST_BEFORE = 1e-6  # s
+
+
+class FlownVisit(NamedTuple):
+    waypoint: Waypoint
+    time: float  # on the mission's clock
 
 
 @dataclass(slots=True)
 class UavTracker:
+    """The names of the fields are keys of the state file."""
+
     uav: Uav  # as last reported
     heard: float  # when that was true
     stamped: bool  # False: `heard` is when the report came, and it holds until the next one
@@ -67,6 +79,10 @@ class UavTracker:
         return self.airborne and self.route is not None and self.on_route
 
     @property
+    def has_route_ahead(self) -> bool:
+        return self.route is not None and not self.landing()
+
+    @property
     def in_doubt(self) -> bool:
         """Whether it may be on any of several routes, which part within seconds."""
         return not self.missed_plan and any(each.suspected for each in self.earlier)
@@ -76,7 +92,7 @@ class UavTracker:
 
     def link_down(self, now: float, gap: float) -> bool:
         """Whether its reports have paused for more than `gap` seconds, and for longer than is usual."""
-        return self.age(now) > max(gap, _MISSED * self.interval)
+        return self.age(now) > max(gap, _MISSED_REPORTS * self.interval)
 
     @property
     def unconfirmed(self) -> bool:
@@ -92,54 +108,64 @@ class UavTracker:
     def on_route_of(self, earlier: EarlierRoute) -> "UavTracker":
         """A copy that flies an earlier route. In the air it is located on that by the newest report."""
         tracker = replace(self, route=earlier.route, progress=earlier.progress, on_route=True)
-        tracker.progress_at = tracker.launch_at = earlier.progress_at
-        if self.uav.airborne:
-            tracker._follow(self.uav.airborne)
+        tracker.progress_at = earlier.progress_at
+        tracker.launch_at = earlier.progress_at
+        if self.airborne:
+            tracker._follow()
         return tracker
 
-    def report(self, uav: Uav, stamp: float | None, now: float, gap: float = math.inf) -> list[tuple[Waypoint, float]]:
-        """Take a report. Return the visits that the UAV has made since the last one, with their times.
+    def report(self, uav: Uav, stamp: float | None, now: float, gap: float = math.inf) -> list[FlownVisit]:
+        """Take a report. Return the visits that the UAV has made since the last one.
 
         An unusual pause of more than `gap` seconds between two reports shows that the link was down.
         """
+        stamped = stamp is not None
         time = now if stamp is None else stamp
-        if (stamp is None or stamp == self.heard) and self.stamped == (stamp is not None) and uav == self.uav:
-            return []
-        if self.stamped and time < self.heard <= now:  # overtaken by a newer one, and the clock was not set back
+        repeated = stamp in (None, self.heard) and self.stamped == stamped and uav == self.uav
+        overtaken = self.stamped and time < self.heard <= now  # by a newer report, and the clock was not set back
+        if repeated or overtaken:
             return []
         before = self.uav
         elapsed = max(0.0, time - self.heard)
-        waiting = not (before.airborne or self.stamped)  # for how long, a report that holds does not say
         down_since = self.heard if self.link_down(time, gap) else math.inf
-        launch_due = None if waiting else self._first_launch_due()
+        # A report from the ground with no stamp does not say for how long the UAV stayed there.
+        launch_due = self._first_launch_due() if before.airborne or self.stamped else None
         if self.stamped and elapsed <= gap:
             self.steady_for += elapsed
-        took_off = uav.airborne is not None and before.airborne is None
+        if elapsed:
+            self.interval = min(elapsed, _INTERVAL_GROWTH * self.interval) if self.interval else elapsed
         self.uav = uav
         self.heard = time
-        self.stamped = stamp is not None
-        if elapsed:  # one gap does not make the usual interval long
-            self.interval = min(elapsed, 1.5 * self.interval or elapsed)
+        self.stamped = stamped
         self.ground_speed = None
-        if took_off and self.progress_at <= self.launch_at <= time:  # as far as the reports show, it was on time
-            self.progress_at = self.launch_at
         if uav.airborne:
-            self.stranded = False
-            if before.airborne and 0 < elapsed <= _FRESH_FIX:
-                self.ground_speed = _distance(before.start, uav.start) / elapsed
-            passes = self._follow(uav.airborne, launched=waiting)
-            if self._fall_back(uav.airborne, down_since):
-                passes = []
-            flown = self._time_aloft(launch_due) if took_off else elapsed
-            self.battery.update(uav, flown, took_off=took_off)
-            return passes
-        fresh = self.battery.update(uav, elapsed if before.airborne else 0.0)
+            return self._report_from_air(before, elapsed, down_since, launch_due)
+        self._report_from_ground(before, elapsed)
+        return []
+
+    def _report_from_air(
+        self, before: Uav, elapsed: float, down_since: float, launch_due: float | None
+    ) -> list[FlownVisit]:
+        took_off = before.airborne is None
+        if took_off and self.progress_at <= self.launch_at <= self.heard:  # as far as the reports show, it was on time
+            self.progress_at = self.launch_at
+        if not took_off and 0 < elapsed <= _FRESH_FIX:
+            self.ground_speed = distance(before.start, self.uav.start) / elapsed
+        self.stranded = False
+        visits = self._follow(just_launched=launch_due is None)
+        if self._choose_route(down_since):
+            visits = []
+        flown = self._time_aloft(launch_due) if took_off else elapsed
+        self.battery.update(self.uav, flown, took_off=took_off)
+        return visits
+
+    def _report_from_ground(self, before: Uav, elapsed: float) -> None:
+        fresh_battery = self.battery.update(self.uav, elapsed if before.airborne else 0.0)
         if before.airborne:
             self._land(before.start)
-        if fresh or _distance(before.home, uav.home) > ON_ROUTE:
+        if fresh_battery or distance(before.home, self.uav.home) > ON_ROUTE:  # its crew has been to it
             self.stranded = False
-        self.progress_at = time
-        return []
+        self.progress_at = self.heard
 
     def _first_launch_due(self) -> float:
         """The earliest time, since it was last heard on the ground, at which it may have set off on a route."""
@@ -156,79 +182,75 @@ class UavTracker:
         along_route = max(0.0, self.progress - self.route.waypoints[0].eta)
         if launch_due is None:
             return along_route
-        may_be_back = _distance(self.uav.start, self.uav.end) <= _AT_HOME  # a late climb looks like a descent on time
+        may_be_back = same_site(self.uav.start, self.uav.end)  # a late climb looks like a descent on time
         return since_due if may_be_back else min(since_due, along_route)
 
-    def _follow(self, state: Airborne, *, launched: bool = False) -> list[tuple[Waypoint, float]]:
+    def _follow(self, *, just_launched: bool = False) -> list[FlownVisit]:
+        """Move `progress` to where the newest report, which is from the air, shows the UAV to be."""
         if self.route is None:
             return []
         elapsed = self.heard - self.progress_at
-        expected = self.progress + (0.0 if launched else elapsed)
-        latest = self.progress + _FASTEST * max(0.0, elapsed) + _CATCH_UP + self.uav.corner_time
-        time, offset = route_parts.locate(self.route, state, self.uav.speed, self.progress, latest, expected)
-        not_begun = self.route.waypoints[0].eta >= max(0.0, self.progress)
-        if not_begun and time >= self.route.segments[-1].time:  # after a late launch, its climb looks like its descent
-            time, offset = route_parts.locate(self.route, state, self.uav.speed, self.progress, latest, self.progress)
-        unbroken = self.on_route and offset <= ON_ROUTE
-        if offset > ON_ROUTE:
-            time, offset = route_parts.locate(self.route, state, self.uav.speed, self.progress, math.inf, expected)
-        # Crossing a later leg is not joining it.
-        along = unbroken or math.cos(route_parts.state_at(self.route, time).heading - state.heading) > math.cos(
-            math.pi / 4
+        expected = self.progress + (0.0 if just_launched else elapsed)
+        match = match_report(
+            self.route, self.uav, progress=self.progress, elapsed=elapsed, expected=expected, was_on_route=self.on_route
         )
-        self.on_route = unbroken or (offset <= ON_ROUTE and along)
-        if not self.on_route:
+        self.on_route = match.on_route
+        if not match.on_route:
             return []
-        passed = route_parts.visits_between(self.route, self.progress, time) if unbroken else []
-        self.progress, self.progress_at = time, self.heard
-        return [(waypoint, self.heard - (time - waypoint.eta)) for waypoint in passed]
+        passed = route_parts.visits_between(self.route, self.progress, match.time) if match.unbroken else []
+        self.progress = match.time
+        self.progress_at = self.heard
+        return [FlownVisit(waypoint, self.heard - (match.time - waypoint.eta)) for waypoint in passed]
 
-    def _fall_back(self, state: Airborne, down_since: float) -> bool:
-        """Compare the routes that the UAV may be flying with its report. Return whether it is put on another one."""
+    def _choose_route(self, down_since: float) -> bool:
+        """Follow the route that best fits the newest report. Return whether that is an earlier one than was followed.
+
+        A UAV whose link was down since `down_since` may have missed a plan. Routes that fit about as well as the best
+        stay suspected. Unless they part within seconds, `missed_plan` is set, which calls for a new plan.
+        """
         off_route = not (self.route and self.on_route)
         suspects = [each for each in self.earlier if each.suspected or off_route or down_since < each.replaced_at]
         if not suspects:
             return False
         was_in_doubt = self.in_doubt
         self.earlier = ()
-        trials = [*(self.on_route_of(each) for each in suspects), replace(self)]
-        misfits = [trial._misfit(state) for trial in trials]
-        fitting = [trial for trial, misfit in zip(trials, misfits, strict=True) if misfit < min(misfits) + _BETTER_FIT]
-        if all(trial is trials[-1] for trial in fitting):
-            self.missed_plan |= was_in_doubt  # the route being followed may by now be an earlier one
+        followed = replace(self)
+        trials = [*map(self.on_route_of, suspects), followed]
+        misfits = [trial._misfit() for trial in trials]
+        fitting = [trial for trial, metres in zip(trials, misfits, strict=True) if metres < min(misfits) + BETTER_FIT]
+        if all(trial is followed for trial in fitting):
+            if was_in_doubt:  # the route being followed may by now be an earlier one
+                self.missed_plan = True
             return False
         best = trials[misfits.index(min(misfits))]
-        others = [trial for trial in fitting if trial is not best]
-        self.earlier = tuple(EarlierRoute(t.route, t.progress, t.progress_at, 0.0, True) for t in others if t.route)
+        assert best.route
+        self.earlier = tuple(
+            EarlierRoute(trial.route, trial.progress, trial.progress_at, replaced_at=0.0, suspected=True)
+            for trial in fitting
+            if trial.route and trial is not best
+        )
         self.route = best.route
         self.progress = best.progress
         self.progress_at = best.progress_at
         self.on_route = True
         if not was_in_doubt:
             self.doubt_since = self.heard
-        soon_known = self.heard < self.doubt_since + _LONGEST_DOUBT and any(map(self._parts_from, others))
-        self.missed_plan |= not soon_known
-        return best is not trials[-1]
+        parting = (routes_part_soon(best.route, best.progress, each.route, each.progress) for each in self.earlier)
+        if not (self.heard < self.doubt_since + _LONGEST_DOUBT and any(parting)):
+            self.missed_plan = True
+        return best is not followed
 
-    def _misfit(self, state: Airborne) -> float:
-        return route_parts.misfit(self.route, self.progress, state) if self.route and self.on_route else math.inf
-
-    def _parts_from(self, other: "UavTracker") -> bool:
-        """Whether two routes that fit the UAV now would put it in different places by the time of another plan."""
-        assert self.route and other.route
-        here, there = (route_at(tracker.route, tracker.progress + _SOON) for tracker in (self, other) if tracker.route)
-        return bool(np.linalg.norm([here.x - there.x, here.y - there.y, here.z - there.z], axis=0).max() > _BETTER_FIT)
+    def _misfit(self) -> float:
+        state = self.uav.airborne
+        return misfit(self.route, self.progress, state) if state and self.route and self.on_route else math.inf
 
     def _land(self, last_seen: Point) -> None:
         self.earlier = ()
-        at_home = _distance(last_seen, self.uav.home) <= _AT_HOME
-        if self.route and self.on_route:
-            first = self.route.waypoints[0]
-            if at_home and first.eta >= 0 and route_parts.portion(self.route, 0.0, self.progress).length < ON_ROUTE:
-                return  # a hop at take-off: the route is still to be flown
-            if not self.visits_left():
-                at_home = _distance(self.uav.end, self.uav.home) <= _AT_HOME
-        self.stranded = not (at_home or (self._near_landing(last_seen) and self.uav.end == self.uav.home))
+        flown = self.route if self.on_route else None
+        if flown and was_hop(self.uav, flown, self.progress, last_seen):
+            return
+        finished_route = flown is not None and not self.visits_left()
+        self.stranded = not landed_at_home(self.uav, last_seen, finished_route=finished_route)
         self.route = None
 
     def visits_left(self) -> list[Waypoint]:
@@ -244,19 +266,20 @@ class UavTracker:
         if not earlier:
             self.routed_at = now
         self.on_route = True
-        self.missed_plan = self.near_new_zone = False
+        self.missed_plan = False
+        self.near_new_zone = False
         self.wind_delay = 0.0
         if lead_in is None:
             self.route = route if route.waypoints else None
-            self.progress = route.launch_delay - 1e-6  # a target at home is still ahead
+            self.progress = route.launch_delay - _JUST_BEFORE  # a target at home is still ahead
             self.progress_at = time_zero + self.progress
             self.launch_at = time_zero + route.launch_delay if self.route else 0.0
             return
         self.route = route_parts.led_into(lead_in, route)
         self.progress = -lead_in.duration
         self.progress_at = time_zero - lead_in.duration
-        if self.uav.airborne and self.stamped and self.heard > self.progress_at:
-            self._follow(self.uav.airborne)  # the passes made during the search are in the ledger already
+        if self.airborne and self.stamped and self.heard > self.progress_at:
+            self._follow()  # the passes made during the search are in the log already
 
     def shift(self, seconds: float) -> None:
         """Follow a jump of the clock."""
@@ -270,7 +293,7 @@ class UavTracker:
 
     def retime(self, measured: Wind | None) -> None:
         """Time the rest of the route again, in a wind that may differ a little from the planned one."""
-        self.wind_delay = wind.delay(self.route, self.progress, measured) if self.route else 0.0
+        self.wind_delay = wind_delay_of(self.route, self.progress, measured) if self.route else 0.0
 
     def allow_to_join(self, lead: float, time_zero: float) -> None:
         """Its new route begins straight ahead, which is a guess: it may have to fly back there, and turn."""
@@ -283,31 +306,14 @@ class UavTracker:
         """Seconds by which the rest of the route is too long for the battery; 0 while that is within the noise."""
         if self.route is None or not self.on_route:
             return 0.0
-        route = self.route
+        unreported = max(0.0, now - self.heard) if self.airborne and not self.stamped else 0.0
         reserve = self.uav.reserve * self.battery.full
-        needed = route_parts.end_time(route) - self.progress
-        margin = route.margin_time * min(1.0, needed / route.duration) if route.duration else 0.0
-        needed += max(margin, self.wind_delay - _WIND_NOISE * needed)
-        left = self.battery.left - (max(0.0, now - self.heard) if self.airborne and not self.stamped else 0.0)
-        overrun = needed - (left - reserve)
-        return overrun if overrun > max(_NOISE, _SPARE * reserve) else 0.0
+        return route_overrun(self.route, self.progress, self.wind_delay, self.battery.left - unreported, reserve)
 
     def landing(self, ahead: float = 0.0) -> bool:
         """Whether the UAV is, after `ahead` seconds more, too far into its landing to be given another route."""
         if not (self.airborne and self.route):
             return False
         if not self.on_route:
-            return not self.visits_left() and self._near_landing(self.uav.start)
-        last = self.route.segments[-1]
-        time = self.progress + ahead
-        glides = self.uav.type == UavType.FIXED_WING and self.uav.sink_rate is not None
-        final = last.time if glides else last.time + last.duration
-        return time >= final and not route_parts.visits_between(self.route, time, math.inf)
-
-    def _near_landing(self, place: Point) -> bool:
-        reach = _APPROACH + 4 * self.uav.turn_radius if self.uav.type == UavType.FIXED_WING else _AT_HOME
-        return _distance(place, self.uav.end) <= reach
-
-
-def _distance(a: Point, b: Point) -> float:
-    return math.hypot(a.x - b.x, a.y - b.y)
+            return not self.visits_left() and in_landing_area(self.uav, self.uav.start)
+        return is_on_final(self.uav, self.route, self.progress + ahead)

@@ -12,8 +12,8 @@ from murarp_planner.model.place import GeoPoint
 from murarp_planner.model.scenario import MAX_UAVS, MAX_ZONES
 from murarp_planner.operations.errors import PlannerError
 from murarp_planner.operations.inputs.ordering import MessageInfo
+from murarp_planner.operations.inputs.reports import FleetEntry
 from murarp_planner.operations.inputs.store import Inputs, ReceivedList
-from murarp_planner.operations.inputs.telemetry import FleetEntry
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.inputs import targets_from, wind_from, zone_from, zones_from
 from murarp_planner.ros.conversion.places import frame_name
@@ -67,8 +67,10 @@ def _entry(index: int, status: msg.UavStatus, frame: LocalFrame | None, message_
         return FleetEntry(status.id, uav_from(status, frame), stamp)
     except InputError as error:
         refusal = PlannerError.of(error.within(f"uavs[{index}] ({status.id!r})"))
+    # If only its endurance is bad, the rest can still be used.
     mended = copy.copy(status)
-    mended.endurance = mended.full_endurance = 1.0
+    mended.endurance = 1.0
+    mended.full_endurance = 1.0
     try:
         return FleetEntry(status.id, refusal, stamp, status.airborne, uav_from(mended, frame))
     except InputError:

@@ -18,12 +18,12 @@ from murarp_planner.model.scenario import Scenario
 
 # Okabe and Ito's colour-blind safe palette.
 _ROUTE_COLOURS = ("56b4e9", "e69f00", "009e73", "cc79a7", "f0e442", "0072b2")
-_ZONE = "d55e00"
-_VISITED = "ffffff"
-_SKIPPED = "707070"
+_ZONE_COLOUR = "d55e00"
+_VISITED_COLOUR = "ffffff"
+_SKIPPED_COLOUR = "707070"
 _MAX_LABELLED_TARGETS = 200  # each label is a marker, and thousands slow RViz down
 _CIRCLE_SIDES = 48
-_ZONES = "no_fly_zones"  # their markers' namespace
+_ZONE_NAMESPACE = "no_fly_zones"
 
 
 def markers_message(scenario: Scenario, plan: Plan, paths: Mapping[str, Path], header: Header) -> MarkerArray:
@@ -33,7 +33,7 @@ def markers_message(scenario: Scenario, plan: Plan, paths: Mapping[str, Path], h
 
 def with_zones(picture: MarkerArray, scenario: Scenario) -> MarkerArray:
     """The same picture with this scenario's zones."""
-    others = [marker for marker in picture.markers if marker.ns != _ZONES]
+    others = [marker for marker in picture.markers if marker.ns != _ZONE_NAMESPACE]
     return _numbered([*others, *_zones(scenario)], others[0].header.frame_id)
 
 
@@ -45,6 +45,7 @@ def _numbered(markers: list[Marker], frame_id: str) -> MarkerArray:
 
 
 def _size(scenario: Scenario) -> float:
+    """The unit of all markers' sizes: a hundredth of the site's extent, m."""
     places = [target.position for target in scenario.targets] + [uav.home for uav in scenario.fleet]
     xs = [point.x for point in places]
     ys = [point.y for point in places]
@@ -59,7 +60,10 @@ def _draw(size: float, name: str, kind: int, colour: str, scale: float, **fields
 
 def _zones(scenario: Scenario) -> list[Marker]:
     size = _size(scenario)
-    return [_draw(size, _ZONES, Marker.LINE_STRIP, _ZONE, 0.3, points=_outline(zone)) for zone in scenario.no_fly_zones]
+    return [
+        _draw(size, _ZONE_NAMESPACE, Marker.LINE_STRIP, _ZONE_COLOUR, 0.3, points=_outline(zone))
+        for zone in scenario.no_fly_zones
+    ]
 
 
 def _markers(scenario: Scenario, plan: Plan, paths: Mapping[str, Path]) -> Iterator[Marker]:
@@ -71,18 +75,23 @@ def _markers(scenario: Scenario, plan: Plan, paths: Mapping[str, Path]) -> Itera
         return draw(name, Marker.TEXT_VIEW_FACING, colour, 1.2, text=text, pose=above)
 
     for uav, colour in zip(scenario.fleet, itertools.cycle(_ROUTE_COLOURS)):
-        if track := [stamped.pose.position for stamped in paths[uav.id].poses]:
+        track = [stamped.pose.position for stamped in paths[uav.id].poses]
+        if track:
             yield draw("routes", Marker.LINE_STRIP, colour, 0.2, points=track)
         yield draw("depots", Marker.CUBE_LIST, colour, 1.4, points=[_point(end) for end in {uav.home, uav.end}])
         yield label("depots", uav.id, uav.home, colour)
     visited = {outcome.id for outcome in plan.targets if outcome.visits}
-    for name, colour, wanted in (("visited", _VISITED, True), ("skipped", _SKIPPED, False)):
-        if points := [_point(target.position) for target in scenario.targets if (target.id in visited) == wanted]:
+    for name, colour, wanted in (("visited", _VISITED_COLOUR, True), ("skipped", _SKIPPED_COLOUR, False)):
+        points = [_point(target.position) for target in scenario.targets if (target.id in visited) == wanted]
+        if points:
             yield draw(name, Marker.SPHERE_LIST, colour, 1.0, points=points)
     if len(scenario.targets) <= _MAX_LABELLED_TARGETS:
         for target in scenario.targets:
             yield label(
-                "names", target.name or target.id, target.position, _VISITED if target.id in visited else _SKIPPED
+                "names",
+                target.name or target.id,
+                target.position,
+                _VISITED_COLOUR if target.id in visited else _SKIPPED_COLOUR,
             )
 
 

@@ -25,7 +25,8 @@ def timed(message: msg.ObservationArray, stamp: float) -> Iterator[tuple[msg.Obs
     """Each entry with the time of its pass. `stamp` is the message's, or 0."""
     earlier = Counter[str]()
     for entry in message.observations:
-        yield entry, seconds(entry.stamp) or (stamp + _APART * earlier[entry.target] if stamp else None)
+        from_header = stamp + _APART * earlier[entry.target] if stamp else None
+        yield entry, seconds(entry.stamp) or from_header
         earlier[entry.target] += 1
 
 
@@ -38,11 +39,13 @@ def observation_from(entry: msg.Observation, time: float | None) -> Observation:
 
 
 def observations_message(observations: Iterable[Observation]) -> msg.ObservationArray:
-    return msg.ObservationArray(
-        observations=[
-            msg.Observation(target=o.target, verdict=_CODES[o.verdict], uav=o.uav, stamp=stamp_at(o.time or 0.0))
-            for o in observations
-        ]
+    return msg.ObservationArray(observations=[_observation_message(observation) for observation in observations])
+
+
+def _observation_message(observation: Observation) -> msg.Observation:
+    stamp = stamp_at(observation.time or 0.0)
+    return msg.Observation(
+        target=observation.target, verdict=_CODES[observation.verdict], uav=observation.uav, stamp=stamp
     )
 
 

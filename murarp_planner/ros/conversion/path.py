@@ -17,7 +17,8 @@ def path_message(trajectory: Trajectory, header: Header) -> Path:
     poses = []
     for t, x, y, z, heading in zip(*(column.tolist() for column in columns), strict=True):
         stamped = PoseStamped()  # filled in place, as a constructor makes its default parts even when given others
-        stamped.header.frame_id, stamped.header.stamp = header.frame_id, later(header.stamp, t)
+        stamped.header.frame_id = header.frame_id
+        stamped.header.stamp = later(header.stamp, t)
         at = stamped.pose.position
         turn = stamped.pose.orientation
         at.x = x

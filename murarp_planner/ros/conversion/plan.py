@@ -42,7 +42,7 @@ def plan_message(plan: Plan, stamp: Time) -> msg.MissionPlan:
         header=Header(stamp=stamp, frame_id=MAP_FRAME),
         routes=[_route_message(route, frame) for route in plan.routes],
         targets=[_outcome_message(outcome) for outcome in plan.targets],
-        conflicts=[msg.Conflict(uav=c.uav, other=c.other, **_numbers(c, Conflict)) for c in plan.conflicts],
+        conflicts=[msg.Conflict(uav=each.uav, other=each.other, **_numbers(each, Conflict)) for each in plan.conflicts],
         warnings=list(plan.warnings),
         **_numbers(plan, Plan),
     )
@@ -100,7 +100,7 @@ def plan_from(message: msg.MissionPlan) -> Plan:
             for target in message.targets
         ),
         origin=GeoPoint(message.origin_latitude, message.origin_longitude) if message.has_origin else None,
-        conflicts=tuple(Conflict(c.uav, c.other, **_numbers(c, Conflict)) for c in message.conflicts),
+        conflicts=tuple(Conflict(each.uav, each.other, **_numbers(each, Conflict)) for each in message.conflicts),
         warnings=tuple(message.warnings),
         **_numbers(message, Plan),
     )

@@ -35,7 +35,8 @@ def write_protections(monitor: MissionMonitor, response: GetProtections.Response
 def protections_from(response: GetProtections.Response, frame: LocalFrame | None) -> Protections:
     """The zones are left out if they are in another kind of frame, since they then lie at another site."""
     same_site = (frame_name(response.zones.header) == names.WGS84_FRAME) == (frame is not None)
-    separation = terrain = None
+    separation = None
+    terrain = None
     if response.separation_horizontal:
         separation = Separation(
             response.separation_horizontal, response.separation_vertical, response.separation_layers

@@ -9,9 +9,9 @@ from murarp_planner.formats.scenario_file import scenario_from_data
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
 from murarp_planner.operations.inputs.ordering import NewestMessage
-from murarp_planner.operations.inputs.telemetry import UavReport
+from murarp_planner.operations.inputs.reports import UavReport
 from murarp_planner.operations.inputs.terrain import TerrainSource
-from murarp_planner.operations.persistence.state import SavedInputs, SavedReport
+from murarp_planner.operations.persistence.saved_inputs import SavedInputs, SavedReport
 from murarp_planner.operations.settings import settings_for
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.inputs import fleet_from, targets_from, wind_from, zones_from

@@ -21,9 +21,11 @@ def uav_from(status: UavStatus, frame: LocalFrame | None) -> Uav:
     if status.type not in _TYPES:
         raise InputError(f"type must be FIXED_WING or MULTIROTOR, not {status.type}")
     settings = {name: getattr(status, name) for name in _SETTINGS if getattr(status, name)}
-    home = end = read_place(status.home, status.latitude, status.longitude, frame)
+    home = read_place(status.home, status.latitude, status.longitude, frame)
+    end = home
     if status.has_landing:
-        settings["landing"] = end = read_place(status.landing, status.landing_latitude, status.landing_longitude, frame)
+        end = read_place(status.landing, status.landing_latitude, status.landing_longitude, frame)
+        settings["landing"] = end
     for name, place in (("takeoff_heading", home), ("landing_heading", end)):
         if getattr(status, f"has_{name}"):
             settings[name] = read_heading(name, getattr(status, name), place, frame)
@@ -57,9 +59,11 @@ def uav_message(uav: Uav, frame: LocalFrame | None) -> UavStatus:
         status.has_landing = True
         status.landing, status.landing_latitude, status.landing_longitude = write_place(uav.landing, frame)
     if uav.takeoff_heading is not None:
-        status.has_takeoff_heading, status.takeoff_heading = True, write_heading(uav.takeoff_heading, uav.home, frame)
+        status.has_takeoff_heading = True
+        status.takeoff_heading = write_heading(uav.takeoff_heading, uav.home, frame)
     if uav.landing_heading is not None:
-        status.has_landing_heading, status.landing_heading = True, write_heading(uav.landing_heading, uav.end, frame)
+        status.has_landing_heading = True
+        status.landing_heading = write_heading(uav.landing_heading, uav.end, frame)
     if uav.airborne:
         status.airborne = True
         status.height = uav.airborne.height or 0.0

@@ -7,6 +7,7 @@ import pytest
 
 from murarp_planner import Airborne, NoFlyZone, Point, Separation
 from murarp_planner.operations.errors import Code, PlannerError
+from murarp_planner.operations.replanning.problem import prepare_problem
 
 ON_THE_WAY = NoFlyZone(id="fire", center=Point(3500, 0), radius=200)
 
@@ -69,7 +70,7 @@ def test_a_clock_offset_is_named_before_the_launch_and_costs_nothing_after_it(st
     )
     desk.fly(60, report)
     assert desk.alarms == {("CLOCK", "plane"), ("CLOCK", "spare")}
-    (uav, _) = desk.mission.prepare(desk.now, 0).scenario.fleet
+    (uav, _) = prepare_problem(desk.mission, desk.now, 0).scenario.fleet
     assert uav.start.x == pytest.approx(desk.where(line.fleet[0]).start.x, abs=1)
 
     desk.wait(9.5)

@@ -14,8 +14,9 @@ from murarp_planner import Airborne, InputError, NoFlyZone, Point, Target
 from murarp_planner.operations.errors import Code, PlannerError
 from murarp_planner.operations.inputs.ordering import MessageInfo
 from murarp_planner.operations.inputs.store import ReceivedList
-from murarp_planner.operations.persistence.state import SavedInputs
+from murarp_planner.operations.persistence.saved_inputs import SavedInputs
 from murarp_planner.operations.persistence.state_file import StateFile
+from murarp_planner.operations.replanning.problem import prepare_problem
 
 OLD = NoFlyZone(id="old", center=Point(2000, 2000), radius=100)
 NEW = NoFlyZone(id="new", center=Point(3500, 0), radius=200)
@@ -51,7 +52,7 @@ def test_a_resumed_mission_goes_on_exactly_as_it_would_have(over_hills):
     current, terrain = desk.mission.current, before.current.scenario.terrain
     assert replace(current, scenario=replace(current.scenario, terrain=terrain)) == before.current
     assert (current.scenario.terrain.elevations == terrain.elevations).all()
-    assert desk.mission.prepare(desk.now, 4).scenario == before.prepare(desk.now, 4).scenario
+    assert prepare_problem(desk.mission, desk.now, 4).scenario == prepare_problem(before, desk.now, 4).scenario
     assert [(p.plan, p.time_zero) for p in desk.paths[published:]] == [(current.plan, current.time_zero)]
 
 

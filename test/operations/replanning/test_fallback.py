@@ -9,6 +9,7 @@ from murarp_planner import InputError, NoFlyZone, Point, Target, Wind
 from murarp_planner.model.terrain import Terrain
 from murarp_planner.operations.replanning.decision import decide
 from murarp_planner.operations.replanning.fallback import with_fallback
+from murarp_planner.operations.replanning.problem import prepare_problem
 from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.operations.simulation.driver import SimulatedMission
 
@@ -28,7 +29,7 @@ def answer(site, first_plan, search, from_file):
             mission.scenario, **{"terrain": scenario.terrain, "targets": (*scenario.targets, *more_targets), **changes}
         )
         mission.update(changed, {"plane": flown.now, "copter": flown.now}, flown.now)
-        replan = mission.prepare(flown.now, 4)
+        replan = prepare_problem(mission, flown.now, 4)
 
         def solve(problem):
             return decide(problem, search(problem)).plan

@@ -23,10 +23,11 @@ from murarp_planner import (
 )
 from murarp_planner.airspace import ceiling_warnings
 from murarp_planner.operations.replanning.remainder import checked_remainder, with_safer_remainders
-from murarp_planner.operations.replanning.traffic import clear_of_traffic, conflicts_ahead
+from murarp_planner.operations.replanning.traffic import clear_of_traffic
 from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.operations.simulation.driver import SimulatedMission
 from murarp_planner.operations.tracking import route_parts
+from murarp_planner.operations.tracking.conflicts import conflicts_ahead
 from murarp_planner.validation.validate import validate_among
 
 COPTER = Uav("a", Point(0, 0), 10, 0, 900, 0.0, type="multirotor", climb_rate=3, sink_rate=2)

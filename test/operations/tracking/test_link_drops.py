@@ -8,6 +8,7 @@ import pytest
 from murarp_planner import Airborne, NoFlyZone, Point, Separation, Target, Uav
 from murarp_planner.operations.inputs.ordering import MessageInfo
 from murarp_planner.operations.inputs.store import ReceivedList
+from murarp_planner.operations.replanning.problem import prepare_problem
 
 FIRE = NoFlyZone(id="fire", center=Point(3500, 0), radius=200)
 RELIEF = Uav("relief", Point(2500, 0), 20, 50, 900, 0.0)
@@ -241,7 +242,7 @@ def test_no_list_parks_or_drops_a_uav_that_may_have_launched_or_lifts_its_protec
     desk.fly(15, lambda uavs: desk.send(uavs[1], partial=message == "a scenario"))
     assert desk.alarms == {("SILENT", "plane")}
     assert (desk.inputs.zones.items, desk.planner.settings.separation) == ((FIRE,), True)
-    assert [uav.id for uav, _ in desk.mission.prepare(desk.now, 4).traffic] == ["plane"]
+    assert [uav.id for uav, _ in prepare_problem(desk.mission, desk.now, 4).traffic] == ["plane"]
 
 
 def test_it_gets_no_path_from_home_when_the_whole_fleet_in_the_air_falls_silent(second_waits):
@@ -255,9 +256,9 @@ def test_it_gets_no_path_from_home_when_the_whole_fleet_in_the_air_falls_silent(
 def test_a_silent_uav_that_may_be_on_its_earlier_route_rings_also_after_the_clock_jumps_back(turned_unheard):
     desk = turned_unheard
     desk.fly(11, without(desk, "plane"))
-    before = desk.mission.prepare(desk.now, 4).traffic
+    before = prepare_problem(desk.mission, desk.now, 4).traffic
     desk.mission.shift(-500)
-    after = desk.mission.prepare(desk.now - 500, 4).traffic
+    after = prepare_problem(desk.mission, desk.now - 500, 4).traffic
     assert desk.alarms == {("SILENT", "plane"), ("OUTDATED", "plane")}
     assert [route.duration for _, route in after] == pytest.approx([route.duration for _, route in before])
     assert len(after) == 2

@@ -8,7 +8,9 @@ import pytest
 from murarp_planner import Airborne, InputError, NoFlyZone, Point, RouteStatus, Scenario, Target, Uav, Wind, plan
 from murarp_planner.model.relaxations import Relaxation, RelaxationKind
 from murarp_planner.operations.alarms import AlarmKind
+from murarp_planner.operations.replanning.adoption import adopt_plan, is_overtaken, keep_plan
 from murarp_planner.operations.replanning.decision import decide
+from murarp_planner.operations.replanning.problem import prepare_problem
 from murarp_planner.operations.tracking.mission_state import MissionState
 from murarp_planner.operations.tracking.pass_log import Observation, Verdict
 
@@ -30,13 +32,13 @@ class Desk:
         self.mission.update(self.scenario, {"a": time}, time)
 
     def replan(self, time, **options):
-        replan = self.mission.prepare(time, 5)
+        replan = prepare_problem(self.mission, time, 5)
         found = plan(replan.scenario, iterations=100, workers=1, warm_start=replan.warm_start)
         decision = decide(replan, found, **options)
         if decision.plan:
-            self.mission.adopt(replan, decision.plan, replan.time_zero or time)
+            adopt_plan(self.mission, replan, decision.plan, replan.time_zero or time)
         else:
-            self.mission.keep(replan)
+            keep_plan(self.mission, replan)
         return decision
 
     def missed(self):
@@ -54,12 +56,12 @@ def desk():
 def test_a_plan_that_nobody_flies_sees_nothing(desk):
     desk.report(500, left=1000)
     assert desk.missed() == [1, 1, 1]
-    assert desk.mission.prepare(500, 5).time_zero is None
+    assert prepare_problem(desk.mission, 500, 5).time_zero is None
 
 
 def test_the_forecast_counts_the_way_and_the_passes_until_the_plan_takes_effect(desk):
     desk.report(195, 1950)
-    replan = desk.mission.prepare(197, 5)
+    replan = prepare_problem(desk.mission, 197, 5)
     (uav,) = replan.scenario.fleet
     assert (replan.time_zero, uav.start.x, uav.endurance_left, uav.budget) == pytest.approx((202, 2020, 798, 698))
     assert [target.missed for target in replan.scenario.targets] == [0.2, 0.2, 1]
@@ -122,7 +124,7 @@ def test_a_battery_that_fades_brings_an_alarm_and_the_shortest_way_back(desk):
 
 def test_a_uav_that_lands_before_a_plan_could_reach_it_is_left_alone(desk):
     desk.report(397, 3970)
-    assert desk.mission.prepare(397, 5) is None
+    assert prepare_problem(desk.mission, 397, 5) is None
 
 
 def test_a_uav_that_landed_elsewhere_waits_for_a_fresh_battery(desk):
@@ -145,20 +147,20 @@ def test_a_uav_back_home_flies_again_only_on_what_it_has_left():
 def test_a_plan_waits_for_a_take_off_to_finish():
     desk = Desk(replace(UAV, takeoff_time=20))
     desk.report(2, 0)
-    assert desk.mission.prepare(2, 5).time_zero == pytest.approx(20, abs=0.1)
+    assert prepare_problem(desk.mission, 2, 5).time_zero == pytest.approx(20, abs=0.1)
 
 
 def test_a_plan_does_not_begin_over_a_target_just_passed(desk):
     desk.report(95.5, 955)
-    assert desk.mission.prepare(95.5, 5).scenario.fleet[0].start.x == pytest.approx(1020)
+    assert prepare_problem(desk.mission, 95.5, 5).scenario.fleet[0].start.x == pytest.approx(1020)
 
 
 def test_a_search_is_overtaken_by_a_launch_or_by_its_own_time_zero(desk):
-    on_the_ground = desk.mission.prepare(0, 5)
-    assert not desk.mission.overtaken(on_the_ground, 100)
+    on_the_ground = prepare_problem(desk.mission, 0, 5)
+    assert not is_overtaken(desk.mission, on_the_ground, 100)
     desk.report(1, 10)
-    assert desk.mission.overtaken(on_the_ground, 1)
-    assert [desk.mission.overtaken(desk.mission.prepare(1, 5), time) for time in (5, 7)] == [False, True]
+    assert is_overtaken(desk.mission, on_the_ground, 1)
+    assert [is_overtaken(desk.mission, prepare_problem(desk.mission, 1, 5), time) for time in (5, 7)] == [False, True]
 
 
 def test_a_uav_that_drops_out_in_the_air_raises_an_alarm_and_frees_its_targets(desk):
@@ -203,7 +205,7 @@ def test_a_battery_that_is_too_weak_for_its_route_rings_before_the_launch(desk):
 def test_a_route_that_is_still_good_is_preferred_to_a_dangerous_way_back(desk, height, left, kept, visits):
     uav = replace(UAV, airborne=Airborne(Point(500, 0), 0, height), endurance_left=left)
     desk.mission.update(replace(desk.scenario, fleet=[uav]), {"a": 50}, 50)
-    replan = replace(desk.mission.prepare(50, 5), faults=("another UAV is lost",))
+    replan = replace(prepare_problem(desk.mission, 50, 5), faults=("another UAV is lost",))
     found = plan(replan.scenario, iterations=10, workers=1, cancel=lambda: True)
     (home,) = plan(replace(replan.scenario, targets=()), iterations=10, workers=1).routes
     ground_contact = Relaxation(RelaxationKind.GROUND_CONTACT)
@@ -238,8 +240,8 @@ def test_a_plan_that_takes_effect_after_a_uavs_landing_still_watches_its_battery
 
     for time, lead in ((1, 1), (3, 600)):
         report(time, 1000 - time)
-        replan = mission.prepare(time, lead)
-        mission.adopt(replan, plan(replan.scenario, iterations=1, workers=1), replan.time_zero)
+        replan = prepare_problem(mission, time, lead)
+        adopt_plan(mission, replan, plan(replan.scenario, iterations=1, workers=1), replan.time_zero)
     assert mission.current.landing == ("a",)
     assert not mission.urgent(3)
     report(4, 300)
@@ -250,7 +252,7 @@ def test_a_launch_long_after_the_plan_is_not_taken_for_its_landing():
     uav, mission = replace(UAV, landing=None), MissionState()
     scenario = Scenario([uav], TARGETS, revisit_threshold=0.5)
     mission.update(scenario, {}, 0.0)
-    mission.adopt(mission.prepare(0, 5), plan(scenario, iterations=100, workers=1), 0.0)
+    adopt_plan(mission, prepare_problem(mission, 0, 5), plan(scenario, iterations=100, workers=1), 0.0)
     mission.update(replace(scenario, fleet=[replace(uav, airborne=Airborne(Point(1, 0), math.pi / 2 + 0.1))]), {}, 700)
     assert [target.missed for target in mission.targets()] == [1, 1, 1]
     assert len(mission.trackers["a"].visits_left()) == 3

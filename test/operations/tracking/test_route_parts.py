@@ -7,6 +7,7 @@ from murarp_planner import Airborne, Point, Scenario, Target, Uav, Wind, plan
 from murarp_planner.deconfliction.schedule import delayed
 from murarp_planner.geometry.trajectory import route_at
 from murarp_planner.operations.tracking import route_parts
+from murarp_planner.operations.tracking.route_matching import locate
 
 
 @pytest.fixture(scope="module", params=[None, Wind(5, 200)], ids=["still", "windy"])
@@ -30,9 +31,7 @@ def test_a_uav_is_found_on_its_route_when_it_is_late(routes):
     for route in routes:
         for segment in route.segments:
             time = segment.time + segment.duration / 2
-            found, offset = route_parts.locate(
-                route, route_parts.state_at(route, time), 15, time - 4, time + 20, time + 3
-            )
+            found, offset = locate(route, route_parts.state_at(route, time), 15, time - 4, time + 20, time + 3)
             assert (found, offset) == pytest.approx((time, 0), abs=0.2)
 
 
@@ -40,7 +39,7 @@ def test_the_heading_tells_the_way_out_from_the_way_back():
     scenario = Scenario([Uav("a", Point(0, 0), 10, 0, 300, 0)], [Target("t", Point(1000, 0))])
     (route,) = plan(scenario, iterations=10, workers=1).routes
     for heading, time in ((0, 90), (math.pi, 110)):
-        found = route_parts.locate(route, Airborne(Point(900, 7), heading), 10, 0, math.inf, 100)
+        found = locate(route, Airborne(Point(900, 7), heading), 10, 0, math.inf, 100)
         assert found == pytest.approx((time, 7), abs=0.1)
 
 
@@ -59,7 +58,7 @@ def test_a_multirotor_that_climbs_on_the_spot_is_found_by_its_height_whichever_w
     (route,) = plan(Scenario([copter], [Target("t", Point(1000, 0))]), iterations=10, workers=1).routes
     turned = route_parts.led_into(route_parts.straight_on("a", Airborne(Point(0, 0), math.pi / 2), 0, 5, 0), route)
     for flown in (route, turned):
-        found = route_parts.locate(flown, Airborne(Point(0, 0), heading, 30), 10, 0, 40, 14)
+        found = locate(flown, Airborne(Point(0, 0), heading, 30), 10, 0, 40, 14)
         assert found == pytest.approx((10, 0), abs=0.1)
 
 
