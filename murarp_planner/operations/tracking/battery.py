@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from murarp_planner.model.flight_model import is_fresh_battery
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.inputs.reports import reported_endurance
 
-_FRESH_RISE = 0.1  # share of a full battery; a resting battery recovers less than this
 _OVERSHOOT = 1.05  # an estimator may put a full battery this far above its data sheet
 
 
@@ -54,7 +54,7 @@ class Battery:
         if took_off and believed:
             self.at_launch = max(before, self.left)  # an estimate from the current drawn is low in the climb
         self.reported = reported
-        fresh = uav.airborne is None and self.left > before + _FRESH_RISE * self.full
+        fresh = uav.airborne is None and is_fresh_battery(before / self.full, self.left / self.full)
         self.used = uav.airborne is not None or (self.used and not fresh)
         self.full = max(self.full, capacity) if self.used else uav.endurance
         return fresh

@@ -62,3 +62,11 @@ def test_a_low_estimate_in_the_climb_does_not_cap_the_whole_flight():
     battery.update(gauged(300, True), 0, took_off=True)
     battery.update(gauged(850, True), 30)
     assert battery.left == 850
+
+
+@pytest.mark.parametrize(("rise", "fresh"), [(0.12, False), (0.16, True)])
+def test_a_battery_is_fresh_by_the_same_rise_as_in_the_bridge(rise, fresh):
+    battery = Battery.of(gauged(900, False))
+    battery.update(gauged(450, True), 450)
+    battery.update(gauged(450, False), 0)
+    assert battery.update(gauged(450 + rise * 900, False), 0) == fresh
