@@ -35,7 +35,8 @@ def murarp(tmp_path, monkeypatch, capsys):
     Path("sites.csv").write_bytes(SITES.encode())
 
     def run(*arguments, status=0):
-        result, printed = main(arguments), capsys.readouterr()
+        result = main(arguments)
+        printed = capsys.readouterr()
         assert result == status, printed.err
         return printed
 
@@ -207,7 +208,9 @@ def test_init_deals_the_given_launch_sites_to_the_fleet(murarp):
 
 def test_the_plan_and_the_trajectory_are_never_missing_nor_beside_another_runs_missions(murarp, monkeypatch):
     murarp("plan", "s.yaml", *QUICK)
-    old, moments, move = contents("out"), [], Path.replace
+    old = contents("out")
+    moments = []
+    move = Path.replace
 
     def watched(path, destination):
         if ".murarp-" not in str(destination):

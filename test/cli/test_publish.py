@@ -4,7 +4,7 @@ import pytest
 from murarp_planner.cli.main import main
 from murarp_planner.ros.conversion.stamps import seconds
 
-SKY = """
+SCENARIO = """
 version: 1
 fleet:
   - {id: one, home: {x: 0, y: 0}, speed: 20, turn_radius: 60, endurance: 900, sensor_error: 0, altitude: 80}
@@ -27,12 +27,12 @@ def write_slope(file):
         dem.write(np.tile(1000 + SLOPE * east, (90, 1)), 1)
 
 
-def test_a_scenario_s_whole_sky_reaches_the_node(start_node, client, namespace, tmp_path, capsys):
+def test_a_scenario_s_whole_environment_reaches_the_node(start_node, client, namespace, tmp_path, capsys):
     write_slope(tmp_path / "slope.tif")
-    (tmp_path / "sky.yaml").write_text(SKY)
+    (tmp_path / "scenario.yaml").write_text(SCENARIO)
     start_node("node", workers=1, iterations=300, time_limit=60, path_max_interval=1)
     client.wait_until_ready()
-    assert main(["publish", str(tmp_path / "sky.yaml"), "--namespace", namespace]) == 0
+    assert main(["publish", str(tmp_path / "scenario.yaml"), "--namespace", namespace]) == 0
 
     plan = client.plan()
     assert [outcome.skipped for outcome in plan.targets] == [0, plan.targets[1].IN_NO_FLY_ZONE]

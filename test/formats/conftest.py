@@ -14,7 +14,8 @@ class Desk:
     """Writes files in a folder, and loads them as a user would."""
 
     def __init__(self, folder):
-        self.folder, self.warnings = folder, []
+        self.folder = folder
+        self.warnings = []
 
     def write(self, name, content):
         path = self.folder / name

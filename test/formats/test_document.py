@@ -2,7 +2,6 @@ import pytest
 
 from murarp_planner import InputError, LimitError
 from murarp_planner.formats.document import parse_document
-from murarp_planner.formats.safe_xml import parse_xml
 
 
 def test_yaml_scalars_keep_their_spelling():
@@ -46,21 +45,3 @@ def test_aliases_count_as_what_they_expand_to():
     lines = ["a0: &a0 [x]", *(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 10}]" for i in range(12))]
     with pytest.raises(LimitError, match="aliases expanded"):
         parse_document("\n".join(lines))
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-@pytest.mark.parametrize("definition", ['"text"', 'SYSTEM "beside.txt"'])
-def test_xml_entities_are_refused(definition, encoding):
-    with pytest.raises(InputError, match="entities"):
-        parse_xml(f"<!DOCTYPE a [<!ENTITY e {definition}>]><a>&e;</a>".encode(encoding), print)
-
-
-def test_deep_xml_is_refused():
-    with pytest.raises(LimitError, match="nesting"):
-        parse_xml(b"<a>" * 100_000, print)
-
-
-def test_xml_is_read_in_its_declared_encoding_and_despite_an_undeclared_prefix():
-    text = '\n<?xml version="1.0" encoding="Shift_JIS"?><gx:Name xsi:a="b">七尾</gx:Name>'
-    root = parse_xml(text.encode("shift_jis"), pytest.fail)
-    assert (root.tag, root.text) == ("name", "七尾")

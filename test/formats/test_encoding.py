@@ -24,7 +24,8 @@ def test_unicode_needs_no_guess(encoding):
 
 @pytest.mark.parametrize(("encoding", "names"), NAMES.items())
 def test_a_code_page_is_recognised_and_the_guess_is_announced(encoding, names):
-    text, warnings = "name,lat,lon\n" + "".join(f"{name},37.1,136.3\n" for name in names.split(",")), []
+    text = "name,lat,lon\n" + "".join(f"{name},37.1,136.3\n" for name in names.split(","))
+    warnings = []
     assert decode(text.encode(encoding), warnings.append) == text
     assert "was read as" in warnings[0]
 

@@ -34,7 +34,8 @@ def centres(transform, side=SIDE):
 def write(tmp_path):
     def write(values=None, transform=METRES, crs=None, dtype="float32", settings=None, **options):
         bands = np.array(slope(*centres(transform)) if values is None else values, ndmin=3).astype(dtype)
-        path, (count, height, width) = tmp_path / "ground.tif", bands.shape
+        path = tmp_path / "ground.tif"
+        (count, height, width) = bands.shape
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             with rasterio.open(path, "w", "GTiff", width, height, count, crs, transform, dtype, **options) as file:
@@ -118,7 +119,8 @@ def test_a_gap_is_unknown_ground_and_never_a_height(write, dtype, mark, declared
 @pytest.mark.parametrize("samples", [1_500_000, 2000, 150])
 def test_a_mast_of_one_pixel_survives_any_coarsening(write, monkeypatch, samples):
     monkeypatch.setattr(geotiff, "_MAX_SAMPLES", samples)
-    (x, y), heights = centres(METRES), np.zeros((SIDE, SIDE))
+    (x, y) = centres(METRES)
+    heights = np.zeros((SIDE, SIDE))
     masts = np.s_[30:71:13, 31:71:11]
     heights[masts] = 300
     terrain = read_terrain(write(heights), None, PLACES)

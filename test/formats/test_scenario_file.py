@@ -132,7 +132,8 @@ def test_degrees_become_metres_about_the_fleet_or_a_given_origin(desk):
 
 def test_a_bearing_is_from_true_north_where_it_is_given(desk):
     scenario = desk.load(with_setting(ON_EARTH, "airborne: {lat: 60, lon: 11, bearing_deg: 0, height: 80}"))
-    state, frame = scenario.fleet[0].airborne, LocalFrame(scenario.origin)
+    state = scenario.fleet[0].airborne
+    frame = LocalFrame(scenario.origin)
     ahead = Point(state.position.x + 500 * math.cos(state.heading), state.position.y + 500 * math.sin(state.heading))
     assert (frame.to_geo(ahead).lon, state.height) == (pytest.approx(11, abs=1e-5), 80)
 

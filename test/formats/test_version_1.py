@@ -104,7 +104,8 @@ def test_a_scenario_with_everything_listed():
 
 def test_a_scenario_that_names_files():
     scenario = load_scenario(FROZEN / "from_files.yaml")
-    (target,), (zone,) = scenario.targets, scenario.no_fly_zones
+    (target,) = scenario.targets
+    (zone,) = scenario.no_fly_zones
     assert (target.position.x, target.position.y, target.weight) == pytest.approx((0, 1109.78, 4), abs=0.01)
     assert (target.id, zone.id, zone.clearance, len(zone.polygon)) == ("School", "Camp", 30, 3)
 
@@ -112,7 +113,8 @@ def test_a_scenario_that_names_files():
 def test_a_scenario_in_local_metres():
     pytest.importorskip("rasterio")
     scenario = load_scenario(FROZEN / "local.json")
-    school, mill = Target("01", Point(300.5, 900), 12, name="École"), Target("02", Point(-400, 700), 2, name="Mill")
+    school = Target("01", Point(300.5, 900), 12, name="École")
+    mill = Target("02", Point(-400, 700), 2, name="Mill")
     assert scenario.targets == (school, mill)
     assert scenario.fleet[1].airborne == api.Airborne(Point(20, 0), 3.14)
     assert (scenario.terrain.elevation(0, 0), scenario.terrain.clearance, scenario.terrain.ceiling) == (700, 70, 150)

@@ -50,11 +50,13 @@ def browser():
 @pytest.fixture
 def open_report(browser, scenario, plan, tmp_path):
     """Write a report and open it. The test fails if a script fails, or if the page loads anything unasked."""
-    faults, pages = [], []
+    faults = []
+    pages = []
 
     def open_it(scenario=scenario, plan=plan, *, origin=None, title="", base_map=None, **device):
         if origin:
-            scenario, plan = replace(scenario, origin=origin), replace(plan, origin=origin)
+            scenario = replace(scenario, origin=origin)
+            plan = replace(plan, origin=origin)
         write_results(scenario, plan, tmp_path, title=title, base_map=base_map)
         address = (tmp_path / "report.html").as_uri()
         page = browser.new_page(**{"viewport": {"width": 1280, "height": 800}, "offline": not base_map} | device)

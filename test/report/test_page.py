@@ -65,9 +65,11 @@ def cells(rows):
 
 @pytest.mark.parametrize("origin", ORIGINS.values(), ids=ORIGINS)
 def test_the_slider_moves_a_uav_as_far_as_the_scale_bar_says_and_onto_its_target(open_report, plan, origin):
-    page, route = open_report(origin=origin), plan.route("alpha")
+    page = open_report(origin=origin)
+    route = plan.route("alpha")
     page.click("[data-focus='1']")
-    marker, visit = page.locator(".aircraft").first, route.waypoints[1]
+    marker = page.locator(".aircraft").first
+    visit = route.waypoints[1]
     settle(page)
     assert painted(page.locator("#map"), ALPHA_BLUE) > 1000
     start = centre(marker)
@@ -84,7 +86,8 @@ def test_the_slider_moves_a_uav_as_far_as_the_scale_bar_says_and_onto_its_target
 def test_the_map_pans_zooms_and_plays(open_report):
     page = open_report()
     slide_to(page, 100)
-    marker, scale = page.locator(".aircraft").first, metres_per_pixel(page)
+    marker = page.locator(".aircraft").first
+    scale = metres_per_pixel(page)
     before = centre(marker)
     page.mouse.move(500, 200)
     page.mouse.down()
@@ -101,7 +104,8 @@ def test_the_map_pans_zooms_and_plays(open_report):
 
 
 def test_a_sheet_lists_the_visits_in_order_with_times_and_endurance_even_without_scripts(open_report, plan):
-    page, route = open_report(java_script_enabled=False), plan.route("alpha")
+    page = open_report(java_script_enabled=False)
+    route = plan.route("alpha")
     names = ["Launch", *route.visits, "Landing"]
     expected = [
         [name, format_time(at.eta), format_time(700 - at.eta)] for name, at in zip(names, route.waypoints, strict=True)
@@ -197,7 +201,8 @@ def test_alarms_conflicts_and_delays_are_on_the_first_screen_and_on_the_sheets(o
 def test_long_warnings_leave_the_map_in_view_and_open_on_a_tap_and_on_paper(open_report, plan):
     page = open_report(plan=replace(plan, warnings=tuple(f"{number} {'word ' * 150}" for number in range(3))))
     expect(page.locator("#time")).to_be_in_viewport()
-    first, last = page.locator("#alerts p").first, page.locator("#alerts p").last
+    first = page.locator("#alerts p").first
+    last = page.locator("#alerts p").last
     line = first.bounding_box()["height"]
     first.click()
     assert first.bounding_box()["height"] > 2 * line

@@ -19,7 +19,8 @@ def where(scenario, plan, colour):
 
 def test_routes_keep_their_shape_with_north_up(scenario, plan):
     near = replace(scenario, targets=scenario.targets[:3]), replace(plan, targets=plan.targets[:3])
-    track, drawn = mp.sample_route(plan.routes[0]), where(*near, route_colour(1))
+    track = mp.sample_route(plan.routes[0])
+    drawn = where(*near, route_colour(1))
     width, height = np.ptp(drawn, axis=0)
     assert width / height == pytest.approx(np.ptp(track.x) / np.ptp(track.y), rel=0.06)
     # Home, in the south-west corner of this route, is the leftmost thing in its colour.

@@ -13,8 +13,11 @@ from murarp_planner.model.plan import Height, Segment
 def _fly(uav, steps, wind=None, heading=0.0, delay=0.0):
     """A step is (length, curvature), or the id of a target that is passed there."""
     air = complex(*wind.velocity) if wind else 0j
-    place, time, distance = complex(uav.start.x, uav.start.y), delay + uav.takeoff_time, 0.0
-    waypoints, segments = [Waypoint(None, place.real, place.imag, heading, delay, 0.0)], []
+    place = complex(uav.start.x, uav.start.y)
+    time = delay + uav.takeoff_time
+    distance = 0.0
+    waypoints = [Waypoint(None, place.real, place.imag, heading, delay, 0.0)]
+    segments = []
     for step in steps:
         if isinstance(step, str):
             waypoints.append(Waypoint(step, place.real, place.imag, heading, time, distance))
@@ -25,8 +28,10 @@ def _fly(uav, steps, wind=None, heading=0.0, delay=0.0):
         relative = air / tracks
         duration = length * np.mean(1 / (relative.real + np.sqrt(uav.speed**2 - relative.imag**2)))
         segments.append(Segment(place.real, place.imag, heading, length, curvature, time, duration))
-        place, heading = place + length * tracks.mean(), heading + curvature * length
-        time, distance = time + duration, distance + length
+        place = place + length * tracks.mean()
+        heading = heading + curvature * length
+        time = time + duration
+        distance = distance + length
     time += uav.landing_time
     return Route(
         uav=uav.id,
@@ -43,7 +48,8 @@ def _fly(uav, steps, wind=None, heading=0.0, delay=0.0):
 
 
 def _plan_of(scenario, *routes):
-    outcomes, profit = [], 0.0
+    outcomes = []
+    profit = 0.0
     for target in scenario.targets:
         errors = [
             u.sensor_error for u, r in zip(scenario.fleet, routes, strict=True) for v in r.visits if v == target.id

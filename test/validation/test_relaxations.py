@@ -36,8 +36,8 @@ def ridge(height):
 def fault(fly, plan_of):
     """What the validator finds wrong with a level, straight way back of 250 s that has these relaxations."""
 
-    def find(*relaxations, uav=UAV, steps=((5000, 0),), timed_in=None, route=None, **sky):
-        scenario = Scenario((uav,), (Target("a", Point(100, 0)),), **sky)
+    def find(*relaxations, uav=UAV, steps=((5000, 0),), timed_in=None, route=None, **environment):
+        scenario = Scenario((uav,), (Target("a", Point(100, 0)),), **environment)
         fields = {"status": RouteStatus.ALARM, "home_elevation": 1000.0 if scenario.terrain else None, **(route or {})}
         flown = replace(fly(uav, steps, timed_in), relaxations=relaxations, **fields)
         try:

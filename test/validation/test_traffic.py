@@ -21,7 +21,7 @@ from murarp_planner.validation.validate import validate_among
 
 OURS = Uav("ours", Point(0, 0), 20, 0, 500, 0, landing=Point(2000, 0))
 THEIRS = Uav("theirs", Point(0, 0), 20, 0, 500, 0, airborne=Airborne(Point(2000, 0), math.pi))
-SKY = Scenario((OURS,), (), separation=Separation())
+SCENARIO = Scenario((OURS,), (), separation=Separation())
 PLATEAU = Terrain(elevations=[[900, 900], [900, 900]], corner=Point(-3000, -3000), spacing=6000)
 
 
@@ -32,57 +32,59 @@ def oncoming(fly):
 
 
 def test_a_launch_into_traffic_is_refused_and_cannot_be_reported_away(fly, plan_of, oncoming):
-    plan = plan_of(SKY, fly(OURS, [(2000, 0)]))
-    validate(SKY, plan)
+    plan = plan_of(SCENARIO, fly(OURS, [(2000, 0)]))
+    validate(SCENARIO, plan)
     with pytest.raises(InvalidPlanError, match=r"ours and theirs are .* apart"):
-        validate_among(SKY, plan, [oncoming])
+        validate_among(SCENARIO, plan, [oncoming])
     with pytest.raises(InvalidPlanError, match="launch delay would resolve"):
-        validate_among(SKY, replace(plan, conflicts=(Conflict("ours", "theirs", 48, 52, 960, 0, 120),)), [oncoming])
-    validate_among(SKY, plan_of(SKY, fly(OURS, [(2000, 0)], delay=101)), [oncoming])
+        validate_among(
+            SCENARIO, replace(plan, conflicts=(Conflict("ours", "theirs", 48, 52, 960, 0, 120),)), [oncoming]
+        )
+    validate_among(SCENARIO, plan_of(SCENARIO, fly(OURS, [(2000, 0)], delay=101)), [oncoming])
 
 
 def test_a_uav_in_the_air_must_report_its_conflict_with_traffic(fly, plan_of, oncoming):
     flying = replace(OURS, airborne=Airborne(Point(0, 0), 0))
-    sky = replace(SKY, fleet=[flying])
-    plan = plan_of(sky, fly(flying, [(2000, 0)]))
+    scenario = replace(SCENARIO, fleet=[flying])
+    plan = plan_of(scenario, fly(flying, [(2000, 0)]))
     with pytest.raises(InvalidPlanError, match="apart"):
-        validate_among(sky, plan, [oncoming])
-    validate_among(sky, replace(plan, conflicts=(Conflict("ours", "theirs", 48, 52, 960, 0, 120),)), [oncoming])
+        validate_among(scenario, plan, [oncoming])
+    validate_among(scenario, replace(plan, conflicts=(Conflict("ours", "theirs", 48, 52, 960, 0, 120),)), [oncoming])
 
 
 def test_a_conflict_within_the_traffic_is_not_the_plans(fly, plan_of, oncoming):
     twin = replace(THEIRS, id="twin"), replace(oncoming[1], uav="twin")
-    plan = plan_of(SKY, fly(OURS, [(2000, 0)], delay=101))
-    validate_among(SKY, plan, [oncoming, twin])
+    plan = plan_of(SCENARIO, fly(OURS, [(2000, 0)], delay=101))
+    validate_among(SCENARIO, plan, [oncoming, twin])
     with pytest.raises(InvalidPlanError, match="not between"):
         validate_among(
-            SKY, replace(plan, conflicts=(Conflict("theirs", "twin", 0, 9, 2000, 0, 120),)), [oncoming, twin]
+            SCENARIO, replace(plan, conflicts=(Conflict("theirs", "twin", 0, 9, 2000, 0, 120),)), [oncoming, twin]
         )
 
 
 def test_traffic_with_no_home_elevation_is_measured_from_its_home_on_the_terrain(fly, plan_of, oncoming):
-    plan = plan_of(SKY, replace(fly(OURS, [(2000, 0)]), home_elevation=900.0))
+    plan = plan_of(SCENARIO, replace(fly(OURS, [(2000, 0)]), home_elevation=900.0))
     with pytest.raises(InvalidPlanError, match="apart"):
-        validate_among(replace(SKY, terrain=PLATEAU), plan, [oncoming])
+        validate_among(replace(SCENARIO, terrain=PLATEAU), plan, [oncoming])
     with pytest.raises(InvalidPlanError, match="cannot be compared"):
-        validate_among(SKY, plan, [oncoming], terrain_known=False)
+        validate_among(SCENARIO, plan, [oncoming], terrain_known=False)
 
 
 def test_traffic_that_is_nowhere_is_not_taken_to_be_clear(fly, plan_of, oncoming):
     lost = replace(oncoming[1], segments=(replace(oncoming[1].segments[0], x=math.nan),))
     with pytest.raises(InvalidPlanError, match="theirs 1 has no finite x"):
-        validate_among(SKY, plan_of(SKY, fly(OURS, [(2000, 0)])), [(THEIRS, lost)])
+        validate_among(SCENARIO, plan_of(SCENARIO, fly(OURS, [(2000, 0)])), [(THEIRS, lost)])
 
 
 def test_without_its_terrain_a_plan_is_spared_only_the_checks_that_need_the_ground(fly, plan_of):
     uav = replace(OURS, sink_rate=2)
-    sky = replace(SKY, fleet=[uav])
+    scenario = replace(SCENARIO, fleet=[uav])
     level = fly(uav, [(2000, 0)])
     into_a_valley = (level.heights[0], replace(level.heights[1], z=-70))
-    plan = plan_of(sky, replace(level, home_elevation=900.0, heights=into_a_valley))
-    validate_among(sky, plan, terrain_known=False)
+    plan = plan_of(scenario, replace(level, home_elevation=900.0, heights=into_a_valley))
+    validate_among(scenario, plan, terrain_known=False)
     with pytest.raises(InvalidPlanError, match="no terrain"):
-        validate_among(sky, plan)
+        validate_among(scenario, plan)
     for changes, message in (
         ({"no_fly_zones": [NoFlyZone(id="z", center=Point(900, 0), radius=50)]}, "zone z"),
         ({"fleet": [replace(uav, sink_rate=1)]}, "sinks at"),
@@ -90,4 +92,4 @@ def test_without_its_terrain_a_plan_is_spared_only_the_checks_that_need_the_grou
         ({"fleet": [replace(uav, endurance=99)]}, "endurance"),
     ):
         with pytest.raises(InvalidPlanError, match=message):
-            validate_among(replace(sky, **changes), plan, terrain_known=False)
+            validate_among(replace(scenario, **changes), plan, terrain_known=False)

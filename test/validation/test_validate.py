@@ -177,7 +177,8 @@ def test_only_a_uav_without_a_turn_radius_turns_on_the_spot(fly, plan_of):
 
 def test_a_uav_in_the_air_needs_a_route_and_an_alarm_to_overrun(fly, plan_of):
     uav = Uav("u", Point(0, 0), 20, 100, 1000, 0.1, airborne=Airborne(Point(-500, 0), 0), endurance_left=10)
-    scenario, back = Scenario((uav,), (Target("a", Point(-100, 0)),)), fly(uav, [(500, 0)])
+    scenario = Scenario((uav,), (Target("a", Point(-100, 0)),))
+    back = fly(uav, [(500, 0)])
     late = replace(back, status=RouteStatus.ALARM, relaxations=(Relaxation("endurance_overrun", limit=15),))
     validate(scenario, plan_of(scenario, late))
     refused(scenario, plan_of(scenario, back), "on an endurance")
@@ -301,7 +302,9 @@ def test_only_the_first_climb_and_the_last_descent_may_be_low(racetrack):
 
 
 def test_climbing_circles_are_timed_in_the_wind_and_kept_out_of_zones(fly, plan_of):
-    uav, wind, sweep = Uav("u", Point(0, 0), 20, 50, 5000, 0.1), Wind(9, 20), -7.3 * math.pi
+    uav = Uav("u", Point(0, 0), 20, 50, 5000, 0.1)
+    wind = Wind(9, 20)
+    sweep = -7.3 * math.pi
     route = fly(uav, [(-200 * sweep, -1 / 200)], wind)
     scenario = Scenario((replace(uav, landing=Point(route.waypoints[-1].x, route.waypoints[-1].y)),), (), wind=wind)
     validate(scenario, plan_of(scenario, route))
@@ -357,8 +360,8 @@ def test_the_planner_returns_no_plan_that_fails(racetrack, monkeypatch):
     from murarp_planner.airspace import Airspace
 
     murarp_planner.warm_up()
-    lay_out = Airspace.route
-    monkeypatch.setattr(Airspace, "route", lambda *args: replace(lay_out(*args), length=1.0))
+    build_route = Airspace.route
+    monkeypatch.setattr(Airspace, "route", lambda *args: replace(build_route(*args), length=1.0))
     with pytest.raises(InvalidPlanError, match=r"reports 1\.0 m"):
         murarp_planner.plan(racetrack()[0], iterations=10, workers=1)
 

@@ -1,4 +1,4 @@
-"""A plan laid out by hand, so that every exported figure is known."""
+"""A plan written by hand, so that every exported figure is known."""
 
 import math
 

@@ -43,7 +43,8 @@ def parts(folder, stem, without=()):
 
 
 def workbook(**sheets):
-    book, saved = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    saved = io.BytesIO()
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
@@ -180,7 +181,9 @@ def test_a_workbook_with_xml_entities_is_refused(desk, sites):
 
 @pytest.mark.parametrize("name", ["a.geojson", "a.gpkg", "a.shp", "a.shp.zip", "a.kml"])
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(desk, sites, name):
-    whole, rng, read = gdal(desk.folder / name, sites).read_bytes(), random.Random(1), 0
+    whole = gdal(desk.folder / name, sites).read_bytes()
+    rng = random.Random(1)
+    read = 0
     for _ in range(40):
         damaged = bytearray(whole[: rng.choice([len(whole), rng.randrange(1, len(whole))])])
         for _ in range(3):
