@@ -1,5 +1,12 @@
 """What a leg costs in wind, among zones and over terrain, and where it runs.
 
+A scenario passes through `airspace.Airspace`, the entry point, in this order:
+
+1. `obstacles` checks its zones and terrain, and `scenario_map` holds them in the form that the kernels read.
+2. `contingency` gives each UAV a vehicle model, with relaxed rules for one in the air that cannot keep them all.
+3. `legs` fixes the target heights, and then prices every leg that the solver asks about.
+4. `trajectory` turns the solver's visits and headings into a route: first its ground track, then its height profile.
+
 Other layers import only the names below. They load on first use, since most need the compiler or Shapely, and both are
 slow to import. No kernel may be listed here: the kernel cache would not notice an edit to it.
 """

@@ -1,102 +1,116 @@
-"""A scenario's sky: leg costs for the solver, and the routes that its answers stand for."""
+"""The entry point: leg costs for the solver, and the routes that its answers stand for."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from murarp_planner.airspace.contingency.readiness import ground, prepare
-from murarp_planner.airspace.contingency.return_home import way_home
+from murarp_planner.airspace.contingency.assessment import Assessment, assess
+from murarp_planner.airspace.contingency.return_home import route_home
+from murarp_planner.airspace.legs.columns import EXTRA_TIME
 from murarp_planner.airspace.legs.cost import leg_table, leg_times_function
-from murarp_planner.airspace.legs.target_heights import set_levels
-from murarp_planner.airspace.legs.vehicle import ANY_HEADING, Flight
-from murarp_planner.airspace.legs.vehicle_data import Fleet
+from murarp_planner.airspace.legs.target_heights import set_target_heights
+from murarp_planner.airspace.legs.vehicle import EVERY_5_DEGREES, VehicleModel
+from murarp_planner.airspace.legs.vehicle_data import FleetData
 from murarp_planner.airspace.obstacles.checks import check_environment
-from murarp_planner.airspace.surroundings import Surroundings
-from murarp_planner.airspace.trajectory.build import fly
+from murarp_planner.airspace.scenario_map import ScenarioMap
+from murarp_planner.airspace.trajectory.build import build_route
 from murarp_planner.geometry.wind import straight_time_form
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.legs import LegCosts
+from murarp_planner.model.objective import unseen_value
 from murarp_planner.model.plan import Route, RouteStatus
 from murarp_planner.model.scenario import Scenario
 
+_NO_BUDGET = -1.0
+
 
 class Airspace:
+    """A scenario's fleet in its wind, zones and terrain. An `index` is that of a UAV in the fleet."""
+
     def __init__(self, scenario: Scenario, earlier: Sequence[Route] = ()) -> None:
-        """`earlier` are the routes that the new ones replace. They decide which zone a hemmed-in UAV enters."""
+        """`earlier` are the routes that the new ones replace. If a UAV must enter a zone, they decide which."""
         check_environment(scenario)
         self.scenario = scenario
-        self._surroundings = surroundings = Surroundings(scenario, earlier)
-        self._closed = surroundings.zone_map(scenario.no_fly_zones).holding(surroundings.targets) >= 0
-        self._fleet = [prepare(surroundings, uav) for uav in scenario.fleet]
+        self._map = ScenarioMap(scenario, earlier)
+        self._closed = self._map.zone_map(scenario.no_fly_zones).contains(self._map.target_positions)
+        self._fleet = [assess(self._map, uav) for uav in scenario.fleet]
         if scenario.terrain:
-            worth = np.array([target.weight * target.missed for target in scenario.targets]) * ~self._closed
-            set_levels([ready.flight for ready in self._fleet if not ready.trouble], worth)
+            values = np.array([unseen_value(target.weight, target.missed) for target in scenario.targets])
+            values[self._closed] = 0.0
+            set_target_heights([assessed.vehicle for assessed in self._fleet if assessed.may_visit], values)
 
     def leg_costs(self) -> LegCosts:
-        flights = [ground(ready.flight) if ready.trouble else ready.flight for ready in self._fleet]
-        fleet = Fleet(flyers=np.array([flight.flyer.address for flight in flights]))
-        kinds = [_kind(flight) for flight in flights]
-        pace, drift = zip(*(straight_time_form(f.uav.speed - f.margin, f.wind) for f in flights), strict=True)
+        vehicles = [_vehicle_for_solver(assessed) for assessed in self._fleet]
+        budgets = [assessed.vehicle.uav.budget if assessed.may_visit else _NO_BUDGET for assessed in self._fleet]
+        fleet = FleetData(addresses=np.array([vehicle.data.address for vehicle in vehicles]))
+        kinds = [_kind(vehicle) for vehicle in vehicles]
+        straight_bounds = [straight_time_form(vehicle.budget_airspeed, vehicle.wind) for vehicle in vehicles]
         return LegCosts(
             function=leg_times_function().address,
             data=fleet.address,
-            owner=(fleet, flights),
-            positions=self._surroundings.nodes,
+            owner=(fleet, vehicles),
+            positions=self._map.node_positions,
             closed=self._closed,
-            budget=np.array([-1.0 if ready.trouble else ready.flight.uav.budget for ready in self._fleet]),
-            airborne=np.array([flight.uav.airborne is not None for flight in flights]),
+            budget=np.array(budgets),
+            airborne=np.array([vehicle.uav.airborne is not None for vehicle in vehicles]),
             kind=np.array([kinds.index(kind) for kind in kinds]),
-            turn_radius=np.array([flight.radius for flight in flights]),
-            end_headings=np.array([(flight.start_heading, flight.landing_heading) for flight in flights], float),
-            pace=np.array(pace),
-            drift=np.array(drift),
+            turn_radius=np.array([vehicle.radius for vehicle in vehicles]),
+            end_headings=np.array([(vehicle.start_heading, vehicle.landing_heading) for vehicle in vehicles], float),
+            pace=np.array([pace for pace, _ in straight_bounds]),
+            drift=np.array([drift for _, drift in straight_bounds]),
         )
 
     def depot_headings(self, index: int, visits: Sequence[int], headings: Sequence[float]) -> tuple[float, float]:
-        """The quickest start and landing heading for a route that has visits."""
-        flight = self._fleet[index].flight
-        depot = len(self.scenario.targets)
-        starts, ends = (
-            np.append(given, ANY_HEADING) if fixed is None else np.array([fixed])
-            for given, fixed in ((headings[0], flight.start_heading), (headings[-1], flight.landing_heading))
-        )
-        first = leg_table(flight.flyer, depot, visits[0], starts, headings[1]).argmin()
-        last = leg_table(flight.flyer, visits[-1], depot + 1, headings[-2], ends).argmin()
-        return float(starts[first]), float(ends[last])
+        """The quickest start and landing heading for a route that has visits. `headings` is as for `route`."""
+        vehicle = self._fleet[index].vehicle
+        starts = _heading_options(vehicle.start_heading, headings[0])
+        landings = _heading_options(vehicle.landing_heading, headings[-1])
+        first_leg = leg_table(vehicle.data, vehicle.start_node, visits[0], starts, headings[1])
+        last_leg = leg_table(vehicle.data, visits[-1], vehicle.end_node, headings[-2], landings)
+        return float(starts[first_leg.argmin()]), float(landings[last_leg.argmin()])
 
     def route(self, index: int, visits: Sequence[int], headings: Sequence[float]) -> Route:
-        """Lay out UAV `index`'s flight over the targets `visits`. `headings` has two more, for start and end.
+        """Build the UAV's route over the targets `visits`. `headings` has two more, for start and end.
 
-        It takes as long as its legs were priced, less any waits for height that the whole route does not need.
+        It takes as long as its legs were priced, less any loiters that the route as a whole does not need.
         Raise InputError if a leg is infinite.
         """
-        ready = self._fleet[index]
+        assessed = self._fleet[index]
         uav = self.scenario.fleet[index]
         if len(visits):
-            route = None if ready.trouble else fly(ready.flight, visits, headings)
+            route = build_route(assessed.vehicle, visits, headings) if assessed.may_visit else None
             if route is None:
-                raise InputError(f"{uav.id}: {ready.trouble or 'zones or terrain block a leg of its route'}")
+                raise InputError(f"{uav.id}: {assessed.no_visit_reason or 'zones or terrain block a leg of its route'}")
             return route
         if uav.airborne:
-            return way_home(ready.flight, headings[-1], ready.trouble)
-        if ready.trouble:
-            return Route(uav=uav.id, status=RouteStatus.GROUNDED, reason=ready.trouble)
-        reason = ready.hindrance or "no visit that is worth anything fits"
+            return route_home(assessed.vehicle, headings[-1], assessed.no_visit_reason)
+        if not assessed.may_visit:
+            return Route(uav=uav.id, status=RouteStatus.GROUNDED, reason=assessed.no_visit_reason)
+        reason = assessed.idle_reason or "no visit that is worth anything fits"
         return Route(uav=uav.id, status=RouteStatus.IDLE, reason=reason)
 
 
-def _kind(flight: Flight) -> tuple[object, ...]:
+def _heading_options(fixed: float | None, present: float) -> NDArray[np.float64]:
+    return np.append(present, EVERY_5_DEGREES) if fixed is None else np.array([fixed])
+
+
+def _vehicle_for_solver(assessed: Assessment) -> VehicleModel:
+    """A UAV that may visit nothing gets a stand-in, whose every leg from or to a depot is infinite."""
+    vehicle = assessed.vehicle
+    if assessed.may_visit:
+        return vehicle
+    stand_in = VehicleModel(vehicle.map, vehicle.uav, vehicle.rules)
+    stand_in.data.depots[:, EXTRA_TIME] = math.inf
+    return stand_in
+
+
+def _kind(vehicle: VehicleModel) -> tuple[object, ...]:
     """All that a leg between two targets depends on."""
-    flyer = flight.flyer
-    kind = flyer.airspeed, flight.radius, flyer.corner_time, flight.wind, flight.margin, flyer.obstacles.address
-    if flight.has_terrain:
-        return (
-            *kind,
-            flyer.hovers,
-            flyer.climb,
-            flyer.sink,
-            flight.rules.clearance,
-            flyer.desperate,
-            flyer.levels.tobytes(),
-        )
-    return kind
+    data = vehicle.data
+    horizontal = (data.airspeed, data.radius, data.corner_time, vehicle.wind, vehicle.margin, data.zone_edges.address)
+    if not vehicle.has_terrain:
+        return horizontal
+    vertical = (data.hovers, data.climb_rate, data.sink_rate, data.clearance, data.risks_ground)
+    return (*horizontal, *vertical, data.target_heights.tobytes())

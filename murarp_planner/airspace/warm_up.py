@@ -1,12 +1,12 @@
-"""Compiles, or loads from the cache, every kernel that a sky can need."""
+"""Compiles, or loads from the cache, every kernel that an airspace can need."""
 
 import numpy as np
 
 from murarp_planner.airspace.airspace import Airspace
 from murarp_planner.airspace.legs.roadmap import build_roadmap
-from murarp_planner.airspace.legs.vehicle import Flight, Rules
+from murarp_planner.airspace.legs.vehicle import FlightRules, VehicleModel
 from murarp_planner.airspace.obstacles.collision import straight_blocked
-from murarp_planner.airspace.surroundings import Surroundings
+from murarp_planner.airspace.scenario_map import ScenarioMap
 from murarp_planner.model.place import Point
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.target import Target
@@ -20,7 +20,7 @@ def warm_up_airspace() -> None:
     scenario = Scenario((uav,), (Target("target", Point(5, 0)),), terrain=terrain)
     Airspace(scenario)
     # The kernels for zones are called without any, which spares a scenario that has none the import of shapely.
-    surroundings = Surroundings(scenario)
-    flyer = Flight(surroundings, uav, Rules(None, surroundings.zone_map(()), terrain.clearance)).flyer
-    build_roadmap(flyer, np.array([(0.0, 0.0, 0.0, 1.0)]))
-    straight_blocked(flyer.obstacles, 0.0, 0.0, 0.0, 0.0, 0.0)
+    scenario_map = ScenarioMap(scenario)
+    vehicle = VehicleModel(scenario_map, uav, FlightRules(None, scenario_map.zone_map(()), terrain.clearance))
+    build_roadmap(vehicle.data, corners=np.array([(0.0, 0.0, 0.0, 1.0)]))
+    straight_blocked(vehicle.data.zone_edges, 0.0, 0.0, 0.0, 0.0, 0.0)

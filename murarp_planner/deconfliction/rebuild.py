@@ -1,4 +1,4 @@
-"""A finished route again, for a UAV whose settings have changed."""
+"""Builds a finished route again, for a UAV whose settings have changed."""
 
 from dataclasses import replace
 
@@ -20,14 +20,14 @@ def rebuild_route(scenario: Scenario, route: Route, uav: Uav, visits: int | None
         return route
     if visits is not None:
         route = replace(route, waypoints=(*route.waypoints[: visits + 1], route.waypoints[-1]))
-    again = _lay_out(scenario, route, uav, route.lift)
-    if again.status == RouteStatus.ALARM and route.lift:  # the climb to its layer may be what keeps it from home
-        again = min(again, _lay_out(scenario, route, uav, 0.0), key=lambda option: option.duration)
-    return delayed(again, route.launch_delay)
+    rebuilt = _build_in_layer(scenario, route, uav, route.lift)
+    if rebuilt.status == RouteStatus.ALARM and route.lift:  # the climb to its layer may be what keeps it from home
+        rebuilt = min(rebuilt, _build_in_layer(scenario, route, uav, 0.0), key=lambda option: option.duration)
+    return delayed(rebuilt, route.launch_delay)
 
 
-def _lay_out(scenario: Scenario, route: Route, uav: Uav, lift: float) -> Route:
-    """Of `route`, only the waypoints and the zones that it enters count."""
+def _build_in_layer(scenario: Scenario, route: Route, uav: Uav, lift: float) -> Route:
+    """Build the route in an airspace of its own. Of `route`, only the waypoints and the zones that it enters count."""
     indices = {name: index for index, name in enumerate(dict.fromkeys(route.visits))}
     by_id = {target.id: target for target in scenario.targets if target.id in indices}
     alone = replace(scenario, fleet=(lifted(scenario, uav, lift),), targets=tuple(by_id[name] for name in indices))

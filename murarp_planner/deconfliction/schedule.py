@@ -42,16 +42,17 @@ def schedule_launches(scenario: Scenario, routes: Sequence[Route], traffic: Traf
     waiting = [index for index, uav in enumerate(scenario.fleet) if not uav.airborne and routes[index].waypoints]
     if scenario.separation is None or not waiting:
         return tuple(routes)
-    encounters = encounters_among(scenario, [delayed(route, -route.launch_delay) for route in routes], traffic)
+    undelayed = [delayed(route, -route.launch_delay) for route in routes]
+    encounters = encounters_among(scenario, undelayed, traffic)
     delays = np.zeros(len(routes) + len(traffic))
     delays[waiting] = math.nan
-    for index in sorted(waiting, key=lambda k: -routes[k].duration):
+    for index in sorted(waiting, key=lambda index: -routes[index].duration):
         delays[index] = _earliest_launch(encounters, index, delays)
     return tuple(delayed(route, float(delays[index]) - route.launch_delay) for index, route in enumerate(routes))
 
 
 def delayed(route: Route, seconds: float) -> Route:
-    """Return the same flight, launched `seconds` later."""
+    """Return the same route, launched `seconds` later."""
     if not seconds or not route.waypoints:
         return route
     return replace(
@@ -97,12 +98,17 @@ def _in_layer(scenario: Scenario, index: int, route: Route, lift: float) -> Rout
 
 def _earliest_launch(encounters: Encounters, index: int, delays: np.ndarray) -> float:
     """Return the first whole second that is clear of every route whose delay is settled, and so is not NaN."""
-    ours = encounters.second == index
-    theirs = encounters.first == index
-    before = delays[encounters.first[ours]]
-    after = delays[encounters.second[theirs]]
-    begins = np.concatenate([before + encounters.least[ours], after - encounters.most[theirs]]) - _LAUNCH_SLACK
-    ends = np.concatenate([before + encounters.most[ours], after - encounters.least[theirs]]) + _LAUNCH_SLACK
+    # The encounters with each such route forbid intervals of delay. An unsettled route's are NaN, and sort last.
+    as_second = encounters.second_route == index
+    as_first = encounters.first_route == index
+    first_delays = delays[encounters.first_route[as_second]]
+    second_delays = delays[encounters.second_route[as_first]]
+    begins = np.append(first_delays + encounters.min_shift[as_second], second_delays - encounters.max_shift[as_first])
+    ends = np.append(first_delays + encounters.max_shift[as_second], second_delays - encounters.min_shift[as_first])
+    begins -= _LAUNCH_SLACK
+    ends += _LAUNCH_SLACK
     order = np.argsort(begins)[: np.count_nonzero(~np.isnan(begins))]
     clear_from = np.maximum.accumulate(np.append(0.0, np.ceil(ends[order])))
-    return float(clear_from[np.argmax(clear_from <= np.append(begins[order], math.inf))]) + 0.0
+    clear_until = np.append(begins[order], math.inf)
+    first_gap = np.argmax(clear_from <= clear_until)
+    return float(clear_from[first_gap]) + 0.0  # adding zero turns -0.0 into 0.0

@@ -1,1 +1,6 @@
-"""Dubins curves, trajectories, and the local frame on the Earth."""
+"""Geometry that several layers share. It knows no solver and no zones' roadmap.
+
+`frame` turns latitudes and longitudes into the local metres that everything else uses. `dubins` gives the shortest
+path between two poses, and `wind` the time that a path takes. `trajectory` samples a finished route. `zones` and
+`straight_return` serve the autopilot's fence and its return-to-launch.
+"""

@@ -1,4 +1,9 @@
-"""Shortest curves of bounded curvature between two poses (Dubins, 1957), built from the turn circles' tangents.
+"""Dubins paths: the shortest curves of bounded curvature between two poses (Dubins, 1957).
+
+A path has three parts, each a left turn (L), a right turn (R) or a straight (S). The shortest is one of six types: LSL,
+RSR, LSR, RSL, LRL and RLR. Each is built from the turn circles at its two ends, joined by a tangent or a third circle.
+Lengths are in turn radii, so a turn's length is its angle. `side` is that of the first turn, and `start` and `end` are
+headings.
 
 Nothing here branches or calls the maths library inside the loop over headings, so that it runs on vector units.
 """
@@ -9,14 +14,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from murarp_planner.jit.kernels import inline_kernel, kernel
-from murarp_planner.jit.memory import stack_table
+from murarp_planner.jit.memory import stack_floats, stack_table
 
 LEFT = 1.0
-STRAIGHT = 0.0
 RIGHT = -1.0
-MAX_TABLE_SIDE = 128
+THREE_ARC_RANGE_SQUARED = 16  # LRL and RLR are never the shortest between places more than 4 turn radii apart
 
+_MAX_END_HEADINGS = 128
+# Pairs of headings are worked on in batches: a table with a column for each pair, and these rows.
 _BATCH = 16
+_BATCH_ROWS = 7
+_START, _START_SINE, _START_COSINE, _END, _END_SINE, _END_COSINE, _LENGTH = range(_BATCH_ROWS)
+
 _FULL_TURN_SLACK = 1e-7  # rad; a square root near zero blows rounding up to 1e-8, which must not become a loop
 _TAN_SIXTEENTH_TURN = math.sqrt(2) - 1
 # atan(t) / t as a polynomial in t * t, highest power first, exact to rounding for |t| <= tan(pi / 8).
@@ -34,12 +43,12 @@ _ARCTANGENT = (
     1.0,
 )
 
-Parts = tuple[float, float, float]
+Parts = tuple[float, float, float]  # the lengths of a path's three parts
 
 
 @inline_kernel
 def direction(x: float, y: float) -> float:
-    """atan2(y, x)."""
+    """atan2(y, x), in a form that the compiler can vectorise."""
     small = min(abs(x), abs(y))
     large = max(abs(x), abs(y), 1e-300)
     steep = small > _TAN_SIXTEENTH_TURN * large
@@ -89,63 +98,36 @@ def third_circle(x: float, y: float, side: float, start: float, end: float) -> P
 
 @inline_kernel
 def _total(parts: Parts) -> float:
-    return parts[0] + parts[1] + parts[2]
-
-
-@kernel
-def word_parts(dx: float, dy: float, start: float, end: float, radius: float, word: int) -> tuple[Parts, Parts]:
-    """Return the turns and the lengths of word 0 to 5: LSL, RSR, LSR, RSL, LRL, RLR. One is infinite if it has none."""
-    first = RIGHT if word % 2 else LEFT
-    last = -first if word in (2, 3) else first
-    x = dx / radius - last * math.sin(end) + first * math.sin(start)
-    y = dy / radius + last * math.cos(end) - first * math.cos(start)
-    if word < 2:
-        parts = outer_tangent(x, y, first, start, end)
-    elif word < 4:
-        parts = inner_tangent(x, y, first, start, end)
-    else:
-        parts = third_circle(x, y, first, start, end)
-    return (first, STRAIGHT if word < 4 else -first, last), (radius * parts[0], radius * parts[1], radius * parts[2])
-
-
-@kernel
-def shortest_curve(dx: float, dy: float, start: float, end: float, radius: float) -> tuple[Parts, Parts]:
-    """Return the three turns (LEFT, STRAIGHT or RIGHT) and lengths from heading `start` to `end` at offset (dx, dy)."""
-    if radius == 0:
-        return (STRAIGHT, STRAIGHT, STRAIGHT), (0.0, math.hypot(dx, dy), 0.0)
-    best = (STRAIGHT, STRAIGHT, STRAIGHT), (0.0, math.inf, 0.0)
-    for word in range(6):
-        curve = word_parts(dx, dy, start, end, radius, word)
-        if _total(curve[1]) < _total(best[1]):
-            best = curve
-    return best
+    first, middle, last = parts
+    return first + middle + last
 
 
 @inline_kernel
 def _batch_lengths(x: float, y: float, batch: NDArray[np.float64]) -> None:
-    """Rows 0 to 5 hold heading, sine and cosine at the start and at the end; row 6 gets the unit-radius length."""
+    """Fill the row _LENGTH with the shortest path for each pair of headings. The offset (x, y) is in turn radii."""
     for i in range(_BATCH):
-        start = batch[0, i]
-        end = batch[3, i]
-        same_x = batch[1, i] - batch[4, i]
-        same_y = batch[5, i] - batch[2, i]
-        cross_x = batch[1, i] + batch[4, i]
-        cross_y = -batch[5, i] - batch[2, i]
-        batch[6, i] = min(
+        start = batch[_START, i]
+        end = batch[_END, i]
+        # What the turn circles' centres add to the offset, if both turns go the same way or opposite ways.
+        same_x = batch[_START_SINE, i] - batch[_END_SINE, i]
+        same_y = batch[_END_COSINE, i] - batch[_START_COSINE, i]
+        cross_x = batch[_START_SINE, i] + batch[_END_SINE, i]
+        cross_y = -batch[_END_COSINE, i] - batch[_START_COSINE, i]
+        batch[_LENGTH, i] = min(
             _total(outer_tangent(x + same_x, y + same_y, LEFT, start, end)),
             _total(outer_tangent(x - same_x, y - same_y, RIGHT, start, end)),
             _total(inner_tangent(x + cross_x, y + cross_y, LEFT, start, end)),
             _total(inner_tangent(x - cross_x, y - cross_y, RIGHT, start, end)),
         )
-    if x * x + y * y > 16:  # three arcs are never the shortest this far apart
+    if x * x + y * y > THREE_ARC_RANGE_SQUARED:
         return
     for i in range(_BATCH):
-        start = batch[0, i]
-        end = batch[3, i]
-        same_x = batch[1, i] - batch[4, i]
-        same_y = batch[5, i] - batch[2, i]
-        batch[6, i] = min(
-            batch[6, i],
+        start = batch[_START, i]
+        end = batch[_END, i]
+        same_x = batch[_START_SINE, i] - batch[_END_SINE, i]
+        same_y = batch[_END_COSINE, i] - batch[_START_COSINE, i]
+        batch[_LENGTH, i] = min(
+            batch[_LENGTH, i],
             _total(third_circle(x + same_x, y + same_y, LEFT, start, end)),
             _total(third_circle(x - same_x, y - same_y, RIGHT, start, end)),
         )
@@ -160,37 +142,39 @@ def length_table(
     radius: float,
     out: NDArray[np.float64],
 ) -> None:
-    """Fill the flat table `out` with the shortest length for every start and end heading (up to MAX_TABLE_SIDE)."""
+    """Fill the flat table `out` with the shortest length over the offset (dx, dy), for every start and end heading."""
     size = len(starts) * len(ends)
     if radius == 0:
         distance = math.sqrt(dx * dx + dy * dy)
         for cell in range(size):
             out[cell] = distance
         return
-    batch = stack_table(7, _BATCH)
-    end_trig = stack_table(2, MAX_TABLE_SIDE)
+    batch = stack_table(_BATCH_ROWS, _BATCH)
+    end_sines = stack_floats(_MAX_END_HEADINGS)
+    end_cosines = stack_floats(_MAX_END_HEADINGS)
     for column in range(len(ends)):
-        end_trig[0, column], end_trig[1, column] = math.sin(ends[column]), math.cos(ends[column])
-    filled = done = 0
+        end = ends[column]
+        end_sines[column] = math.sin(end)
+        end_cosines[column] = math.cos(end)
+    filled = 0
+    done = 0
     for start in starts:
         sine = math.sin(start)
         cosine = math.cos(start)
         for column in range(len(ends)):
-            batch[0, filled] = start
-            batch[1, filled] = sine
-            batch[2, filled] = cosine
-            batch[3, filled], batch[4, filled], batch[5, filled] = (
-                ends[column],
-                end_trig[0, column],
-                end_trig[1, column],
-            )
+            batch[_START, filled] = start
+            batch[_START_SINE, filled] = sine
+            batch[_START_COSINE, filled] = cosine
+            batch[_END, filled] = ends[column]
+            batch[_END_SINE, filled] = end_sines[column]
+            batch[_END_COSINE, filled] = end_cosines[column]
             filled += 1
             if filled == _BATCH or done + filled == size:
-                for spare in range(filled, _BATCH):
-                    for row in range(6):
-                        batch[row, spare] = 0.0
+                for unused in range(filled, _BATCH):
+                    for row in range(_LENGTH):
+                        batch[row, unused] = 0.0
                 _batch_lengths(dx / radius, dy / radius, batch)
                 for i in range(filled):
-                    out[done + i] = radius * batch[6, i]
-                done = done + filled
+                    out[done + i] = radius * batch[_LENGTH, i]
+                done += filled
                 filled = 0

@@ -17,8 +17,8 @@ from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.terrain import Terrain
 
 _SPACING = 20.0  # m between the places on a route that a return is tried from
-_MOST_PLACES = 1000
-_MOST_STEPS = 1000  # at which the ground is looked up along one return
+_MAX_PLACES = 1000
+_MAX_STEPS = 1000  # at which the ground is looked up along one return
 
 _Array = NDArray[np.float64]
 
@@ -47,10 +47,11 @@ class StraightReturn:
 
 
 def straight_return(scenario: Scenario, route: Route, home: Point) -> StraightReturn:
+    """Try a straight, level return to `home` from places all along the route, and report what it would meet."""
     if not route.segments or not (scenario.no_fly_zones or scenario.terrain):
         return StraightReturn()
     track = sample_route(route)
-    count = min(_MOST_PLACES, math.ceil(route.length / _SPACING) + 1)
+    count = min(_MAX_PLACES, math.ceil(route.length / _SPACING) + 1)
     last = route.segments[-1]
     times = np.linspace(route.segments[0].time, last.time + last.duration, count)
     x, y, z = (np.interp(times, track.t, values) for values in (track.x, track.y, track.z))
@@ -86,14 +87,15 @@ def _zones_crossed(scenario: Scenario, x: _Array, y: _Array, home: Point) -> Ite
 
 
 def _highest_ground(terrain: Terrain, x: _Array, y: _Array, home: Point) -> _Array:
-    """The greatest elevation under the return from each place. Gaps in the model are passed over."""
+    """The greatest elevation under the return from each place. Gaps in the DEM are passed over."""
     longest = float(np.hypot(x - home.x, y - home.y).max())
-    shares = np.linspace(0.0, 1.0, min(_MOST_STEPS, math.ceil(2 * longest / terrain.spacing) + 2))
+    shares = np.linspace(0.0, 1.0, min(_MAX_STEPS, math.ceil(2 * longest / terrain.spacing) + 2))
     ground = terrain.elevation(home.x + np.outer(x - home.x, shares), home.y + np.outer(y - home.y, shares))
     return np.asarray(np.nan_to_num(ground, nan=-math.inf).max(axis=1))
 
 
 def _stretches(times: _Array, marked: NDArray[np.bool_]) -> Iterator[tuple[float, float]]:
+    """Yield the first and last time of each run of marked samples."""
     edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
     for first, after in edges.reshape(-1, 2).tolist():
         yield float(times[first]), float(times[after - 1])

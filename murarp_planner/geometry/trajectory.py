@@ -3,12 +3,25 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from murarp_planner.geometry.wind import Numbers, Velocity, distance_flown, flight_time
 from murarp_planner.model.plan import Route, Segment
+
+_SAME_TIME = 1e-6  # s
+_MAX_CHORD_TURN = 0.5  # rad of arc between two samples, however large an error is allowed
+
+
+class TrackPoints(NamedTuple):
+    """Points of a ground track."""
+
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    heading: NDArray[np.float64]
+    distance: NDArray[np.float64]  # m from the track's start
 
 
 @dataclass(frozen=True)
@@ -36,20 +49,19 @@ def advance(
     return x + chord * np.cos(bearing), y + chord * np.sin(bearing), bearing + half_turn
 
 
-def track_at(
-    segments: Sequence[Segment], t: NDArray[np.float64], airspeed: float, wind: Velocity
-) -> tuple[NDArray[np.float64], ...]:
-    """Return x, y, heading and the distance flown at these times."""
+def track_at(segments: Sequence[Segment], t: NDArray[np.float64], airspeed: float, wind: Velocity) -> TrackPoints:
+    """Where on its ground track a UAV is at the times `t`."""
     table = np.array([(s.x, s.y, s.heading, s.curvature, s.length, s.time, s.duration) for s in segments])
-    index = np.maximum(np.searchsorted(table[:, 5], t, side="right") - 1, 0)
+    *_, lengths, start_times, _ = table.T
+    index = np.maximum(np.searchsorted(start_times, t, side="right") - 1, 0)
     x, y, heading, curvature, length, start, duration = table[index].T
     share = np.clip(t - start, 0, duration) / np.maximum(duration, 1e-300)
     along = length * share
     if any(wind):
         seconds = share * flight_time(heading, curvature, length, airspeed, wind)
         along = np.clip(distance_flown(heading, curvature, seconds, airspeed, wind), 0, length)
-    before = np.cumsum(table[:, 4]) - table[:, 4]
-    return *advance(x, y, heading, curvature, along), before[index] + along
+    before = np.cumsum(lengths) - lengths
+    return TrackPoints(*advance(x, y, heading, curvature, along), before[index] + along)
 
 
 def route_at(route: Route, times: ArrayLike) -> Trajectory:
@@ -70,17 +82,19 @@ def sample_route(route: Route, *, max_interval: float = 1.0, max_error: float = 
     starts = np.array([segment.time for segment in route.segments])
     ends = starts + [segment.duration for segment in route.segments]
     limits = [route.launch_delay, route.launch_delay + route.duration]
+    # Knots are the times that must be sampled. Each span between two is then cut into equal steps.
     knots = np.unique(np.concatenate([starts, ends, limits, [height.time for height in route.heights]]))
-    knots = knots[np.append(np.diff(knots) > 1e-6, True)]
+    knots = knots[np.append(np.diff(knots) > _SAME_TIME, True)]
     intervals = np.full(len(starts), max_interval)
     for i, segment in enumerate(route.segments):
         if segment.curvature and segment.length:
-            chord = min(math.sqrt(8 * max_error / abs(segment.curvature)), 0.5 / abs(segment.curvature))
+            chord = min(math.sqrt(8 * max_error / abs(segment.curvature)), _MAX_CHORD_TURN / abs(segment.curvature))
             fastest = route.airspeed + math.hypot(*route.wind) or segment.length / segment.duration
             intervals[i] = min(max_interval, chord / fastest)
     spans = np.diff(knots)
-    owner = np.maximum(np.searchsorted(starts, knots[:-1] + spans / 2, side="right") - 1, 0)
-    steps = np.where(knots[:-1] + spans / 2 < ends[owner], intervals[owner], max_interval)
+    middles = knots[:-1] + spans / 2
+    segment_of = np.maximum(np.searchsorted(starts, middles, side="right") - 1, 0)
+    steps = np.where(middles < ends[segment_of], intervals[segment_of], max_interval)
     counts = np.maximum(1, np.ceil(spans / steps)).astype(int)
     within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
     times = np.repeat(knots[:-1], counts) + within * np.repeat(spans / counts, counts)

@@ -1,4 +1,4 @@
-"""Synthetic skies, and a way to hold any tour against the validator without a search."""
+"""Synthetic UAVs, zones and terrain, and a way to hold any tour against the validator without a search."""
 
 import math
 
@@ -24,7 +24,7 @@ from murarp_planner.airspace.obstacles.zones import ZoneShapes
 from murarp_planner.validation.validate import validate
 
 
-class Skies:
+class Helpers:
     grid = np.arange(12) * math.tau / 12
 
     @staticmethod
@@ -52,7 +52,8 @@ class Skies:
     @classmethod
     def random_zone(cls, random, name, half):
         x, y = random.uniform(-half, half, 2)
-        size, clearance = random.uniform(50, half / 4), random.choice([0, 0, 30, 150])
+        size = random.uniform(50, half / 4)
+        clearance = random.choice([0, 0, 30, 150])
         if random.random() < 0.3:
             return NoFlyZone(id=name, center=Point(x, y), radius=size, clearance=clearance)
         angles = np.sort(random.uniform(0, math.tau, random.choice([3, 4, 7, 30])))
@@ -60,23 +61,26 @@ class Skies:
         return cls.polygon(*zip(corners.real, corners.imag, strict=True), id=name, clearance=clearance)
 
     @classmethod
-    def random_terrain(cls, random, half, relief):
+    def random_terrain(cls, random, half, height_range):
         waves = [(random.normal(0, 1 / scale, 2), random.uniform(0, 7), scale) for scale in (2000, 1500, 700, 300, 150)]
         return cls.terrain(
-            lambda x, y: 1500 + sum(relief * s / 6000 * np.sin(k[0] * x + k[1] * y + p) for k, p, s in waves), half
+            lambda x, y: 1500 + sum(height_range * s / 6000 * np.sin(k[0] * x + k[1] * y + p) for k, p, s in waves),
+            half,
         )
 
     @classmethod
     def random_scenario(cls, seed):
         """One UAV with any mix of settings, in any mix of wind, zones and terrain."""
-        random, half = np.random.default_rng(seed), 3000
+        random = np.random.default_rng(seed)
+        half = 3000
 
         def maybe(value, chance=0.5):
             return value if random.random() < chance else None
 
         zones = tuple(cls.random_zone(random, f"z{i}", half) for i in range(random.choice([0, 3, 8])))
         places = random.uniform(-half, half, (60, 2))
-        home, landing = (Point(*p) for p in (places[ZoneShapes(zones).holding(places) < 0] if zones else places)[-2:])
+        outside_zones = places[~ZoneShapes(zones).contains(places)] if zones else places
+        home, landing = (Point(*place) for place in outside_zones[-2:])
         terrain = maybe(cls.random_terrain(random, half + 2000, random.choice([100, 500, 1200])))
         start = Point(*random.uniform(-half, half, 2))
         ground = float(terrain.elevation(start.x, start.y) - terrain.elevation(home.x, home.y)) if terrain else 0
@@ -99,18 +103,22 @@ class Skies:
         return Scenario((uav,), cls.targets(*places[:10]), wind=wind, no_fly_zones=zones, terrain=terrain)
 
     @staticmethod
-    def table(airspace, origin, goal, starts, ends):
-        return leg_table(airspace._fleet[0].flight.flyer, origin, goal, starts, ends)
+    def leg_table(airspace, origin, goal, starts, ends):
+        return leg_table(airspace._fleet[0].vehicle.data, origin, goal, starts, ends)
 
     @classmethod
     def best_tour(cls, airspace, visits, noise=None):
         """The quickest headings on a grid for the first UAV, and their price. `noise` makes them any finite ones."""
-        legs, depot = airspace.leg_costs(), len(airspace.scenario.targets)
+        legs = airspace.leg_costs()
+        depot = len(airspace.scenario.targets)
         first, last = (cls.grid if math.isnan(heading) else np.array([heading]) for heading in legs.end_headings[0])
-        nodes, grids = [depot, *visits, depot + 1], [first, *[cls.grid] * len(visits), last]
-        labels, tables, choices = np.zeros(len(first)), [], []
+        nodes = [depot, *visits, depot + 1]
+        grids = [first, *[cls.grid] * len(visits), last]
+        labels = np.zeros(len(first))
+        tables = []
+        choices = []
         for leg in range(len(nodes) - 1):
-            tables.append(cls.table(airspace, nodes[leg], nodes[leg + 1], grids[leg], grids[leg + 1]))
+            tables.append(cls.leg_table(airspace, nodes[leg], nodes[leg + 1], grids[leg], grids[leg + 1]))
             totals = labels[:, None] + tables[-1] + (noise.uniform(0, 1e4, tables[-1].shape) if noise else 0)
             labels = totals.min(axis=0)
             choices.append(totals.argmin(axis=0))
@@ -131,15 +139,16 @@ class Skies:
         validate(scenario, Plan(expected_profit=sum(chances), routes=(route,), targets=outcomes))
 
     @classmethod
-    def fly(cls, uav, *places, **sky):
+    def fly(cls, uav, *places, **environment):
         """The validated route over these places in order, on the quickest headings of a grid."""
-        scenario = Scenario((uav,), cls.targets(*places), **sky)
-        airspace, visits = Airspace(scenario), list(range(len(places)))
+        scenario = Scenario((uav,), cls.targets(*places), **environment)
+        airspace = Airspace(scenario)
+        visits = list(range(len(places)))
         route = airspace.route(0, visits, cls.best_tour(airspace, visits)[0])
         cls.validate(scenario, route)
         return route
 
 
 @pytest.fixture
-def skies():
-    return Skies
+def helpers():
+    return Helpers

@@ -8,7 +8,7 @@ import gc
 import numba
 from murarp_planner import plan, warm_up
 from test_odd_scenarios import odd_scenario
-from test_sky_properties import random_sky
+from test_airspace_properties import random_scenario
 
 def loaded():
     kernels = (each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher)
@@ -16,14 +16,14 @@ def loaded():
 
 warm_up()
 before = loaded()
-for scenario in (random_sky(0), *map(odd_scenario, range(6))):
+for scenario in (random_scenario(0), *map(odd_scenario, range(6))):
     plan(scenario, iterations=20, workers=1)
 assert before
 print(sorted(kernel for kernel in loaded() - before if ".solver." not in kernel[0]))
 """
 
 
-def test_after_the_warm_up_no_sky_needs_another_kernel():
+def test_after_the_warm_up_no_scenario_needs_another_kernel():
     tests = Path(__file__).parents[1]
     script = f"import sys; sys.path += {[str(tests), str(tests.parent)]}\n{SCRIPT}"
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)

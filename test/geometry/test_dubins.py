@@ -5,10 +5,50 @@ import math
 import numpy as np
 import pytest
 
-from murarp_planner.geometry.dubins import LEFT, RIGHT, STRAIGHT, direction, length_table, shortest_curve, word_parts
+from murarp_planner.geometry.dubins import (
+    LEFT,
+    RIGHT,
+    direction,
+    inner_tangent,
+    length_table,
+    outer_tangent,
+    third_circle,
+)
 
+STRAIGHT = 0.0
 LETTERS = {LEFT: "L", STRAIGHT: "S", RIGHT: "R"}
 QUARTER = math.pi / 2
+
+
+def path_of_type(dx, dy, start, end, radius, path_type):
+    """The turns and lengths of type 0 to 5: LSL, RSR, LSR, RSL, LRL, RLR. One is infinite if it has none."""
+    first = RIGHT if path_type % 2 else LEFT
+    last = -first if path_type in (2, 3) else first
+    x = dx / radius - last * math.sin(end) + first * math.sin(start)
+    y = dy / radius + last * math.cos(end) - first * math.cos(start)
+    if path_type < 2:
+        parts = outer_tangent(x, y, first, start, end)
+    elif path_type < 4:
+        parts = inner_tangent(x, y, first, start, end)
+    else:
+        parts = third_circle(x, y, first, start, end)
+    return (first, STRAIGHT if path_type < 4 else -first, last), (
+        radius * parts[0],
+        radius * parts[1],
+        radius * parts[2],
+    )
+
+
+def shortest_curve(dx, dy, start, end, radius):
+    """Return the three turns (LEFT, STRAIGHT or RIGHT) and lengths from heading `start` to `end` at offset (dx, dy)."""
+    if radius == 0:
+        return (STRAIGHT, STRAIGHT, STRAIGHT), (0.0, math.hypot(dx, dy), 0.0)
+    best = (STRAIGHT, STRAIGHT, STRAIGHT), (0.0, math.inf, 0.0)
+    for path_type in range(6):
+        curve = path_of_type(dx, dy, start, end, radius, path_type)
+        if sum(curve[1]) < sum(best[1]):
+            best = curve
+    return best
 
 
 def shortest(start, goal, radius):
@@ -25,7 +65,8 @@ def spelling(curve):
 
 def follow(start, curve, radius, distance=math.inf):
     """The pose after `distance` along a curve, found by rotating about each turn's centre."""
-    place, heading = complex(*start[:2]), start[2]
+    place = complex(*start[:2])
+    heading = start[2]
     for turn, part in zip(*curve, strict=True):
         part = min(part, distance)
         if turn:
@@ -58,12 +99,12 @@ def lattice_cases():
         yield (0.0, 0.0, first), (x, y, last), 1.0
 
 
-def test_lengths_are_those_of_ompl_and_all_six_words_occur(with_ompl_lengths):
-    words = set()
+def test_lengths_are_those_of_ompl_and_all_six_types_occur(with_ompl_lengths):
+    types = set()
     for (start, goal, radius), expected in with_ompl_lengths(random_cases(4000)):
         assert length(start, goal, radius) == pytest.approx(expected, rel=1e-6)
-        words.add(spelling(shortest(start, goal, radius)))
-    assert words == {"LSL", "RSR", "LSR", "RSL", "LRL", "RLR"}
+        types.add(spelling(shortest(start, goal, radius)))
+    assert types == {"LSL", "RSR", "LSR", "RSL", "LRL", "RLR"}
 
 
 def test_on_a_lattice_every_curve_arrives_and_none_is_longer_than_ompls(with_ompl_lengths):
@@ -72,10 +113,10 @@ def test_on_a_lattice_every_curve_arrives_and_none_is_longer_than_ompls(with_omp
         assert length(start, goal, radius) <= longest + 1e-6
 
 
-def test_every_word_that_exists_arrives():
+def test_every_type_that_exists_arrives():
     for start, goal, radius in random_cases(500):
-        for word in range(6):
-            curve = word_parts(goal[0] - start[0], goal[1] - start[1], start[2], goal[2], radius, word)
+        for path_type in range(6):
+            curve = path_of_type(goal[0] - start[0], goal[1] - start[1], start[2], goal[2], radius, path_type)
             if sum(curve[1]) < math.inf:
                 assert min(curve[1]) >= 0
                 assert miss(follow(start, curve, radius), goal, radius) < 1e-8

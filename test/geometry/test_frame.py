@@ -41,13 +41,15 @@ def test_distances_within_100_km_are_never_short_and_at_most_four_in_100_000_lon
     frame = LocalFrame(site)
     for one in scattered(site, 99_000):
         for two in (away(one, 30, 1000), away(one, 120, 1000), away(site, 0, 50_000)):
-            a, b = frame.to_local(one), frame.to_local(two)
+            a = frame.to_local(one)
+            b = frame.to_local(two)
             assert 1 - 1e-9 <= math.hypot(a.x - b.x, a.y - b.y) / geodesic(one, two) <= 1 + 4.1e-5
 
 
 @at_every_site
 def test_a_position_comes_back_to_a_millimetre_singly_and_in_bulk(site):
-    frame, points = LocalFrame(site), [site, *scattered(site, 200_000)]
+    frame = LocalFrame(site)
+    points = [site, *scattered(site, 200_000)]
     assert max(geodesic(point, frame.to_geo(frame.to_local(point))) for point in points) < 1e-3
     back = frame.unproject(*frame.project([p.lat for p in points], [p.lon for p in points]))
     assert max(geodesic(point, GeoPoint(lat, lon)) for point, lat, lon in zip(points, *back, strict=True)) < 1e-3
@@ -69,7 +71,8 @@ def test_x_is_east_and_y_is_north(site):
 def test_a_compass_bearing_is_true_at_its_own_place(site):
     frame = LocalFrame(site)
     for bearing, place in zip(range(5, 360, 12), scattered(site, 50_000), strict=True):
-        here, ahead = frame.to_local(place), frame.to_local(away(place, bearing, 10))
+        here = frame.to_local(place)
+        ahead = frame.to_local(away(place, bearing, 10))
         heading = math.atan2(ahead.y - here.y, ahead.x - here.x)
         assert math.remainder(frame.heading(bearing, here) - heading, math.tau) == pytest.approx(0, abs=1e-4)
         assert frame.bearing(heading, here) == pytest.approx(bearing, abs=0.01)

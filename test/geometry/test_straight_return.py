@@ -10,9 +10,9 @@ from murarp_planner.model.terrain import Terrain
 HOME = Point(0, 0)
 
 
-def flight(**sky):
+def flight(**environment):
     copter = Uav("a", HOME, 10, 0, 3000, 0, type="multirotor", altitude=60, climb_rate=3, sink_rate=3)
-    scenario = Scenario([copter], [Target("t", Point(2000, 0))], **sky)
+    scenario = Scenario([copter], [Target("t", Point(2000, 0))], **environment)
     route = plan(scenario, iterations=10, workers=1).routes[0]
     return route, straight_return(scenario, route, HOME)
 

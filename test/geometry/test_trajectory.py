@@ -15,7 +15,8 @@ def hairpin(wind=(0.0, 0.0), delay=0.0, hold=0.0):
     """East to a target, a hold there, half a left turn of radius 50, and back west."""
     shapes = [(0, 0, 0, 1003.7, 0), (1003.7, 0, 0, 50 * math.pi, 1 / 50), (1003.7, 100, math.pi, 400, 0)]
     out, turn, back = (float(flight_time(heading, bend, length, 20, wind)) for *_, heading, length, bend in shapes)
-    starts, end = (delay, delay + out + hold, delay + out + hold + turn), delay + out + hold + turn + back
+    starts = (delay, delay + out + hold, delay + out + hold + turn)
+    end = delay + out + hold + turn + back
     return Route(
         uav="uav",
         status=RouteStatus.FLYING,

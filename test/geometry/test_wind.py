@@ -32,7 +32,9 @@ def test_the_straight_time_form_is_exact(wind):
 @in_every_wind
 @pytest.mark.parametrize("curvature", [0, 1e-9, 1 / 80, -1 / 80, -1 / 7])
 def test_an_arc_takes_the_sum_of_its_chords_and_the_inverse_finds_its_length(wind, curvature):
-    headings, length, chords = HEADINGS[::8], 900.0, 20_000
+    headings = HEADINGS[::8]
+    length = 900.0
+    chords = 20_000
     middles = headings[:, None] + curvature * (np.arange(chords) + 0.5) * length / chords
     expected = (length / chords / ground_speed(middles, AIRSPEED, wind)).sum(axis=1)
     assert expected == pytest.approx(flight_time(headings, curvature, np.full(8, length), AIRSPEED, wind), rel=1e-6)
@@ -42,7 +44,8 @@ def test_an_arc_takes_the_sum_of_its_chords_and_the_inverse_finds_its_length(win
 
 @in_every_wind
 def test_on_the_ground_radius_the_nose_swings_at_the_full_rate_and_no_faster(wind):
-    radius, track = ground_radius(80, AIRSPEED, math.hypot(*wind)), np.linspace(0, math.tau, 5000)
+    radius = ground_radius(80, AIRSPEED, math.hypot(*wind))
+    track = np.linspace(0, math.tau, 5000)
     nose = np.unwrap(np.angle(ground_speed(track, AIRSPEED, wind) * np.exp(1j * track) - complex(*wind)))
     rate = np.diff(nose) / np.diff(flight_time(0.0, 1 / radius, radius * track, AIRSPEED, wind))
     assert rate.max() == pytest.approx(AIRSPEED / 80, rel=1e-4)

@@ -1,15 +1,20 @@
-"""A way out for a flying UAV that is in a zone, or too near one to join a flyable curve: one turn and one straight."""
+"""A lead-in for a UAV in the air that is in a zone, or too near one to turn away: one turn, and then one straight.
+
+A fan of turns and straights is ranked by the metres that each spends inside zones. The best that clears the terrain,
+and from whose end the UAV can land, becomes the start of its route.
+"""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from murarp_planner.airspace.legs.ends import START
-from murarp_planner.airspace.legs.vehicle import Flight
-from murarp_planner.airspace.legs.vehicle_data import CURVATURE, DELAY, HEADING, LENGTH, LEVEL, MARGIN, X, Y
+from murarp_planner.airspace.contingency.landing_heading import choose_landing
+from murarp_planner.airspace.legs.columns import CLEARANCE, CURVATURE, EXTRA_TIME, HEADING, HEIGHT, LENGTH, START, X, Y
+from murarp_planner.airspace.legs.vehicle import VehicleModel
 from murarp_planner.airspace.obstacles.terrain_bounds import ground_bounds
 from murarp_planner.airspace.obstacles.zones import ZoneShapes
 from murarp_planner.geometry.trajectory import advance, sample_route
@@ -21,111 +26,160 @@ Array = NDArray[np.float64]
 _TURNS = np.radians(np.arange(-270, 271, 5))
 _ARC_SAMPLES = 40
 _STRAIGHT_SAMPLES = 240
-_LENGTH_COST = 0.05  # of a metre outside the zones, against one inside
-_SPARED_COST = 1000.0  # of a metre inside a zone that is to be spared, against one inside any other
-_MOST_TRIED = 300
+_END_EVERY = 12  # samples; a straight may end there, or just where it has left the zones
+_TURNING_ROOM = 6  # turn radii that a straight may go on for, beyond what leaves the zone
+_MAX_TRIED = 300  # from each fan
+_MAX_SAMPLE_TURN = 0.01  # rad between the samples on which a lead-in is checked
+_INSIDE_PADS = 0.05  # a lead-in is in a zone if it is within this many pads of it
+_CLEAR_PADS = 1.5  # and it ends at least this many away
+
+# What a metre costs, against one inside a zone.
+_LENGTH_COST = 0.05  # anywhere
+_PAD_COST = 0.1  # in a zone's pad
+_PROTECTED_COST = 1000.0  # in a protected zone
 
 
-def lead_out(flight: Flight, zones: ZoneShapes, gets_home: Callable[[Flight], bool]) -> bool:
-    """Give the flight the lead-in that is least inside zones and after which it `gets_home`, if there is one."""
-    start = flight.flyer.depots[START]
-    area = zones.area(pads=0.05)
-    original = start.copy()
-    candidates = (pieces for spared in _zones_to_spare(flight, zones) for pieces in _lead_ins(flight, zones, spared))
-    for pieces in candidates:
-        x, y, seconds = _sample(flight, pieces)
-        inside = shapely.get_parts(shapely.LineString(np.column_stack([x, y])).intersection(area))
-        crossed = shapely.line_merge(shapely.MultiLineString([line for line in inside if line.length]))
-        flown_before = np.hypot(np.diff(x), np.diff(y))[: shapely.intersects_xy(area, x, y).argmax()].sum()
-        if shapely.get_num_geometries(crossed) > 1 or flown_before > math.pi * flight.radius:
-            continue  # only what it is in, or cannot turn away from, may be crossed
-        if crossed.length and not shapely.intersects_xy(area, x, y).any():
-            continue
-        level = original[LEVEL]
-        if flight.has_terrain and not flight.rules.desperate:
-            ground = ground_bounds(flight.surroundings.relief, np.column_stack([x, y]))
-            climbed = flight.flyer.climb * seconds
-            margin = np.minimum(flight.rules.clearance, original[MARGIN] + climbed / 2)
-            if not (ground + margin <= level + climbed).all():
+class _Samples(NamedTuple):
+    x: Array
+    y: Array
+    time: Array
+
+
+def try_escape(vehicle: VehicleModel, zones: ZoneShapes) -> bool:
+    """Give the vehicle the lead-in that is least inside zones and after which it can land. Return whether any is."""
+    start_pose = vehicle.data.depots[START]
+    original = start_pose.copy()
+    area = zones.area(pads=_INSIDE_PADS)
+    for protected in _protected_zones(vehicle, zones):
+        for pieces in _lead_ins(vehicle, zones, protected):
+            samples = _sample(vehicle, pieces)
+            crossed = _part_inside(area, samples)
+            if not _crosses_only_what_it_must(vehicle, area, samples, crossed):
                 continue
-            level = max(level, (ground + margin).max())
-            start[MARGIN] = margin[-1]
-            level = max(level, min(original[LEVEL] + climbed[-1], ground[-1] + flight.cruise))
-        airspeed = flight.uav.speed - flight.margin
-        charge = flight_time(pieces[:, HEADING], pieces[:, CURVATURE], pieces[:, LENGTH], airspeed, flight.wind).sum()
-        start[[X, Y, HEADING, LEVEL, DELAY]] = x[-1], y[-1], pieces[-1, HEADING], level, charge
-        if gets_home(flight):
-            flight.lead_in = pieces
-            flight.exit_zones = tuple(zone.id for zone in zones.entered(x, y))
-            if crossed.length:
-                zone = zones.zones[int(np.argmin(shapely.distance(zones.shapes, crossed) - zones.keep))]
-                caught = "is inside" if area.intersects(shapely.Point(x[0], y[0])) else "cannot turn away from"
-                flight.escape_note = (
-                    f"it {caught} the no-fly zone {zone.id!r}, and flies {crossed.length:.0f} m to get out"
-                )
-            return True
-    start[:] = original
+            if _start_after(vehicle, original, pieces, samples) and choose_landing(vehicle):
+                vehicle.lead_in = pieces
+                vehicle.exit_zones = tuple(zone.id for zone in zones.entered(samples.x, samples.y))
+                if crossed.length:
+                    vehicle.escape_note = _describe(zones, area, samples, crossed)
+                return True
+    start_pose[:] = original
     return False
 
 
-def _zones_to_spare(flight: Flight, zones: ZoneShapes) -> Iterator[list[NoFlyZone]]:
+def _part_inside(area: Any, samples: _Samples) -> Any:
+    line = shapely.LineString(np.column_stack([samples.x, samples.y]))
+    parts = shapely.get_parts(line.intersection(area))
+    return shapely.line_merge(shapely.MultiLineString([part for part in parts if part.length]))
+
+
+def _crosses_only_what_it_must(vehicle: VehicleModel, area: Any, samples: _Samples, crossed: Any) -> bool:
+    """It may be in zones for one stretch only, which begins before it could have turned about."""
+    inside = shapely.intersects_xy(area, samples.x, samples.y)
+    if crossed.length and not inside.any():  # it clips a corner between two samples
+        return False
+    flown_before = np.hypot(np.diff(samples.x), np.diff(samples.y))[: inside.argmax()].sum()
+    return bool(shapely.get_num_geometries(crossed) <= 1 and flown_before <= math.pi * vehicle.radius)
+
+
+def _start_after(vehicle: VehicleModel, original: Array, pieces: Array, samples: _Samples) -> bool:
+    """Move the start of the first leg from `original` to the lead-in's end, unless the terrain is in the way."""
+    start_pose = vehicle.data.depots[START]
+    height = original[HEIGHT]
+    if vehicle.has_terrain and not vehicle.rules.risks_ground:
+        ground = ground_bounds(vehicle.map.terrain_bounds, np.column_stack([samples.x, samples.y]))
+        climbed = vehicle.climb_rate * samples.time
+        clearance = np.minimum(vehicle.rules.clearance, original[CLEARANCE] + climbed / 2)
+        if not (ground + clearance <= height + climbed).all():
+            return False
+        towards_cruise = min(height + climbed[-1], ground[-1] + vehicle.cruise_agl)
+        height = max(height, (ground + clearance).max(), towards_cruise)
+        start_pose[CLEARANCE] = clearance[-1]
+    start_pose[X] = samples.x[-1]
+    start_pose[Y] = samples.y[-1]
+    start_pose[HEADING] = pieces[-1, HEADING]
+    start_pose[HEIGHT] = height
+    start_pose[EXTRA_TIME] = flight_time(
+        pieces[:, HEADING], pieces[:, CURVATURE], pieces[:, LENGTH], vehicle.budget_airspeed, vehicle.wind
+    ).sum()
+    return True
+
+
+def _describe(zones: ZoneShapes, area: Any, samples: _Samples, crossed: Any) -> str:
+    zone = zones.zones[int(np.argmin(shapely.distance(zones.shapes, crossed) - zones.keep))]
+    starts_inside = area.intersects(shapely.Point(samples.x[0], samples.y[0]))
+    situation = "is inside" if starts_inside else "cannot turn away from"
+    return f"it {situation} the no-fly zone {zone.id!r}, and flies {crossed.length:.0f} m to get out"
+
+
+def _protected_zones(vehicle: VehicleModel, zones: ZoneShapes) -> Iterator[list[NoFlyZone]]:
     """Yield the zones that a way out should keep clear of, even where crossing one is shorter; then any second choice.
 
     People in a zone rely on it while the UAVs' routes keep out of it, so one zone is never traded for another.
     """
-    start = flight.uav.start
-    if caught_in := zones.entered(np.array([start.x]), np.array([start.y])):
-        yield [zone for zone in zones.zones if zone not in caught_in]
+    start = vehicle.uav.start
+    around_start = zones.entered(np.array([start.x]), np.array([start.y]))
+    if around_start:
+        yield [zone for zone in zones.zones if zone not in around_start]
         return
-    if route := flight.surroundings.earlier_routes.get(flight.uav.id):
-        track = sample_route(route, max_interval=math.inf)
+    earlier_route = vehicle.map.earlier_routes.get(vehicle.uav.id)
+    if earlier_route:
+        track = sample_route(earlier_route, max_interval=math.inf)
         on_route = zones.entered(track.x, track.y)
         if 0 < len(on_route) < len(zones.zones):
             yield [zone for zone in zones.zones if zone not in on_route]
     yield []
 
 
-def _lead_ins(flight: Flight, zones: ZoneShapes, spared: list[NoFlyZone]) -> Iterator[Array]:
-    """Yield the pieces of likely lead-ins, best first."""
-    radius = flight.radius
-    x, y = (flight.uav.start.x, flight.uav.start.y)
-    heading = flight.start_heading or 0.0
+def _lead_ins(vehicle: VehicleModel, zones: ZoneShapes, protected: list[NoFlyZone]) -> Iterator[Array]:
+    """Yield the pieces of likely lead-ins, the cheapest first. The tables have a row for each turn."""
+    radius = vehicle.radius
+    x = vehicle.uav.start.x
+    y = vehicle.uav.start.y
+    heading = vehicle.start_heading or 0.0
     turns = _TURNS if radius else _TURNS[np.abs(_TURNS) <= math.pi]
-    arcs = radius * np.abs(turns)
+    arc_lengths = radius * np.abs(turns)
     curvatures = np.sign(turns) / (radius or math.inf)
-    arc_x, arc_y, _ = advance(x, y, heading, curvatures[:, None], np.outer(arcs, np.linspace(0, 1, _ARC_SAMPLES)))
-    padded = zones.area(pads=1.5)
-    cores = zones.area(pads=0)
-    depth = padded.boundary.distance(shapely.Point(x, y))
-    spared_area = ZoneShapes(spared).area() if spared else shapely.Polygon()
+    along_arcs = np.outer(arc_lengths, np.linspace(0, 1, _ARC_SAMPLES))
+    arc_x, arc_y, _ = advance(x, y, heading, curvatures[:, None], along_arcs)
+    padded_area = zones.area(pads=_CLEAR_PADS)
+    zone_area = zones.area()
+    protected_area = ZoneShapes(protected).area() if protected else shapely.Polygon()
 
-    def inside(x: Array, y: Array) -> Array:
-        cost = 0.1 * shapely.contains_xy(padded, x, y) + shapely.contains_xy(cores, x, y)
-        return np.asarray(cost + _SPARED_COST * shapely.contains_xy(spared_area, x, y))
+    def zone_cost(x: Array, y: Array) -> Array:
+        cost = np.where(shapely.contains_xy(padded_area, x, y), _PAD_COST, 0.0)
+        cost[shapely.contains_xy(zone_area, x, y)] += 1.0
+        cost[shapely.contains_xy(protected_area, x, y)] += _PROTECTED_COST
+        return cost
 
-    arc_cost = arcs * (inside(arc_x, arc_y).mean(axis=1) + _LENGTH_COST)
-    for longest in (2 * depth + 6 * radius, zones.sizes.max() + 6 * radius):
-        lengths = np.linspace(0, longest, _STRAIGHT_SAMPLES)
-        within = inside(*advance(arc_x[:, -1:], arc_y[:, -1:], heading + turns[:, None], 0.0, lengths)[:2])
-        costs = arc_cost[:, None] + np.cumsum(within + _LENGTH_COST, axis=1) * lengths[1]
-        just_out = np.diff(within, axis=1, prepend=1) < 0
-        costs[(within > 0) | ~(just_out | (np.arange(_STRAIGHT_SAMPLES) % 12 == 0))] = np.inf
-        for cell in np.argsort(costs, axis=None, kind="stable")[:_MOST_TRIED]:
+    arc_costs = arc_lengths * (zone_cost(arc_x, arc_y).mean(axis=1) + _LENGTH_COST)
+    to_nearest_edge = padded_area.boundary.distance(shapely.Point(x, y))
+    for way_out in (2 * to_nearest_edge, zones.sizes.max()):  # a short, fine fan, then one that crosses any zone
+        lengths = np.linspace(0, way_out + _TURNING_ROOM * radius, _STRAIGHT_SAMPLES)
+        step = lengths[1]
+        straight_x, straight_y, _ = advance(arc_x[:, -1:], arc_y[:, -1:], heading + turns[:, None], 0.0, lengths)
+        per_metre = zone_cost(straight_x, straight_y)
+        costs = arc_costs[:, None] + np.cumsum(per_metre + _LENGTH_COST, axis=1) * step
+        just_out = np.diff(per_metre, axis=1, prepend=1) < 0
+        may_end = (per_metre == 0) & (just_out | (np.arange(_STRAIGHT_SAMPLES) % _END_EVERY == 0))
+        costs[~may_end] = np.inf
+        for cell in np.argsort(costs, axis=None, kind="stable")[:_MAX_TRIED]:
             row, column = divmod(cell, _STRAIGHT_SAMPLES)
-            if costs[row, column] < math.inf and arcs[row] + lengths[column] > 0:
-                arc = x, y, heading, arcs[row], curvatures[row], 0
-                yield np.array([arc, (arc_x[row, -1], arc_y[row, -1], heading + turns[row], lengths[column], 0, 0)])
+            if costs[row, column] < math.inf and arc_lengths[row] + lengths[column] > 0:
+                arc = (x, y, heading, arc_lengths[row], curvatures[row], 0)
+                straight = (arc_x[row, -1], arc_y[row, -1], heading + turns[row], lengths[column], 0, 0)
+                yield np.array([arc, straight])
 
 
-def _sample(flight: Flight, pieces: Array) -> tuple[Array, Array, Array]:
-    """Return x, y and the time along a lead-in, densely enough for the zones and the terrain."""
-    step = flight.surroundings.relief.spacing / 2 if flight.has_terrain else math.inf
+def _sample(vehicle: VehicleModel, pieces: Array) -> _Samples:
+    """Sample a lead-in densely enough for the zones and the terrain."""
+    max_step = vehicle.map.terrain_bounds.spacing / 2 if vehicle.has_terrain else math.inf
     parts = []
     elapsed = 0.0
     for x, y, heading, length, curvature, _ in pieces:
-        along = np.linspace(0, length, 2 + int(max(length / step, abs(curvature) * length / 0.01)))
-        seconds = elapsed + flight_time(heading, curvature, along, flight.uav.speed, flight.wind)
-        parts.append((*advance(x, y, heading, curvature, along)[:2], seconds))
-        elapsed = seconds[-1]
-    x, y, seconds = np.concatenate(parts, axis=1)
-    return x, y, seconds
+        inner_count = int(max(length / max_step, abs(curvature) * length / _MAX_SAMPLE_TURN))
+        along = np.linspace(0, length, 2 + inner_count)
+        time = elapsed + flight_time(heading, curvature, along, vehicle.uav.speed, vehicle.wind)
+        piece_x, piece_y, _ = advance(x, y, heading, curvature, along)
+        parts.append((piece_x, piece_y, time))
+        elapsed = time[-1]
+    return _Samples(*np.concatenate(parts, axis=1))

@@ -1,10 +1,13 @@
-"""The relaxations of a route: where its flight's rules are less than the scenario's."""
+"""The relaxations of a route: a record of each of the scenario's rules that it does not keep.
+
+The validator excuses a route from what these records name, and from nothing else.
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from murarp_planner.airspace.legs.vehicle import Flight
+from murarp_planner.airspace.legs.vehicle import VehicleModel
 from murarp_planner.geometry.trajectory import sample_route
 from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.plan import Route
@@ -15,34 +18,36 @@ from murarp_planner.model.uav import Uav
 _CHORD_ERROR = 0.001  # m
 
 
-def relaxed(route: Route, *relaxations: Relaxation) -> Route:
+def with_relaxations(route: Route, *relaxations: Relaxation) -> Route:
     """The route with these relaxations too."""
     return replace(route, relaxations=tuple(dict.fromkeys((*route.relaxations, *relaxations))))
 
 
-def relaxations_of(flight: Flight, route: Route) -> Iterator[Relaxation]:
-    """Yield what `route`, which was laid out for `flight`, must be excused from, other than its endurance."""
-    scenario = flight.surroundings.scenario
-    rules = flight.rules
-    yield from wind_relaxations(flight.uav, scenario.wind)
-    for zone in flight.exit_zones:
+def relaxations_of(vehicle: VehicleModel, route: Route) -> Iterator[Relaxation]:
+    """Yield what `route`, which was built for `vehicle`, must be excused from, other than its endurance."""
+    scenario = vehicle.map.scenario
+    rules = vehicle.rules
+    yield from wind_relaxations(vehicle.uav, scenario.wind)
+    for zone in vehicle.exit_zones:
         yield Relaxation(RelaxationKind.ZONE_EXIT, zone)
-    avoided = {zone.id for zone in rules.zone_map.zones.zones} if rules.zone_map.zones else set()
+    avoided = {zone.id for zone in rules.zone_map.zones}
     yield from _entered_zones(route, [zone for zone in scenario.no_fly_zones if zone.id not in avoided])
-    if rules.desperate:
+    if rules.risks_ground:
         yield Relaxation(RelaxationKind.GROUND_CONTACT)
     elif scenario.terrain and rules.clearance < scenario.terrain.clearance:
         yield Relaxation(RelaxationKind.LOW_CLEARANCE, limit=rules.clearance)
-    if not rules.keeps_runway and flight.uav.landing_heading is not None:
+    if not rules.keeps_landing_heading and vehicle.uav.landing_heading is not None:
         yield Relaxation(RelaxationKind.LANDING_HEADING)
     if not rules.straight_final:
         yield Relaxation(RelaxationKind.FINAL_APPROACH)
 
 
 def wind_relaxations(uav: Uav, wind: Wind | None) -> tuple[Relaxation, ...]:
+    """What a UAV's route must be excused from because the wind, or the wind with its margin, reaches its airspeed."""
     if wind is None or wind.speed + wind.margin < uav.speed:
         return ()
-    return (Relaxation(RelaxationKind.WIND_ABOVE_AIRSPEED if wind.speed >= uav.speed else RelaxationKind.WIND_MARGIN),)
+    kind = RelaxationKind.WIND_ABOVE_AIRSPEED if wind.speed >= uav.speed else RelaxationKind.WIND_MARGIN
+    return (Relaxation(kind),)
 
 
 def flyable_wind(uav: Uav, wind: Wind | None) -> Wind | None:
@@ -67,16 +72,17 @@ def with_zones_named(scenario: Scenario, route: Route) -> Route:
         elif route.relaxation(RelaxationKind.UNNAMED_EXIT):
             named.append(Relaxation(RelaxationKind.ZONE_EXIT, entered.zone))
     kept = tuple(relaxation for relaxation in route.relaxations if relaxation.kind not in unnamed)
-    return relaxed(replace(route, relaxations=kept), *named)
+    return with_relaxations(replace(route, relaxations=kept), *named)
 
 
 def _entered_zones(route: Route, zones: list[NoFlyZone]) -> Iterator[Relaxation]:
+    """Yield a relaxation for each of these zones that the route enters."""
     if not zones:
         return
-    from murarp_planner.airspace.obstacles.zones import ZoneShapes  # shapely is slow to import
+    from murarp_planner.airspace.obstacles.zones import ZoneShapes, zone_contains  # shapely is slow to import
 
     track = sample_route(route, max_interval=math.inf, max_error=_CHORD_ERROR)
     landing = route.waypoints[-1]
     for zone in ZoneShapes(zones).entered(track.x, track.y):
-        holds_landing = ZoneShapes([zone]).holding((landing.x, landing.y))[0] >= 0
+        holds_landing = zone_contains(zone, landing.x, landing.y)
         yield Relaxation(RelaxationKind.LANDING_IN_ZONE if holds_landing else RelaxationKind.ZONE_CROSSING, zone.id)

@@ -1,4 +1,13 @@
-"""The compiled function through which the solver asks what a leg costs, and the layout asks where it runs."""
+"""The leg table: what a leg costs a UAV, for each start heading and each end heading.
+
+In go a UAV, two nodes and two lists of headings. Out come the seconds of budget for each pair of headings, or infinity.
+The solver calls this as the C function that model/legs.py describes, and knows nothing else about flying. A whole table
+is filled at once because its cells share most of the work.
+
+A cell takes three steps (`_price_cell`): get the next candidate track, add its vertical cost, and build the winner. The
+winner is the quickest ground track whose heights are flyable. Its pieces are built only when a finished route asks for
+them, so the route that is flown comes from the same code that priced it.
+"""
 
 import ctypes
 import functools
@@ -9,236 +18,207 @@ import numpy as np
 from numba import types
 from numpy.typing import ArrayLike, NDArray
 
-from murarp_planner.airspace.legs.curves import CURVES, append_word, price_curves, quickest_word, word_blocked
-from murarp_planner.airspace.legs.detours import (
-    ENTRY,
-    EXIT,
-    MAX_CHOSEN,
-    choose_gates,
-    lay_detour,
-    price_entries,
-    price_exits,
+from murarp_planner.airspace.legs.candidates import (
+    CORRIDORS,
+    DETOUR_NOT_PRICED,
+    DIRECT_CORRIDOR,
+    NO_ROW,
+    Candidate,
+    Leg,
+    next_candidate,
+    write_track,
 )
-from murarp_planner.airspace.legs.ends import END, START, complete_poses, fill_poses, place
-from murarp_planner.airspace.legs.vehicle_data import DELAY, LEVEL, MARGIN, PIECE, POSE, RUNWAY, Fleet, Flyer, flyer_at
-from murarp_planner.airspace.legs.vertical import corridor_waits, settle_waits, trace
+from murarp_planner.airspace.legs.columns import DEPOT_STRAIGHT, END, END_POSE_COLUMNS, EXTRA_TIME, START
+from murarp_planner.airspace.legs.detours import PIECES_PER_HOP, TO_EXIT_COLUMNS
+from murarp_planner.airspace.legs.end_poses import complete_end_poses, fill_end_poses, is_target, node_position
+from murarp_planner.airspace.legs.paths import PATH_COLUMNS, TANGENT_TYPES, price_paths
+from murarp_planner.airspace.legs.portal_choice import CHOSEN_COLUMNS, MAX_CHOSEN
+from murarp_planner.airspace.legs.vehicle_data import (
+    FleetData,
+    LegRecord,
+    VehicleData,
+    empty_record,
+    vehicle_at,
+    with_record,
+)
+from murarp_planner.airspace.legs.vertical import vertical_cost
 from murarp_planner.airspace.obstacles.collision import straight_blocked
-from murarp_planner.geometry.dubins import length_table
+from murarp_planner.airspace.obstacles.terrain_bounds import has_terrain
+from murarp_planner.geometry.dubins import THREE_ARC_RANGE_SQUARED, length_table
 from murarp_planner.jit.kernels import c_function, inline_kernel, kernel
-from murarp_planner.jit.memory import array_at, stack_table
+from murarp_planner.jit.memory import array_at, stack_floats, stack_table
 from murarp_planner.model.legs import MAX_HEADINGS
 
 Array = NDArray[np.float64]
 
-_MAX_TRACED_PIECES = 512
-_GATES_AT_TARGET, _GATES_AT_DEPOT = 3, 10  # a depot's heading may be fixed, so it needs more ways out
-_CHOSEN_ROW = MAX_CHOSEN + 1
-_GATE_PAIRS = MAX_CHOSEN * MAX_CHOSEN + 1
-_DETOUR = -1  # in place of a word
+
+@inline_kernel
+def _price_cell(vehicle: VehicleData, leg: Leg, row: int, column: int, prices_heights: bool) -> float:
+    extra_time = leg.starts[row, EXTRA_TIME] + leg.ends[column, EXTRA_TIME]
+    detour = DETOUR_NOT_PRICED
+    while extra_time < math.inf:
+        candidate, detour = next_candidate(vehicle, leg, row, column, detour)
+        if candidate.time == math.inf:
+            break
+        total = candidate.time + extra_time
+        if prices_heights:
+            total += _vertical_cost(vehicle, leg, row, column, candidate)
+        if total != math.inf:
+            if len(vehicle.record.pieces):
+                _build_winner(vehicle, leg, row, column, candidate)
+            return total
+    return math.inf
 
 
 @inline_kernel
-def _quickest_detour(chosen: Array, reach: Array, exits: Array) -> tuple[float, int, int]:
-    """Return its time, and its slots among the chosen entries and exits."""
-    least = math.inf
-    entry = 0
-    exit_ = 0
-    for slot in range(int(chosen[EXIT, MAX_CHOSEN])):
-        if reach[slot, 0] + exits[slot] < least:
-            least = reach[slot, 0] + exits[slot]
-            entry = int(reach[slot, 1])
-            exit_ = slot
-    return least, entry, exit_
+def _vertical_cost(vehicle: VehicleData, leg: Leg, row: int, column: int, candidate: Candidate) -> float:
+    end_row = leg.ends[column : column + 1]
+    cache = leg.corridor_loiters[candidate.corridor]
+    return vertical_cost(vehicle, leg.origin, leg.goal, leg.starts[row], end_row, leg.paths[column], candidate, cache)
+
+
+@inline_kernel
+def _build_winner(vehicle: VehicleData, leg: Leg, row: int, column: int, winner: Candidate) -> None:
+    """Write the track into the vehicle's record. `vertical_cost` has written its loiters there."""
+    record = vehicle.record
+    end_row = leg.ends[column : column + 1]
+    record.piece_count = write_track(vehicle, leg.starts[row], end_row, leg.paths[column], winner, record.pieces)
+    record.takeoff_run = leg.starts[row, DEPOT_STRAIGHT]
+    record.final_approach = leg.ends[column, DEPOT_STRAIGHT]
+
+
+@inline_kernel
+def _is_near_zones(vehicle: VehicleData, origin: int, goal: int, start: Array, end: Array) -> bool:
+    """Whether any direct path of the leg, on any headings, could be blocked."""
+    if not len(vehicle.zone_edges.edges):
+        return False
+    if max(start[DEPOT_STRAIGHT], end[DEPOT_STRAIGHT]) > 0:
+        return True
+    x, y = node_position(vehicle, origin, START)
+    goal_x, goal_y = node_position(vehicle, goal, END)
+    dx = goal_x - x
+    dy = goal_y - y
+    # A path strays up to two turn radii from the straight line, or four if it has three arcs.
+    is_far = dx * dx + dy * dy > THREE_ARC_RANGE_SQUARED * vehicle.radius**2
+    width = vehicle.radius * (2 if is_far or vehicle.path_types == TANGENT_TYPES else 4)
+    return straight_blocked(vehicle.zone_edges, x, y, dx, dy, width)
 
 
 @kernel
-def _lay(flyer: Flyer, pose: Array, goals: Array, curve: Array, way: tuple[int, int, int], track: Array) -> int:
-    """Write the track of a word, or of a detour between two gates, and return its number of pieces."""
-    word, first, last = way
-    if word == _DETOUR:
-        return lay_detour(flyer, pose, goals, first, last, track)
-    return append_word(flyer, pose, goals[0], curve, word, track, int(0.0))
-
-
-@kernel
-def _height_charge(
-    flyer: Flyer,
-    nodes: tuple[int, int],
-    pose: Array,
-    goals: Array,
-    curve: Array,
-    way: tuple[int, int, int],
-    time: float,
-    bound: Array,
-) -> float:
-    """The time spent gaining or losing height on one way. `bound` remembers its corridor's waits, or is NaN."""
-    goal = goals[0]
-    targets = len(flyer.positions)
-    waits = (0.0, 0.0)
-    bounded = False
-    if len(flyer.relief.grids):
-        if max(nodes) < targets and flyer.radius:
-            if math.isnan(bound[0]):
-                bound[0], bound[1] = corridor_waits(flyer, pose, goal, way[1], way[2])
-            waits = (bound[0], bound[1])
-            bounded = bound[0] + bound[1] < math.inf
-        if not bounded:
-            track = stack_table(_MAX_TRACED_PIECES, PIECE)
-            count = _lay(flyer, pose, goals, curve, way, track)
-            if count == 0:
-                return math.inf
-            start = (pose[LEVEL], pose[MARGIN])
-            end = (goal[LEVEL], goal[MARGIN])
-            waits = trace(flyer, track[:count], start, end, (math.inf, math.inf))
-    must_rise = goal[RUNWAY] > 0 or (nodes[1] < targets and not (nodes[0] >= targets and flyer.free_climb))
-    return settle_waits(flyer, pose, goal, time * flyer.clock_share, waits, must_rise, bounded)
-
-
-@kernel
-def _price_table(flyer: Flyer, origin: int, goal: int, starts: Array, ends: Array, out: Array) -> None:
-    """Each cell takes the quickest of the six words and the detour that is clear of zones and has flyable heights."""
-    poses = stack_table(MAX_HEADINGS, POSE)
-    goals = stack_table(MAX_HEADINGS, POSE)[: len(ends)]
-    curves = stack_table(MAX_HEADINGS, CURVES)
-    exit_curves = stack_table(MAX_HEADINGS, CURVES)
-    chosen = stack_table(2, _CHOSEN_ROW)
-    reach = stack_table(MAX_CHOSEN, 2)
-    exits = stack_table(MAX_HEADINGS, MAX_CHOSEN)
-    bounds = stack_table(_GATE_PAIRS, 2)
-    fill_poses(flyer, origin, START, starts, poses)
-    fill_poses(flyer, goal, END, ends, goals)
-    targets = len(flyer.positions)
-    here = place(flyer, origin, START)
-    there = place(flyer, goal, END)
-    dx = there[0] - here[0]
-    dy = there[1] - here[1]
-    width = flyer.radius * (2 if dx * dx + dy * dy > 16 * flyer.radius**2 or flyer.words == 4 else 4)
-    crowded = len(flyer.obstacles.edges) > 0 and (
-        max(poses[0, RUNWAY], goals[0, RUNWAY]) > 0
-        or straight_blocked(flyer.obstacles, here[0], here[1], dx, dy, width)
+def _fill_table(
+    vehicle: VehicleData, origin: int, goal: int, start_headings: Array, end_headings: Array, out: Array
+) -> None:
+    starts = stack_table(MAX_HEADINGS, END_POSE_COLUMNS)[: len(start_headings)]
+    ends = stack_table(MAX_HEADINGS, END_POSE_COLUMNS)[: len(end_headings)]
+    fill_end_poses(vehicle, origin, START, start_headings, starts)
+    fill_end_poses(vehicle, goal, END, end_headings, ends)
+    near_zones = _is_near_zones(vehicle, origin, goal, starts[0], ends[0])
+    complete_end_poses(vehicle, starts, near_zones)
+    complete_end_poses(vehicle, ends, near_zones)
+    leg = Leg(
+        origin=origin,
+        goal=goal,
+        starts=starts,
+        ends=ends,
+        near_zones=near_zones,
+        paths=stack_table(MAX_HEADINGS, PATH_COLUMNS),
+        chosen=stack_table(2, CHOSEN_COLUMNS),
+        to_exits=stack_table(MAX_CHOSEN, TO_EXIT_COLUMNS),
+        from_exits=stack_table(MAX_HEADINGS, MAX_CHOSEN),
+        to_exits_row=stack_floats(1),
+        corridor_loiters=stack_table(CORRIDORS, 2),
     )
-    complete_poses(flyer, poses[: len(starts)], crowded)
-    complete_poses(flyer, goals, crowded)
-    heights = flyer.prices_heights and (len(flyer.relief.grids) > 0 or max(origin, goal) >= targets)
-    bounds[_GATE_PAIRS - 1, 0] = math.nan
-    has_gates = False
+    leg.to_exits_row[0] = NO_ROW
+    leg.corridor_loiters[DIRECT_CORRIDOR, START] = math.nan
+    # Over flat ground all targets have one height, so only a leg from or to a depot climbs or sinks.
+    between_targets = is_target(vehicle, origin) and is_target(vehicle, goal)
+    prices_heights = vehicle.prices_heights != 0 and (has_terrain(vehicle.terrain) or not between_targets)
     for row in range(len(starts)):
-        pose = poses[row]
-        has_entries = False
-        price_curves(flyer, pose, goals, curves)
+        price_paths(vehicle, starts[row], ends, leg.paths)
         for column in range(len(ends)):
-            curve = curves[column]
-            delay = pose[DELAY] + goals[column, DELAY]
-            total = detour = math.inf
-            entry = exit_ = -1
-            while total == math.inf and delay < math.inf:
-                word = quickest_word(curve)
-                time = curve[word]
-                way = (word, -1, -1)
-                pair = _GATE_PAIRS - 1
-                if detour < time:
-                    way = (_DETOUR, int(chosen[ENTRY, entry]), int(chosen[EXIT, exit_]))
-                    pair = entry * MAX_CHOSEN + exit_
-                    time = detour
-                    detour = math.inf
-                elif time == math.inf:
-                    break
-                elif crowded and word_blocked(flyer, pose, goals[column], curve, word):
-                    if not has_gates:
-                        wanted = (
-                            _GATES_AT_TARGET if origin < targets else _GATES_AT_DEPOT,
-                            _GATES_AT_TARGET if goal < targets else _GATES_AT_DEPOT,
-                        )
-                        choose_gates(flyer, here, there, wanted, chosen)
-                        price_exits(flyer, chosen, goals, exit_curves, exits)
-                        for index in range(_GATE_PAIRS - 1):
-                            bounds[index, 0] = math.nan
-                    if not has_entries:
-                        price_entries(flyer, chosen, pose, reach)
-                    if entry < 0:
-                        detour, entry, exit_ = _quickest_detour(chosen, reach, exits[column])
-                    has_gates = has_entries = True
-                    curve[word] = math.inf
-                    continue
-                else:
-                    curve[word] = math.inf
-                total = time + delay
-                one_goal = goals[column : column + 1]
-                if heights:
-                    total += _height_charge(flyer, (origin, goal), pose, one_goal, curve, way, time, bounds[pair])
-                if len(flyer.record):
-                    flyer.outcome[0] = _lay(flyer, pose, one_goal, curve, way, flyer.record)
-                    flyer.outcome[1], flyer.outcome[4] = pose[RUNWAY], goals[column, RUNWAY]
-            out[row * len(ends) + column] = total
+            out[row * len(ends) + column] = _price_cell(vehicle, leg, row, column, prices_heights)
+
+
+@inline_kernel
+def _fill_plain_table(
+    vehicle: VehicleData, origin: int, goal: int, start_headings: Array, end_headings: Array, out: Array
+) -> None:
+    """The fast way for still air, with no zones or heights: only the shortest path's length matters."""
+    x, y = node_position(vehicle, origin, START)
+    goal_x, goal_y = node_position(vehicle, goal, END)
+    length_table(goal_x - x, goal_y - y, start_headings, end_headings, vehicle.radius, out)
+    extra_time = 0.0 if is_target(vehicle, origin) else vehicle.depots[START, EXTRA_TIME]
+    extra_time += vehicle.corner_time if is_target(vehicle, goal) else vehicle.depots[END, EXTRA_TIME]
+    speed = vehicle.airspeed
+    for cell in range(len(out)):
+        out[cell] = out[cell] / speed + extra_time
 
 
 def _leg_times(
-    fleet: Fleet, uav: int, origin: int, goal: int, starts: Any, n: int, ends: Any, m: int, out: Any
+    fleet: FleetData, uav: int, origin: int, goal: int, starts: Any, rows: int, ends: Any, columns: int, out: Any
 ) -> None:
-    flyer = flyer_at(fleet.flyers[uav])
-    times = array_at(out, n * m)
-    if flyer.plain and not len(flyer.record):
-        here = place(flyer, origin, START)
-        there = place(flyer, goal, END)
-        targets = len(flyer.positions)
-        length_table(
-            there[0] - here[0], there[1] - here[1], array_at(starts, n), array_at(ends, m), flyer.radius, times
-        )
-        delay = flyer.depots[START, DELAY] if origin >= targets else 0.0
-        delay += flyer.depots[END, DELAY] if goal >= targets else flyer.corner_time
-        speed = flyer.airspeed
-        for cell in range(n * m):
-            times[cell] = times[cell] / speed + delay
-    elif n * m:
-        alike = flyer.radius == 0
-        _price_table(flyer, origin, goal, array_at(starts, 1 if alike else n), array_at(ends, 1 if alike else m), times)
-        for cell in range(1, n * m if alike else 0):
+    vehicle = vehicle_at(fleet.addresses[uav])
+    times = array_at(out, rows * columns)
+    if vehicle.is_plain and not len(vehicle.record.pieces):
+        _fill_plain_table(vehicle, origin, goal, array_at(starts, rows), array_at(ends, columns), times)
+    elif len(times) and vehicle.radius:
+        _fill_table(vehicle, origin, goal, array_at(starts, rows), array_at(ends, columns), times)
+    elif len(times):  # without a turn radius, headings make no difference
+        _fill_table(vehicle, origin, goal, array_at(starts, 1), array_at(ends, 1), times)
+        for cell in range(1, len(times)):
             times[cell] = times[0]
 
 
 @functools.cache
 def leg_times_function() -> Any:
-    whole = types.int64
+    """The compiled C function of `LegCosts`."""
+    integer = types.int64
     floats = types.CPointer(types.float64)
-    return c_function(
-        _leg_times, types.void(Fleet._numba_type_, whole, whole, whole, floats, whole, floats, whole, floats)
-    )
+    signature = types.void(FleetData._numba_type_, integer, integer, integer, floats, integer, floats, integer, floats)
+    return c_function(_leg_times, signature)
 
 
 @functools.cache
-def _callable() -> Any:
+def _leg_times_from_python() -> Any:
     pointer = ctypes.c_void_p
-    whole = ctypes.c_int64
-    signature = ctypes.CFUNCTYPE(None, pointer, whole, whole, whole, pointer, whole, pointer, whole, pointer)
+    integer = ctypes.c_int64
+    signature = ctypes.CFUNCTYPE(None, pointer, integer, integer, integer, pointer, integer, pointer, integer, pointer)
     return signature(leg_times_function().address)
 
 
-def leg_table(flyer: Flyer, origin: int, goal: int, starts: ArrayLike, ends: ArrayLike) -> Array:
-    """Call the function from Python. Any node past the targets is the flyer's own start or end."""
-    first = np.array(starts, float, ndmin=1)
-    last = np.array(ends, float, ndmin=1)
-    if max(len(first), len(last)) > MAX_HEADINGS:
+def leg_table(
+    vehicle: VehicleData, origin: int, goal: int, start_headings: ArrayLike, end_headings: ArrayLike
+) -> Array:
+    """The leg table, for Python. Any node past the targets is the vehicle's own start or end."""
+    starts = np.array(start_headings, float, ndmin=1)
+    ends = np.array(end_headings, float, ndmin=1)
+    if max(len(starts), len(ends)) > MAX_HEADINGS:
         raise ValueError(f"a table has at most {MAX_HEADINGS} headings a side")
-    fleet = Fleet(flyers=np.array([flyer.address]))
-    out = np.empty((len(first), len(last)))
-    _callable()(
-        fleet.address, 0, origin, goal, first.ctypes.data, len(first), last.ctypes.data, len(last), out.ctypes.data
+    fleet = FleetData(addresses=np.array([vehicle.address]))
+    out = np.empty((len(starts), len(ends)))
+    _leg_times_from_python()(
+        fleet.address, 0, origin, goal, starts.ctypes.data, len(starts), ends.ctypes.data, len(ends), out.ctypes.data
     )
     return out
 
 
-class LegTimer:
-    """Prices one leg after another at single headings, without the set-up that `leg_table` repeats."""
+class LegRecorder:
+    """Tells how one leg after another is flown."""
 
-    def __init__(self, flyer: Flyer) -> None:
-        self._flyer = flyer
-        self._fleet = Fleet(flyers=np.array([flyer.address]))
+    def __init__(self, vehicle: VehicleData) -> None:
+        max_hops = len(vehicle.roadmap.portals) + 2
+        self._record = empty_record(PIECES_PER_HOP * max_hops)
+        self._vehicle = with_record(vehicle, self._record)
+        self._fleet = FleetData(addresses=np.array([self._vehicle.address]))
 
-    def __call__(self, origin: int, goal: int, start: float, end: float) -> float:
-        first = ctypes.c_double(start)
-        last = ctypes.c_double(end)
-        out = ctypes.c_double()
-        _callable()(
-            self._fleet.address, 0, origin, goal, ctypes.byref(first), 1, ctypes.byref(last), 1, ctypes.byref(out)
+    def record(self, origin: int, goal: int, start_heading: float, end_heading: float) -> LegRecord | None:
+        """Return None if the leg cannot be flown. The next call overwrites the record."""
+        self._record.start_loiter = 0.0  # a leg whose heights are not priced leaves these alone
+        self._record.end_loiter = 0.0
+        start = ctypes.c_double(start_heading)
+        end = ctypes.c_double(end_heading)
+        time = ctypes.c_double()
+        _leg_times_from_python()(
+            self._fleet.address, 0, origin, goal, ctypes.byref(start), 1, ctypes.byref(end), 1, ctypes.byref(time)
         )
-        return out.value
+        return None if time.value == math.inf else self._record

@@ -1,137 +1,159 @@
-"""The quickest flyable ways between the gates around zones, found once for each kind of UAV."""
+"""The roadmap: the quickest flyable ways around the zones, found once for each kind of UAV.
+
+The shortest way around polygons bends only at their corners, as in a visibility graph. A plane must also pass a corner
+on some heading, so each corner gets a few portals: poses on headings between those of its two edges, in both
+directions. A hop is a Dubins path between two portals that is clear of the zones. The roadmap holds the hops, and the
+least time over hops between all pairs of portals. A blocked leg then only has to find its way on and off (detours.py).
+"""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.airspace.legs.curves import CURVES, complete_pose, price_curves, quickest_clear_word
-from murarp_planner.airspace.legs.vehicle_data import (
+from murarp_planner.airspace.legs.columns import (
     CONE_COSINE,
     CONE_X,
     CONE_Y,
     COSINE,
-    DELAY,
+    EXTRA_TIME,
     HEADING,
-    POSE,
+    PORTAL_COLUMNS,
     SINE,
-    Flyer,
-    Roadmap,
     X,
     Y,
 )
+from murarp_planner.airspace.legs.paths import PATH_COLUMNS, complete_pose, price_paths, quickest_clear_type
+from murarp_planner.airspace.legs.vehicle_data import Roadmap, VehicleData
+from murarp_planner.airspace.obstacles.columns import CORNER_TURN
 from murarp_planner.jit.kernels import inline_kernel, kernel
 
 Array = NDArray[np.float64]
 
-_HEADING_STEP = math.radians(50)  # between the gates of one corner
-_GRAZE = math.radians(20)  # by which a line may miss a corner's cone, as a turn can make up for it
+_HEADING_STEP = math.radians(50)  # between the portals of one corner
+_CONE_SLACK = math.radians(20)  # by which a line may miss a corner's cone, as a turn can make up for it
 _FULL_CORNER = math.pi / 2  # a corner this sharp costs all of `corner_time`
-_NEAR = 10  # turn radii; a longer hop is nearly a straight line, and of use only if it grazes both corners
-_BEHIND = -0.3  # cosine of the bearing beyond which a shorter one is not tried
+_LONG_HOP = 10  # turn radii; a longer hop is nearly a straight line, and of use only if it grazes both corners
+_BEHIND = -0.3  # a shorter one is not tried if the cosine between its direction and either heading is below this
 
 
 def empty_roadmap() -> Roadmap:
     return Roadmap(
-        gates=np.empty((0, POSE)),
+        portals=np.empty((0, PORTAL_COLUMNS)),
         times=np.empty((0, 0)),
         first_hop=np.empty(0, np.int64),
-        hop_gate=np.empty(0, np.int32),
+        hop_portal=np.empty(0, np.int32),
         hop_time=np.empty(0),
     )
 
 
-def gate_counts(turns: Array) -> NDArray[np.int64]:
-    """How many headings corners that turn by so much get, in each direction."""
-    return np.ceil(turns / _HEADING_STEP).astype(np.int64)
-
-
-def build_roadmap(flyer: Flyer, corners: Array) -> Roadmap:
-    """`corners` has rows of x, y, the heading that arrives there, and the left turn that follows."""
-    counts = gate_counts(corners[:, 3]) if flyer.radius else np.ones(len(corners), np.int64)
-    x, y, arrival, turn = np.repeat(corners, counts, axis=0).T
-    share = (np.arange(len(x)) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) / np.repeat(counts, counts)
-    gates = np.zeros((2 * len(x), POSE))
-    for half, reverse in zip(np.split(gates, 2), (0, math.pi), strict=True):
-        heading = arrival + share * turn + reverse
-        middle = arrival + turn / 2 + reverse
-        half[:, [X, Y, HEADING, SINE, COSINE]] = np.column_stack([x, y, heading, np.sin(heading), np.cos(heading)])
-        half[:, CONE_X], half[:, CONE_Y] = np.cos(middle), np.sin(middle)
-        half[:, CONE_COSINE] = np.cos(turn / 2 + _GRAZE)
-        half[:, DELAY] = 0 if flyer.radius else flyer.corner_time * np.minimum(1, turn / _FULL_CORNER)
-    times = np.full((len(gates), len(gates)), np.inf)
-    _price_hops(flyer, gates, times, np.empty((1, CURVES)))
+def build_roadmap(vehicle: VehicleData, corners: Array) -> Roadmap:
+    """`corners` is the table that `ZoneShapes.corners` gives."""
+    portals = _portals(vehicle, corners)
+    times = np.full((len(portals), len(portals)), np.inf)
+    _price_hops(vehicle, portals, times, np.empty((1, PATH_COLUMNS)))
     origins, goals = np.array(np.nonzero(np.isfinite(times)), np.int32)
-    first_hop = np.searchsorted(origins, np.arange(len(gates) + 1))
-    roadmap = Roadmap(gates=gates, times=times, first_hop=first_hop, hop_gate=goals, hop_time=times[origins, goals])
+    roadmap = Roadmap(
+        portals=portals,
+        times=times,
+        first_hop=np.searchsorted(origins, np.arange(len(portals) + 1)),
+        hop_portal=goals,
+        hop_time=times[origins, goals],
+    )
     times.fill(np.inf)
     np.fill_diagonal(times, 0)
-    _join_hops(roadmap, np.zeros(len(gates), np.int64))
+    _find_least_times(roadmap, np.zeros(len(portals), np.int64))
     return roadmap
 
 
+def _portals(vehicle: VehicleData, corners: Array) -> Array:
+    """The first half pass their corners with the zone on the left. The second half are the same, reversed."""
+    if vehicle.radius:
+        counts = np.ceil(corners[:, CORNER_TURN] / _HEADING_STEP).astype(np.int64)
+    else:
+        counts = np.ones(len(corners), np.int64)
+    x, y, arrival, turn = np.repeat(corners, counts, axis=0).T
+    number_at_corner = np.arange(len(x)) - np.repeat(np.cumsum(counts) - counts, counts)
+    share_of_turn = (number_at_corner + 0.5) / np.repeat(counts, counts)
+    portals = np.zeros((2 * len(x), PORTAL_COLUMNS))
+    for half, reversal in zip(np.split(portals, 2), (0, math.pi), strict=True):
+        heading = arrival + share_of_turn * turn + reversal
+        cone_axis = arrival + turn / 2 + reversal
+        half[:, X] = x
+        half[:, Y] = y
+        half[:, HEADING] = heading
+        half[:, SINE] = np.sin(heading)
+        half[:, COSINE] = np.cos(heading)
+        half[:, CONE_X] = np.cos(cone_axis)
+        half[:, CONE_Y] = np.sin(cone_axis)
+        half[:, CONE_COSINE] = np.cos(turn / 2 + _CONE_SLACK)
+        half[:, EXTRA_TIME] = 0 if vehicle.radius else vehicle.corner_time * np.minimum(1, turn / _FULL_CORNER)
+    return portals
+
+
 @inline_kernel
-def grazes(gate: Array, dx: float, dy: float) -> bool:
-    """Whether a line in this direction only touches the gate's corner."""
-    return dx * gate[CONE_X] + dy * gate[CONE_Y] >= gate[CONE_COSINE] * math.sqrt(dx * dx + dy * dy)
+def grazes(portal: Array, dx: float, dy: float) -> bool:
+    """Whether a line in this direction only touches the portal's corner, as a shortest way would."""
+    return dx * portal[CONE_X] + dy * portal[CONE_Y] >= portal[CONE_COSINE] * math.sqrt(dx * dx + dy * dy)
 
 
 @kernel
-def _price_hops(flyer: Flyer, gates: Array, times: Array, curves: Array) -> None:
-    for index in range(len(gates)):
-        complete_pose(flyer, gates[index], flyer.radius > 0)
-    for origin in range(len(gates)):
-        pose = gates[origin]
-        for index in range(len(gates)):
-            goal = gates[index]
+def _price_hops(vehicle: VehicleData, portals: Array, times: Array, paths: Array) -> None:
+    """Write the time of each hop that is worth trying into `times`. `paths` is one row of scratch space."""
+    for index in range(len(portals)):
+        complete_pose(vehicle, portals[index], vehicle.radius > 0)
+    for origin in range(len(portals)):
+        pose = portals[origin]
+        for index in range(len(portals)):
+            goal = portals[index]
             dx = goal[X] - pose[X]
             dy = goal[Y] - pose[Y]
-            if dx * dx + dy * dy < (_NEAR * flyer.radius) ** 2:
+            if dx * dx + dy * dy < (_LONG_HOP * vehicle.radius) ** 2:
                 ahead = min(dx * pose[COSINE] + dy * pose[SINE], dx * goal[COSINE] + dy * goal[SINE])
                 worth_trying = ahead >= _BEHIND * math.sqrt(dx * dx + dy * dy)
             else:
                 worth_trying = grazes(pose, dx, dy) and grazes(goal, dx, dy)
             if worth_trying and (dx or dy):
-                price_curves(flyer, pose, gates[index : index + 1], curves)
-                word = quickest_clear_word(flyer, pose, goal, curves[0], math.inf)
-                times[origin, index] = curves[0, word] + goal[DELAY]
+                price_paths(vehicle, pose, portals[index : index + 1], paths)
+                path_type = quickest_clear_type(vehicle, pose, goal, paths[0])
+                times[origin, index] = paths[0, path_type] + goal[EXTRA_TIME]
 
 
 @kernel
-def _join_hops(roadmap: Roadmap, changed_in: NDArray[np.int64]) -> None:
-    """Bellman and Ford's relaxation, towards all goals at once."""
+def _find_least_times(roadmap: Roadmap, changed_in_sweep: NDArray[np.int64]) -> None:
+    """Fill `roadmap.times` by Bellman and Ford's relaxation, towards all goals at once, sweeping to and fro."""
     times = roadmap.times
-    count = len(roadmap.gates)
+    count = len(roadmap.portals)
     for sweep in range(1, count + 1):
         settled = True
         for step in range(count):
-            gate = step if sweep & 1 else count - 1 - step
-            for hop in range(roadmap.first_hop[gate], roadmap.first_hop[gate + 1]):
-                onward = roadmap.hop_gate[hop]
+            portal = step if sweep & 1 else count - 1 - step
+            for hop in range(roadmap.first_hop[portal], roadmap.first_hop[portal + 1]):
+                onward = roadmap.hop_portal[hop]
                 time = roadmap.hop_time[hop]
-                if changed_in[onward] < sweep - 1 or time > times[gate, onward]:
+                if changed_in_sweep[onward] < sweep - 1 or time > times[portal, onward]:
                     continue
-                gains = 0
-                own = times[gate]
-                theirs = times[onward]
+                improvements = 0
+                from_here = times[portal]
+                from_onward = times[onward]
                 for goal in range(count):
-                    gains += time + theirs[goal] < own[goal]
-                    own[goal] = min(own[goal], time + theirs[goal])
-                if gains:
-                    changed_in[gate] = sweep
+                    improvements += time + from_onward[goal] < from_here[goal]
+                    from_here[goal] = min(from_here[goal], time + from_onward[goal])
+                if improvements:
+                    changed_in_sweep[portal] = sweep
                     settled = False
         if settled:
             return
 
 
 @kernel
-def next_gate(roadmap: Roadmap, gate: int, goal: int) -> int:
-    """The second gate on the way between two different gates."""
+def next_portal(roadmap: Roadmap, portal: int, goal: int) -> int:
+    """The second portal on the quickest way between two different portals."""
     best = goal
     least = math.inf
-    for hop in range(roadmap.first_hop[gate], roadmap.first_hop[gate + 1]):
-        time = roadmap.hop_time[hop] + roadmap.times[roadmap.hop_gate[hop], goal]
+    for hop in range(roadmap.first_hop[portal], roadmap.first_hop[portal + 1]):
+        time = roadmap.hop_time[hop] + roadmap.times[roadmap.hop_portal[hop], goal]
         if time < least:
-            best = roadmap.hop_gate[hop]
+            best = roadmap.hop_portal[hop]
             least = time
     return best

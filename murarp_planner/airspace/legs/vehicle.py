@@ -1,4 +1,4 @@
-"""How one UAV flies in a scenario: its settings turned into what the kernels and the layout need."""
+"""How one UAV flies in a scenario: its settings, turned into what the kernels and the route builder need."""
 
 import math
 from dataclasses import dataclass
@@ -6,145 +6,199 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from murarp_planner.airspace.legs.columns import (
+    CLEARANCE,
+    END,
+    END_POSE_COLUMNS,
+    EXTRA_TIME,
+    HEADING,
+    HEIGHT,
+    PIECE_COLUMNS,
+    START,
+    X,
+    Y,
+)
 from murarp_planner.airspace.legs.cost import leg_table
-from murarp_planner.airspace.legs.ends import END, START
+from murarp_planner.airspace.legs.paths import ALL_TYPES, TANGENT_TYPES
 from murarp_planner.airspace.legs.roadmap import empty_roadmap
-from murarp_planner.airspace.legs.vehicle_data import DELAY, HEADING, LEVEL, MARGIN, PIECE, POSE, Flyer, X, Y
+from murarp_planner.airspace.legs.vehicle_data import VehicleData, empty_record
 from murarp_planner.airspace.obstacles.terrain_bounds import ground_bounds
-from murarp_planner.airspace.surroundings import Surroundings, ZoneMap
-from murarp_planner.geometry.wind import Velocity, ground_radius, pace_table
+from murarp_planner.airspace.scenario_map import ScenarioMap, ZoneMap
+from murarp_planner.geometry.wind import CONSTANT, FULL_TURN, Velocity, ground_radius, turn_time_table
 from murarp_planner.model.environment import Wind
-from murarp_planner.model.uav import Uav, UavType
+from murarp_planner.model.flight_model import hovers
+from murarp_planner.model.uav import Uav
 
 Array = NDArray[np.float64]
 
-ANY_HEADING = np.arange(72) * math.tau / 72
+EVERY_5_DEGREES = np.arange(72) * math.tau / 72  # the headings that are tried where any is allowed
+_EVERY_30_DEGREES = EVERY_5_DEGREES[::6]
 
 
 @dataclass(frozen=True)
-class Rules:
-    """What a flight keeps to. Only the way home of a UAV in trouble has less than the scenario's."""
+class FlightRules:
+    """What a UAV keeps to. These are the scenario's rules, unless contingency/ has had to relax them."""
 
     wind: Wind | None
     zone_map: ZoneMap
-    clearance: float
-    keeps_runway: bool = True  # its landing_heading
-    straight_final: bool = True
-    desperate: bool = False  # see Flyer
+    clearance: float  # m above the ground
+    keeps_landing_heading: bool = True
+    straight_final: bool = True  # a plane ends with a straight final approach
+    risks_ground: bool = False  # see VehicleData
 
 
-class Flight:
-    """Heights here are above the terrain's datum, or above home without terrain."""
+class VehicleModel:
+    """One UAV under one set of rules. `data` is the part that the kernels read.
 
-    def __init__(self, surroundings: Surroundings, uav: Uav, rules: Rules) -> None:
-        self.surroundings = surroundings
+    Heights here are above the DEM's datum, or above home without terrain. Only `cruise_agl` is above the ground.
+    """
+
+    def __init__(self, scenario_map: ScenarioMap, uav: Uav, rules: FlightRules) -> None:
+        self.map = scenario_map
         self.uav = uav
         self.rules = rules
-        self.has_terrain = surroundings.scenario.terrain is not None
-        wind_speed, self.margin = (rules.wind.speed, rules.wind.margin) if rules.wind else (0.0, 0.0)
-        self.wind: Velocity = rules.wind.velocity if rules.wind and wind_speed else (0.0, 0.0)
-        self.radius = ground_radius(uav.turn_radius, uav.speed, wind_speed + self.margin)
-        self.hovers = uav.type == UavType.MULTIROTOR or uav.turn_radius == 0
+        self.start_node = len(scenario_map.target_positions)
+        self.end_node = self.start_node + 1
+        self.has_terrain = scenario_map.scenario.terrain is not None
+
+        self._wind_speed = rules.wind.speed if rules.wind else 0.0
+        self.wind: Velocity = rules.wind.velocity if rules.wind and rules.wind.speed else (0.0, 0.0)
+        self.margin = rules.wind.margin if rules.wind else 0.0
+        self.budget_airspeed = uav.speed - self.margin  # flying so slowly is as bad as the worst wind within the margin
+        self.radius = ground_radius(uav.turn_radius, uav.speed, self._wind_speed + self.margin)
+
+        self.hovers = hovers(uav)
+        # Without a rate, the take-off or the landing is no part of the route, which starts or ends at cruise height.
         self.lifts_off = uav.climb_rate is not None and not uav.airborne
         self.touches_down = uav.sink_rate is not None
-        self.cruise = max(uav.altitude, rules.clearance)  # above the ground
-        self.home_ground = surroundings.ground(uav.home.x, uav.home.y)
-        self.end_ground = surroundings.ground(uav.end.x, uav.end.y)
+        self.climb_rate, self.sink_rate = uav.rates
+        self.cruise_agl = max(uav.altitude, rules.clearance)
+        self.home_elevation = scenario_map.elevation(uav.home.x, uav.home.y)
+        self.end_elevation = scenario_map.elevation(uav.end.x, uav.end.y)
         self.start_height = self._start_height()
-        self.start_heading = uav.airborne.heading if uav.airborne else uav.takeoff_heading
-        self.landing_heading = uav.landing_heading if rules.keeps_runway else None
-        self.lead_in = np.empty((0, PIECE))  # flown before anything else, to get out of a zone
-        self.exit_zones: tuple[str, ...] = ()  # the ids of those that the lead-in is in
-        self.escape_note = self.landing_note = ""
-        self.flyer = self._flyer(wind_speed)
-        self.flyer.roadmap = rules.zone_map.roadmap(self.flyer)
-        if self.has_terrain:
-            self.flyer.levels = self._lowest_levels()
+        self.start_heading = uav.airborne.heading if uav.airborne else uav.takeoff_heading  # None if any will do
+        self.landing_heading = uav.landing_heading if rules.keeps_landing_heading else None
+
+        # contingency/ may set these, as well as the landing heading and the start's pose in `data.depots`.
+        self.lead_in = np.empty((0, PIECE_COLUMNS))  # flown before the first leg, to leave a zone or to gain height
+        self.exit_zones: tuple[str, ...] = ()  # the ids of the zones that the lead-in is in
+        self.escape_note = ""
+        self.landing_note = ""
+
+        self.data = self._build_data()
+        self.data.roadmap = rules.zone_map.roadmap(self.data)
 
     @property
     def into_wind(self) -> float | None:
         """The heading to land on for want of a runway, if the wind sets one."""
-        return None if self.hovers or not any(self.wind) else math.atan2(-self.wind[1], -self.wind[0])
+        east, north = self.wind
+        return None if self.hovers or not (east or north) else math.atan2(-north, -east)
 
-    def home_times(self, landing_headings: Array) -> Array:
-        """The time of the direct way from the start to the landing, on each heading."""
-        starts = ANY_HEADING[::6] if self.start_heading is None else self.start_heading
-        depot = len(self.flyer.positions)
-        return np.asarray(leg_table(self.flyer, depot, depot + 1, starts, landing_headings).min(axis=0))
+    @property
+    def circle_time(self) -> float:
+        """The seconds that a full circle takes in the forecast wind."""
+        return self.radius * self.data.nominal_turn_times[FULL_TURN, CONSTANT]
 
-    def ground_bound(self, x: float, y: float) -> float:
+    @property
+    def free_flight_heights(self) -> Array:
+        """For START and END, the height at which it may first turn, and at which it must last."""
+        return self.data.depots[:, HEIGHT] + self.data.turn_heights
+
+    def direct_return_times(self, landing_headings: Array) -> Array:
+        """The time from the start to the landing with no visit, for each landing heading."""
+        starts = _EVERY_30_DEGREES if self.start_heading is None else self.start_heading
+        return np.asarray(leg_table(self.data, self.start_node, self.end_node, starts, landing_headings).min(axis=0))
+
+    def highest_ground(self, x: float, y: float) -> float:
         """The most that the ground may be at a place; minus infinity where that is unknown."""
-        bound = ground_bounds(self.surroundings.relief, (x, y))[0] if self.has_terrain else 0.0
-        return -math.inf if math.isnan(bound) else float(bound)
+        bound = ground_bounds(self.map.terrain_bounds, (x, y)).item() if self.has_terrain else 0.0
+        return -math.inf if math.isnan(bound) else bound
 
     def _cruise_height(self, x: float, y: float) -> float:
-        ground = self.surroundings.ground(x, y)
-        known = self.home_ground if math.isnan(ground) else ground
-        return max(known + self.cruise, self.ground_bound(x, y) + self.rules.clearance)
-
-    def _lowest_levels(self) -> Array:
-        """A target is passed at cruise height or more, and high enough for any turn about it."""
-        targets = self.surroundings.targets
-        terrain = self.surroundings.scenario.terrain
-        assert terrain
-        turning = ground_bounds(self.surroundings.relief, targets, 2 * self.radius) + self.rules.clearance
-        return np.asarray(np.fmax(terrain.elevation(*targets.T) + self.cruise, turning))
+        elevation = self.map.elevation(x, y)
+        if math.isnan(elevation):
+            elevation = self.home_elevation
+        return max(elevation + self.cruise_agl, self.highest_ground(x, y) + self.rules.clearance)
 
     def _start_height(self) -> float:
-        if self.uav.airborne and self.uav.airborne.height is not None:
-            return self.home_ground + self.uav.airborne.height
-        return self.home_ground if self.lifts_off else self._cruise_height(self.uav.start.x, self.uav.start.y)
+        uav = self.uav
+        if uav.airborne and uav.airborne.height is not None:
+            return self.home_elevation + uav.airborne.height
+        return self.home_elevation if self.lifts_off else self._cruise_height(uav.start.x, uav.start.y)
 
-    def _flyer(self, wind_speed: float) -> Flyer:
+    def _flat_ground_height(self) -> float:
+        """Without terrain, all targets are priced at this one height."""
+        return max(self.cruise_agl, self.start_height)
+
+    def _min_target_heights(self) -> Array:
+        """Cruise height, or more if a turn about the target needs it. target_heights.py may raise these."""
+        targets = self.map.target_positions
+        terrain = self.map.scenario.terrain
+        if terrain is None:
+            return np.full(len(targets), self._flat_ground_height())
+        for_turns = ground_bounds(self.map.terrain_bounds, targets, 2 * self.radius) + self.rules.clearance
+        return np.asarray(np.fmax(terrain.elevation(*targets.T) + self.cruise_agl, for_turns))
+
+    def _depots(self) -> tuple[Array, Array]:
+        """Return `VehicleData.depots` and `VehicleData.turn_heights`."""
+        uav = self.uav
+        depots = np.zeros((2, END_POSE_COLUMNS))
+        turn_heights = np.zeros(2)
+        depots[:, HEADING] = math.nan
+        depots[:, CLEARANCE] = self.rules.clearance
+        depots[START, [X, Y]] = uav.start.x, uav.start.y
+        depots[START, EXTRA_TIME] = 0.0 if uav.airborne else uav.takeoff_time
+        depots[START, HEIGHT] = self.start_height
+        depots[END, [X, Y]] = uav.end.x, uav.end.y
+        depots[END, EXTRA_TIME] = uav.landing_time
+        if self.has_terrain:
+            depots[END, HEIGHT] = self._cruise_height(uav.end.x, uav.end.y)
+        else:
+            depots[END, HEIGHT] = self._flat_ground_height()
+        for end, on_ground, elevation, rate in (
+            (START, self.lifts_off, self.home_elevation, self.climb_rate),
+            (END, self.touches_down, self.end_elevation, self.sink_rate),
+        ):
+            if on_ground and self.hovers:  # vertically between the ground and cruise height
+                depots[end, HEIGHT] = elevation + self.cruise_agl
+                depots[end, EXTRA_TIME] += self.cruise_agl / rate
+            elif on_ground:  # on a straight between the ground and its turn height
+                depots[end, HEIGHT] = elevation
+                depots[end, CLEARANCE] = 0.0
+                if end == START or self.rules.straight_final:
+                    turn_heights[end] = min(uav.turn_height, self.cruise_agl)
+        return depots, turn_heights
+
+    def _build_data(self) -> VehicleData:
         uav = self.uav
         rules = self.rules
-        climb, sink = self.uav.rates
-        level = max(self.cruise, self.start_height)  # of every target over flat ground; terrain replaces it
-        depots = np.zeros((2, POSE))
-        turn_heights = np.zeros(2)
-        depots[:, [X, Y]] = (uav.start.x, uav.start.y), (uav.end.x, uav.end.y)
-        depots[:, HEADING] = math.nan
-        depots[:, MARGIN] = rules.clearance
-        depots[:, DELAY] = 0.0 if uav.airborne else uav.takeoff_time, uav.landing_time
-        depots[:, LEVEL] = self.start_height, self._cruise_height(uav.end.x, uav.end.y) if self.has_terrain else level
-        for end, described, ground, rate in (
-            (START, self.lifts_off, self.home_ground, climb),
-            (END, self.touches_down, self.end_ground, sink),
-        ):
-            if described and self.hovers:
-                depots[end, LEVEL] = ground + self.cruise
-                depots[end, DELAY] += self.cruise / rate
-            elif described:
-                depots[end, LEVEL] = ground
-                depots[end, MARGIN] = 0.0
-                turn_heights[end] = min(uav.turn_height, self.cruise) if end == START or rules.straight_final else 0.0
+        wind_x, wind_y = self.wind
+        depots, turn_heights = self._depots()
         prices_heights = self.has_terrain or self.lifts_off or self.touches_down
-        slowest = uav.speed - self.margin  # flying at this airspeed is as slow as the worst wind within the margin
-        return Flyer(
-            positions=self.surroundings.targets,
-            obstacles=rules.zone_map.obstacles,
+        return VehicleData(
+            target_positions=self.map.target_positions,
+            zone_edges=rules.zone_map.edges,
             roadmap=empty_roadmap(),
-            relief=self.surroundings.relief,
-            plain=not (wind_speed or self.margin or rules.zone_map.zones or prices_heights),
-            radius=self.radius,
-            words=4 if self.has_terrain else 6,
-            pace=pace_table(slowest, self.wind),
-            clock=pace_table(uav.speed, self.wind),
-            clock_share=(slowest - wind_speed) / (uav.speed - wind_speed),
+            terrain=self.map.terrain_bounds,
+            is_plain=not (self._wind_speed or self.margin or rules.zone_map.zones or prices_heights),
             airspeed=uav.speed,
-            wind_x=self.wind[0],
-            wind_y=self.wind[1],
+            wind_x=wind_x,
+            wind_y=wind_y,
+            radius=self.radius,
+            path_types=TANGENT_TYPES if self.has_terrain else ALL_TYPES,  # three arcs would stray out of a corridor
             corner_time=uav.corner_time,
+            budget_turn_times=turn_time_table(self.budget_airspeed, self.wind),
+            nominal_turn_times=turn_time_table(uav.speed, self.wind),
+            min_nominal_share=(self.budget_airspeed - self._wind_speed) / (uav.speed - self._wind_speed),
             depots=depots,
             turn_heights=turn_heights,
-            levels=np.full(len(self.surroundings.targets), level),
+            target_heights=self._min_target_heights(),
             hovers=self.hovers,
-            climb=climb,
-            sink=sink,
+            climb_rate=self.climb_rate,
+            sink_rate=self.sink_rate,
             clearance=rules.clearance,
             prices_heights=prices_heights,
-            free_climb=bool(uav.airborne) and not self.has_terrain,
-            desperate=rules.desperate,
-            record=np.empty((0, PIECE)),
-            outcome=np.empty(0),
+            may_pass_low=bool(uav.airborne) and not self.has_terrain,
+            risks_ground=rules.risks_ground,
+            record=empty_record(0),
         )

@@ -1,103 +1,106 @@
-"""The data that the leg kernels read."""
+"""The data that the leg kernels read. vehicle.py fills it in."""
 
 from typing import Any
 
+import numpy as np
 from numba.extending import intrinsic
 
-from murarp_planner.jit.struct import Float32s, Float32s2, Floats, Floats2, Int32s, Ints, Ints2, Struct
-
-# The columns of a pose: a place and heading at which a curve starts or ends.
-X, Y, HEADING, SINE, COSINE = range(5)
-PHASE = 5  # the pace table's value at this heading
-LEFT_FREE, RIGHT_FREE = 6, 7  # 1 where the whole turn circle is clear of zones
-RUNWAY = 8  # m of straight between the depot and this pose
-DELAY = 9  # s charged for the node and that straight; infinite where it cannot be flown
-LEVEL = 10  # the height that the UAV can have reached here, or can still land from
-MARGIN = 11  # the terrain clearance here, from which it grows to the full one
-LAP_SIDE = 12  # the side on which it can circle here; 0 for neither, NaN until known
-POSE = 13
-
-# A gate is a pose beside a zone's corner. It has these in place of the columns that only a node needs.
-CONE_X, CONE_Y, CONE_COSINE = 10, 11, 12  # the directions in which a straight line grazes its corner
-
-# A piece of track is an arc, a straight, or a pause in one place. Its first columns are X, Y and HEADING.
-LENGTH = 3
-CURVATURE = 4
-PAUSE = 5
-PIECE = 6
-
-
-class Obstacles(Struct):
-    """The zones' edges under a binary tree of bounding circles."""
-
-    edges: Floats2  # x and y of both ends, and the distance to keep
-    circles: Floats2  # x, y, radius. Circle i holds 2i and 2i + 1; the second half holds one edge each
+from murarp_planner.airspace.legs.columns import PIECE_COLUMNS
+from murarp_planner.airspace.obstacles.collision import EdgeTree
+from murarp_planner.airspace.obstacles.terrain_bounds import TerrainBounds
+from murarp_planner.jit.struct import Floats, Floats2, Int32s, Ints, Struct
 
 
 class Roadmap(Struct):
-    """The quickest flyable ways between gates."""
+    """The quickest flyable ways between the portals around zones. See roadmap.py."""
 
-    gates: Floats2
-    times: Floats2  # from gate to gate, with the delay of each but the first
-    first_hop: Ints  # per gate, where its hops start in the next two
-    hop_gate: Int32s
+    portals: Floats2
+    times: Floats2  # s from each portal to each other, with the EXTRA_TIME of all but the first
+    first_hop: Ints  # for each portal, where its hops start in the next two
+    hop_portal: Int32s  # the portal that a hop leads to
     hop_time: Floats
 
 
-class Relief(Struct):
-    """Upper bounds of the ground, on ever coarser grids. A gap is infinitely high."""
+class LegRecord(Struct):
+    """How the leg that was priced last is flown. With no rows in `pieces`, as in the search, nothing is recorded."""
 
-    bounds: Float32s
-    grids: Ints2  # start in `bounds`, rows, columns; none without terrain
-    elevations: Float32s2
-    west: float
-    south: float
-    spacing: float
+    pieces: Floats2  # the ground track from end pose to end pose
+    piece_count: int
+    takeoff_run: float  # m of straight before the first piece
+    final_approach: float  # m of straight after the last
+    start_loiter: float  # s of circling or hovering before the first piece
+    start_loiter_side: float  # LEFT or RIGHT
+    end_loiter: float  # the same after the last piece
+    end_loiter_side: float
 
 
-class Flyer(Struct):
-    """One UAV in its sky. Heights are above the terrain's datum, or above home without terrain."""
+def empty_record(max_pieces: int) -> LegRecord:
+    return LegRecord(
+        pieces=np.empty((max_pieces, PIECE_COLUMNS)),
+        piece_count=0,
+        takeoff_run=0.0,
+        final_approach=0.0,
+        start_loiter=0.0,
+        start_loiter_side=0.0,
+        end_loiter=0.0,
+        end_loiter_side=0.0,
+    )
 
-    positions: Floats2  # of the targets
-    obstacles: Obstacles
+
+class VehicleData(Struct):
+    """One UAV in its wind, zones and terrain. Heights are above the DEM's datum, or above home without terrain.
+
+    A node is the index of a target. Any larger number stands for the UAV's own start or end.
+    """
+
+    target_positions: Floats2
+    zone_edges: EdgeTree
     roadmap: Roadmap
-    relief: Relief
-    plain: int  # still air, an empty sky and no heights to price
-    radius: float  # of turns over the ground
-    words: int  # 4 rules out three arcs in a row, which stray too far for a corridor's terrain bound
-    pace: Floats2  # the pace table that the budget is charged by: at the airspeed less the wind's margin
-    clock: Floats2  # the one that heights follow: at the airspeed
-    clock_share: float  # the least ratio of the second to the first
+    terrain: TerrainBounds
+    is_plain: int  # no wind, zones or heights: a leg is the shortest Dubins path at the airspeed
+
     airspeed: float
     wind_x: float
     wind_y: float
+    radius: float  # of turns over the ground, which the wind makes wider than the UAV's turn radius
+    path_types: int  # how many of the six Dubins path types it may use
     corner_time: float
-    depots: Floats2  # start and end, as poses: X, Y, DELAY, LEVEL, MARGIN; HEADING if it overrides the solver's
-    turn_heights: Floats  # where the take-off and the final straight end; 0 for none
-    levels: Floats  # the height at which each target is passed
+    # Two turn time tables (see geometry/wind.py). The budget pays for the worst wind within the margin, while the
+    # route's times and heights are those of the forecast wind.
+    budget_turn_times: Floats2
+    nominal_turn_times: Floats2
+    min_nominal_share: float  # the least ratio of a track's nominal time to its budget time
+
+    depots: Floats2  # end poses for START and END. A HEADING that is not NaN overrides the solver's.
+    turn_heights: Floats  # m above the depot at which the take-off run ends and the final approach starts; 0 for none
+    target_heights: Floats  # the height at which each target is priced to be passed
     hovers: int
-    climb: float
-    sink: float
-    clearance: float
-    prices_heights: int
-    free_climb: int  # the first target may be passed below its level
-    desperate: int  # gaps, and the terrain under climbing circles, are ignored
-    record: Floats2  # if it has rows, the track of the leg is written here ...
-    outcome: Floats  # ... and here its number of pieces, then runway, side and seconds of circling at either end
+    climb_rate: float
+    sink_rate: float
+    clearance: float  # m to keep above the ground
+    prices_heights: int  # whether climbing and sinking can cost it time at all
+    may_pass_low: int  # the first target may be passed below its target height
+    risks_ground: int  # a last resort: ignore gaps in the DEM, and the ground under circles and the final approach
+
+    record: LegRecord
 
 
-def copy_of(flyer: Flyer) -> Flyer:
-    """A second bundle over the same arrays, whose fields can be replaced while a search reads the first."""
-    return Flyer(**{name: getattr(flyer, name) for name in Flyer.__annotations__})
+def with_record(vehicle: VehicleData, record: LegRecord) -> VehicleData:
+    """A copy over the same arrays that records its legs. A search may go on reading the original meanwhile."""
+    fields = {name: getattr(vehicle, name) for name in VehicleData.__annotations__}
+    fields["record"] = record
+    return VehicleData(**fields)
 
 
-class Fleet(Struct):
-    flyers: Ints  # addresses
+class FleetData(Struct):
+    addresses: Ints  # of each UAV's VehicleData
 
 
 @intrinsic
-def flyer_at(_typing: Any, address: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], context.get_value_type(Flyer._numba_type_))
+def vehicle_at(_typing: Any, address: Any) -> Any:
+    """In a kernel, the VehicleData at an address."""
 
-    return Flyer._numba_type_(address), generate
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(VehicleData._numba_type_))
+
+    return VehicleData._numba_type_(address), generate

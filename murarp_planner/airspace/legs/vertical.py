@@ -1,7 +1,11 @@
-"""The time that a leg must spend circling or hovering at its ends, for its heights to be flyable.
+"""The vertical cost of a ground track: the seconds of circling or hovering that make its heights flyable.
 
-Each end of a leg has a level. The leg must clear the terrain when it climbs from the first as fast as it can, and when
-it sinks to the second as late as it can. Legs that do so can follow each other in any order.
+In go a candidate track and the fixed heights at its two ends. The UAV may have to loiter for two reasons: to clear the
+terrain on the way (terrain_clearance.py), and because the track is too short for the change of height between its ends.
+A plane also needs room to circle, clear of zones and ground. Out comes the budget time of the loiters, or infinity.
+
+Since the heights at the ends are fixed, legs that are flyable one by one can follow each other in any order. That is
+what lets the solver add up leg times without knowing about heights.
 """
 
 import math
@@ -9,201 +13,172 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.airspace.legs.curves import advance, phase_and_pace, piece_time
-from murarp_planner.airspace.legs.roadmap import next_gate
-from murarp_planner.airspace.legs.vehicle_data import (
-    CURVATURE,
+from murarp_planner.airspace.legs.candidates import Candidate, write_track
+from murarp_planner.airspace.legs.columns import (
+    CLEARANCE,
+    DEPOT_STRAIGHT,
+    END,
     HEADING,
-    LAP_SIDE,
-    LEFT_FREE,
-    LENGTH,
-    LEVEL,
-    MARGIN,
-    PAUSE,
-    PIECE,
-    RIGHT_FREE,
-    Flyer,
+    HEIGHT,
+    LEFT_CLEAR,
+    LOITER_SIDE,
+    PIECE_COLUMNS,
+    RIGHT_CLEAR,
+    START,
     X,
     Y,
 )
-from murarp_planner.airspace.obstacles.terrain_bounds import corridor, ground_bound, reach
+from murarp_planner.airspace.legs.end_poses import is_target
+from murarp_planner.airspace.legs.paths import write_piece
+from murarp_planner.airspace.legs.terrain_clearance import (
+    UNFLYABLE,
+    EndHeight,
+    Loiters,
+    corridor_loiters,
+    lap_time,
+    round_up_to_laps,
+    track_loiters,
+)
+from murarp_planner.airspace.legs.timing import full_turn_time
+from murarp_planner.airspace.legs.vehicle_data import VehicleData
+from murarp_planner.airspace.obstacles.terrain_bounds import has_terrain
 from murarp_planner.geometry.dubins import LEFT, RIGHT
-from murarp_planner.geometry.wind import PACE_STEPS
 from murarp_planner.jit.kernels import inline_kernel, kernel
 from murarp_planner.jit.memory import stack_table
 
 Array = NDArray[np.float64]
-End = tuple[float, float]  # level and margin
-Waits = tuple[float, float]  # s at the start and at the end
 
-_HOVER_STEP = 1.0  # s; rounding a hover up lets the trace take long strides
+_MAX_PIECES = 512  # a detour with more counts as unflyable over terrain
+_NO_SIDE = 0.0
+_NO_LOITERS = Loiters(0.0, 0.0)
+
+
+@kernel
+def vertical_cost(
+    vehicle: VehicleData,
+    origin: int,
+    goal: int,
+    start: Array,
+    end_row: Array,
+    paths: Array,
+    candidate: Candidate,
+    corridor_cache: Array,
+) -> float:
+    """`end_row` is a table of one end pose. `corridor_cache` keeps the loiters of the candidate's corridor."""
+    end = end_row[0]
+    loiters = _NO_LOITERS
+    by_corridor = False
+    if has_terrain(vehicle.terrain):
+        # Legs between targets are by far the most, so their cells share one bound. A straight needs none.
+        if is_target(vehicle, origin) and is_target(vehicle, goal) and vehicle.radius:
+            if math.isnan(corridor_cache[START]):
+                found = corridor_loiters(vehicle, start, end, candidate.entry_portal, candidate.exit_portal)
+                corridor_cache[START] = found.start
+                corridor_cache[END] = found.end
+            loiters = Loiters(corridor_cache[START], corridor_cache[END])
+            by_corridor = loiters.start + loiters.end < math.inf
+        if not by_corridor:  # a corridor may touch unknown ground that the track itself misses
+            pieces = stack_table(_MAX_PIECES, PIECE_COLUMNS)
+            count = write_track(vehicle, start, end_row, paths, candidate, pieces)
+            if count == 0:
+                return math.inf
+            loiters = track_loiters(vehicle, pieces[:count], _end_height(start), _end_height(end), UNFLYABLE)
+    may_pass_low = vehicle.may_pass_low and not is_target(vehicle, origin)
+    must_climb = end[DEPOT_STRAIGHT] > 0 or (is_target(vehicle, goal) and not may_pass_low)
+    min_time = candidate.time * vehicle.min_nominal_share
+    return _place_loiters(vehicle, start, end, min_time, loiters, must_climb, by_corridor)
 
 
 @inline_kernel
-def _lap_time(flyer: Flyer) -> float:
-    return _HOVER_STEP if flyer.hovers else flyer.radius * flyer.clock[PACE_STEPS, 0]
+def _end_height(pose: Array) -> EndHeight:
+    return EndHeight(pose[HEIGHT], pose[CLEARANCE])
+
+
+@kernel
+def _place_loiters(
+    vehicle: VehicleData,
+    start: Array,
+    end: Array,
+    min_time: float,
+    for_terrain: Loiters,
+    must_climb: bool,
+    by_corridor: bool,
+) -> float:
+    """Add the loiter that the change of height needs, find room to circle, and return the budget time of all loiters.
+
+    `min_time` is the least that the track takes. Unless `must_climb`, the UAV may arrive below the end's height.
+    """
+    if for_terrain.start + for_terrain.end == math.inf:
+        return math.inf
+    rise = end[HEIGHT] - start[HEIGHT]
+    needed = -rise / vehicle.sink_rate if rise < 0 else rise / vehicle.climb_rate * must_climb
+    extra = round_up_to_laps(vehicle, needed - min_time - for_terrain.start - for_terrain.end)
+    for extra_at_start in (rise > 0, rise <= 0):  # the low end first: its circles help with the terrain too
+        start_loiter = for_terrain.start + extra * extra_at_start
+        end_loiter = for_terrain.end + extra * (not extra_at_start)
+        start_side = LEFT
+        if start_loiter:
+            max_height = end[HEIGHT] + vehicle.sink_rate * (min_time + end_loiter)
+            start_side = _loiter_side(vehicle, start, True, max_height, by_corridor)
+        end_side = LEFT
+        if end_loiter:
+            max_height = start[HEIGHT] + vehicle.climb_rate * (min_time + start_loiter)
+            end_side = _loiter_side(vehicle, end, False, max_height, by_corridor)
+        if start_side != _NO_SIDE and end_side != _NO_SIDE:
+            record = vehicle.record
+            if len(record.pieces):
+                record.start_loiter = start_loiter
+                record.start_loiter_side = start_side
+                record.end_loiter = end_loiter
+                record.end_loiter_side = end_side
+            return (start_loiter + end_loiter) * _budget_per_loiter_second(vehicle)
+        if not extra:
+            break
+    return math.inf
 
 
 @inline_kernel
-def _whole_laps(flyer: Flyer, seconds: float) -> float:
-    return max(0.0, np.ceil(seconds / _lap_time(flyer) - 1e-9)) * _lap_time(flyer)
-
-
-@inline_kernel
-def _height_to_gain(flyer: Flyer, ground: float, end: End) -> float:
-    """Near an end whose margin is less than the clearance, half of the height gained goes to widening that margin."""
-    return min(ground + flyer.clearance - end[0], 2 * (ground + end[1] - end[0]))
+def _budget_per_loiter_second(vehicle: VehicleData) -> float:
+    """The wind's margin makes a circle slower, but not a hover."""
+    if vehicle.hovers:
+        return 1.0
+    return full_turn_time(vehicle.budget_turn_times) / full_turn_time(vehicle.nominal_turn_times)
 
 
 @kernel
-def trace(flyer: Flyer, track: Array, start: End, end: End, most: Waits) -> Waits:
-    """Follow a track over the terrain, in long strides where it is far above. Give up at waits beyond `most`."""
-    relief = flyer.relief
-    total = 0.0
-    for row in range(len(track)):
-        total += (
-            piece_time(flyer.clock, track[row, HEADING], track[row, LENGTH], track[row, CURVATURE]) + track[row, PAUSE]
-        )
-    before = after = time = 0.0
-    grid = min(2, len(relief.grids) - 1)
-    for row in range(len(track)):
-        piece = track[row]
-        heading = piece[HEADING]
-        length = piece[LENGTH]
-        curvature = piece[CURVATURE]
-        east = math.cos(heading)
-        north = math.sin(heading)
-        phase, pace = phase_and_pace(flyer.clock, heading)
-        done = 0.0
-        began = time
-        rising = True
-        while done < length:
-            stride = min(2 * reach(relief, grid), length - done)
-            if curvature:
-                x, y, _ = advance(piece[X], piece[Y], heading, done + stride / 2, curvature)
-                until = (
-                    began + (phase_and_pace(flyer.clock, heading + curvature * (done + stride))[0] - phase) / curvature
-                )
-            else:
-                x = piece[X] + (done + stride / 2) * east
-                y = piece[Y] + (done + stride / 2) * north
-                until = began + (done + stride) * pace
-            ground = ground_bound(relief, grid, x, y)
-            if ground == math.inf and grid == 0:
-                if not flyer.desperate:
-                    return math.inf, math.inf
-                ground = -math.inf
-            climbing = _height_to_gain(flyer, ground, start) / flyer.climb - time
-            sinking = _height_to_gain(flyer, ground, end) / flyer.sink - (total - until)
-            if climbing <= before + 1e-9 and sinking <= after + 1e-9:
-                grid = min(grid + rising, len(relief.grids) - 1)
-                rising = True
-            elif grid:
-                grid = grid - 1
-                rising = False
-                continue
-            else:
-                before = max(before, _whole_laps(flyer, climbing))
-                after = max(after, _whole_laps(flyer, sinking))
-                if before > most[0] or after > most[1]:
-                    return math.inf, math.inf
-            done = done + stride
-            time = until
-        time += piece[PAUSE]
-    return before, after
+def _loiter_side(vehicle: VehicleData, pose: Array, at_start: bool, max_height: float, by_corridor: bool) -> float:
+    """The side to circle on at one end of a leg, or _NO_SIDE.
 
-
-@kernel
-def corridor_waits(flyer: Flyer, pose: Array, goal: Array, first: int, last: int) -> Waits:
-    """What `trace` could at most find on any track between two targets: direct, or by these gates if not negative."""
-    x = pose[X]
-    y = pose[Y]
-    gate = first
-    width = 2 * flyer.radius
-    disc_time = width / (flyer.airspeed + math.hypot(flyer.wind_x, flyer.wind_y))
-    start = end = -math.inf
-    time = 0.0
-    while True:
-        onward = flyer.roadmap.gates[gate] if gate >= 0 else goal
-        hop_start, hop_end, hop_time = corridor(flyer, x, y, onward[X] - x, onward[Y] - y, width)
-        if first >= 0:  # only a target's level is known to clear the disc about it
-            hop_start += flyer.climb * disc_time if gate != first else 0.0
-            hop_end += flyer.sink * disc_time if gate >= 0 else 0.0
-        start = max(start, hop_start - flyer.climb * time)
-        end = max(end - flyer.sink * hop_time, hop_end)
-        if gate < 0:
-            before = (start - pose[LEVEL]) / flyer.climb
-            after = (end - goal[LEVEL]) / flyer.sink
-            return _whole_laps(flyer, before), _whole_laps(flyer, after)
-        x = onward[X]
-        y = onward[Y]
-        time = time + hop_time
-        gate = -1 if gate == last else next_gate(flyer.roadmap, gate, last)
-
-
-@kernel
-def _lap_side(flyer: Flyer, pose: Array, start: End, end: End, over_terrain: bool) -> float:
-    """The side on which a circle from `pose` is clear, or 0."""
-    lap = stack_table(1, PIECE)
-    for column, side in ((LEFT_FREE, LEFT), (RIGHT_FREE, RIGHT)):
-        if not pose[column]:
-            continue
-        lap[0, X], lap[0, Y], lap[0, HEADING] = pose[X], pose[Y], pose[HEADING]
-        lap[0, LENGTH] = math.tau * flyer.radius
-        lap[0, CURVATURE] = side / flyer.radius
-        lap[0, PAUSE] = 0.0
-        if not over_terrain or trace(flyer, lap, start, end, (0.0, 0.0))[0] == 0:
-            return side
-    return 0.0
-
-
-@kernel
-def _side_at(flyer: Flyer, pose: Array, leaving: bool, far_level: float, bounded: bool) -> float:
-    """The side to circle on at one end of a leg. `far_level` is the height that the other end allows there."""
-    if flyer.hovers:
+    `max_height` is the most that the leg's other end lets the UAV have here. With `by_corridor`, the pose is at a
+    target, whose height is known to clear the ground under its circles.
+    """
+    if vehicle.hovers:
         return LEFT
-    over_terrain = len(flyer.relief.grids) > 0 and not flyer.desperate
-    own = pose[LEVEL], pose[MARGIN]
-    # The first lap is the lowest. A far level above all of it cannot matter, so the answer holds for the whole table.
-    lap_height = (flyer.climb if leaving else flyer.sink) * _lap_time(flyer) + flyer.clearance
-    reusable = far_level >= pose[LEVEL] + (0.0 if bounded else lap_height)
-    if reusable and not math.isnan(pose[LAP_SIDE]):
-        return pose[LAP_SIDE]
-    far = math.inf if reusable else far_level, flyer.clearance
-    start, end = (own, far) if leaving else (far, own)
-    side = _lap_side(flyer, pose, start, end, over_terrain and not (bounded and reusable))
+    # Only the lowest lap is tested. If `max_height` is above all of it, the answer holds for the whole leg table.
+    rate = vehicle.climb_rate if at_start else vehicle.sink_rate
+    lap_height = rate * lap_time(vehicle) + vehicle.clearance
+    reusable = max_height >= pose[HEIGHT] + (0.0 if by_corridor else lap_height)
+    if reusable and not math.isnan(pose[LOITER_SIDE]):
+        return pose[LOITER_SIDE]
+    test_ground = has_terrain(vehicle.terrain) and not vehicle.risks_ground and not (by_corridor and reusable)
+    this_end = _end_height(pose)
+    other_end = EndHeight(math.inf if reusable else max_height, vehicle.clearance)
+    lap_start = this_end if at_start else other_end
+    lap_end = other_end if at_start else this_end
+    side = _clear_side(vehicle, pose, lap_start, lap_end, test_ground)
     if reusable:
-        pose[LAP_SIDE] = side
+        pose[LOITER_SIDE] = side
     return side
 
 
 @kernel
-def settle_waits(
-    flyer: Flyer, pose: Array, goal: Array, time: float, waits: Waits, must_rise: bool, bounded: bool
-) -> float:
-    """Add what the change of level needs to the terrain's `waits`, find room to circle, and return the charge.
-
-    `time` is the least that the track takes. With `bounded`, both ends' levels are known to clear their circles.
-    """
-    before, after = waits
-    if before + after == math.inf:
-        return math.inf
-    rise = goal[LEVEL] - pose[LEVEL]
-    needed = -rise / flyer.sink if rise < 0 else rise / flyer.climb * must_rise
-    spare = _whole_laps(flyer, needed - time - before - after)
-    for at_start in (rise > 0, rise <= 0):  # the low end first: its circles help with the terrain too
-        first = before + spare * at_start
-        last = after + spare * (not at_start)
-        first_side = _side_at(flyer, pose, True, goal[LEVEL] + flyer.sink * (time + last), bounded) if first else LEFT
-        last_side = _side_at(flyer, goal, False, pose[LEVEL] + flyer.climb * (time + first), bounded) if last else LEFT
-        if first_side and last_side:
-            if len(flyer.record):
-                outcome = flyer.outcome
-                outcome[2] = first_side
-                outcome[3] = first
-                outcome[5] = last_side
-                outcome[6] = last
-            return (first + last) * (1.0 if flyer.hovers else flyer.pace[PACE_STEPS, 0] / flyer.clock[PACE_STEPS, 0])
-        if not spare:
-            break
-    return math.inf
+def _clear_side(vehicle: VehicleData, pose: Array, start: EndHeight, end: EndHeight, test_ground: bool) -> float:
+    """The side on which one circle from `pose` is clear, or _NO_SIDE."""
+    lap = stack_table(1, PIECE_COLUMNS)
+    for column, side in ((LEFT_CLEAR, LEFT), (RIGHT_CLEAR, RIGHT)):
+        if not pose[column]:
+            continue
+        write_piece(lap[0], pose[X], pose[Y], pose[HEADING], math.tau * vehicle.radius, side / vehicle.radius)
+        if not test_ground or track_loiters(vehicle, lap, start, end, _NO_LOITERS).start == 0:
+            return side
+    return _NO_SIDE

@@ -12,7 +12,7 @@ from murarp_planner.model.terrain import Terrain
 def check_environment(scenario: Scenario) -> None:
     """Refuse a depot in a zone, and ground that the terrain model does not know.
 
-    Where a UAV is already flying, and a zone over its landing point, raise its alarm instead: it must still come down.
+    A zone over the landing point of a UAV in the air is no error, since it must still come down. It gets an alarm.
     """
     if scenario.no_fly_zones:
         _check_depots(scenario)
@@ -21,6 +21,7 @@ def check_environment(scenario: Scenario) -> None:
 
 
 def _depots(scenario: Scenario, *, airborne_too: bool) -> list[tuple[str, Point]]:
+    """Each home and landing point, after the words that name it in an error."""
     return [
         (f"fleet: {uav.id}: its {name}", place)
         for uav in scenario.fleet
@@ -30,11 +31,11 @@ def _depots(scenario: Scenario, *, airborne_too: bool) -> list[tuple[str, Point]
 
 
 def _check_depots(scenario: Scenario) -> None:
-    from murarp_planner.airspace.obstacles.zones import ZoneShapes
+    from murarp_planner.airspace.obstacles.zones import ZoneShapes  # shapely is slow to import
 
     depots = _depots(scenario, airborne_too=False)
-    holding = ZoneShapes(scenario.no_fly_zones).holding([(place.x, place.y) for _, place in depots])
-    for (name, _), index in zip(depots, holding, strict=True):
+    zone_indices = ZoneShapes(scenario.no_fly_zones).zone_at([(place.x, place.y) for _, place in depots])
+    for (name, _), index in zip(depots, zone_indices, strict=True):
         if index >= 0:
             zone = scenario.no_fly_zones[index]
             also = f" or its clearance of {zone.clearance:g} m" if zone.clearance else ""
@@ -51,15 +52,22 @@ def _check_ground(scenario: Scenario, terrain: Terrain) -> None:
         more = f"; so are {len(unknown) - 1} more places" if len(unknown) > 1 else ""
         where = describe_place(place, scenario.origin)
         raise InputError(f"{name} is outside {model}, or in a gap of it, at {where}{more}")
-    rows, columns = np.nonzero(
-        np.isnan(terrain.elevations if terrain.peaks is None else terrain.elevations + terrain.peaks)
-    )
-    if len(rows):
-        import shapely
+    gap = _gap_between(terrain, places)
+    if gap is not None:
+        where = describe_place(gap, scenario.origin)
+        raise InputError(f"{model} has a gap between the scenario's places, at {where}: fill it first")
 
-        area = shapely.multipoints(places).convex_hull.buffer(terrain.spacing)
-        x = terrain.corner.x + columns * terrain.spacing
-        y = terrain.corner.y + rows * terrain.spacing
-        for gap in np.flatnonzero(shapely.contains_xy(area, x, y))[:1]:
-            where = describe_place(Point(x[gap], y[gap]), scenario.origin)
-            raise InputError(f"{model} has a gap between the scenario's places, at {where}: fill it first")
+
+def _gap_between(terrain: Terrain, places: np.ndarray) -> Point | None:
+    """A sample without an elevation inside the convex hull of the places, if there is one."""
+    samples = terrain.elevations if terrain.peaks is None else terrain.elevations + terrain.peaks
+    rows, columns = np.nonzero(np.isnan(samples))
+    if not len(rows):
+        return None
+    import shapely
+
+    area = shapely.multipoints(places).convex_hull.buffer(terrain.spacing)
+    x = terrain.corner.x + columns * terrain.spacing
+    y = terrain.corner.y + rows * terrain.spacing
+    inside = np.flatnonzero(shapely.contains_xy(area, x, y))
+    return Point(x[inside[0]], y[inside[0]]) if len(inside) else None

@@ -1,36 +1,54 @@
-"""No-fly zones as shapes: what lies in them, the edges to keep away from, and the corners to fly around."""
+"""No-fly zones as shapes: what lies in them, the edges to keep away from, and the corners to fly around.
+
+A zone is a shape and a distance to keep from it: its clearance, and for a circle its radius too. Where there is room,
+routes also keep a small pad beyond that, since an autopilot mission's polyline strays from the route's arcs.
+"""
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from murarp_planner.airspace.obstacles.columns import CORNER_X, CORNER_Y
 from murarp_planner.model.environment import NoFlyZone
 
 Array = NDArray[np.float64]
 
-PAD = 5.0  # m kept beyond the clearance where there is room, since a mission's polyline strays from the arcs
-
+_PAD = 5.0  # m
+_PAD_SHARE = 0.02  # of a zone's size, the most that its pad may be
+_OUTLINE_PADS = 1.2  # an outline lies this many pads out, so that a straight along it is clear of the pad
 _TOUCHING = 1e-6  # m
-_PAD_SHARE = 0.02  # of a small zone's size
-# From fine to coarse: the sides drawn about a circle, and the share of its size by which a polygon is simplified.
-_DETAIL = ((16, 0.004), (8, 0.015), (8, 0.04), (4, 0.1))
-_FEW_CORNERS = 12
+_FEW_CORNERS = 12  # a polygon with no more is not simplified
+_BUFFER_EXCESS = 1.015  # GEOS may fall 1% short of the distance that it is given
+# How far an outline's corner may stick out, as a multiple of its offset. A wide offset is cut off sooner.
+_LONG_MITRE = 2.0
+_SHORT_MITRE = 1.15
+_WIDE_OFFSET = 4 * _PAD
+
+
+class _Detail(NamedTuple):
+    sides: int  # of the polygon drawn about a circle
+    tolerance: float  # the share of its size by which a polygon is simplified
+
+
+_FINE_TO_COARSE = (_Detail(16, 0.004), _Detail(8, 0.015), _Detail(8, 0.04), _Detail(4, 0.1))
 
 
 class ZoneShapes:
+    """An argument `pads` widens every zone by that multiple of its pad."""
+
     def __init__(self, zones: Sequence[NoFlyZone]) -> None:
         self.zones = tuple(zones)
         self.shapes = np.array([_shape(zone) for zone in zones], object)
-        self.keep = np.array([zone.clearance + (zone.radius or 0) for zone in zones])
+        self.keep = np.array([zone.clearance + (zone.radius or 0) for zone in zones])  # m to keep from each shape
         west, south, east, north = shapely.bounds(self.shapes).T
         self.sizes = np.hypot(east - west, north - south) + 2 * self.keep
-        self.pads = np.minimum(PAD, _PAD_SHARE * self.sizes)
+        self.pads = np.minimum(_PAD, _PAD_SHARE * self.sizes)
 
-    def holding(self, places: ArrayLike, pads: float = 0.0) -> NDArray[np.int64]:
+    def zone_at(self, places: ArrayLike, pads: float = 0.0) -> NDArray[np.int64]:
         """For each place, the index of a zone that it is in or within the clearance of, else -1."""
         points = shapely.points(np.reshape(places, (-1, 2)))
         distance = self.keep + pads * self.pads + _TOUCHING
@@ -38,6 +56,10 @@ class ZoneShapes:
         result = np.full(len(points), -1)
         result[point] = zone
         return result
+
+    def contains(self, places: ArrayLike, pads: float = 0.0) -> NDArray[np.bool_]:
+        """For each place, whether it is in a zone or within its clearance."""
+        return self.zone_at(places, pads) >= 0
 
     def entered(self, x: Array, y: Array) -> list[NoFlyZone]:
         """The zones within whose clearance a polyline comes."""
@@ -50,7 +72,8 @@ class ZoneShapes:
         points = np.column_stack([x, y])
         chords = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
         area = self.area()
-        return float(shapely.length(shapely.intersection(chords[shapely.intersects(area, chords)], area)).sum())
+        touching = chords[shapely.intersects(area, chords)]
+        return float(shapely.length(shapely.intersection(touching, area)).sum())
 
     def area(self, pads: float = 0.0) -> Any:
         """All zones with their clearance, as one prepared shape."""
@@ -60,60 +83,62 @@ class ZoneShapes:
         return union
 
     def edges(self, nodes: Array) -> Array:
-        """Rows of both ends and the distance to keep. The pad shrinks beside a node, to keep that in reach."""
-        near = nodes[(self.holding(nodes, pads=2) >= 0) & (self.holding(nodes) < 0)]
-        tables = []
-        for zone, keep, pad in zip(self.zones, self.keep, self.pads, strict=True):
-            ring = np.array([(corner.x, corner.y) for corner in zone.polygon or (zone.center,) if corner])
-            tables.append(np.column_stack([ring, np.roll(ring, -1, axis=0), np.tile((keep, pad), (len(ring), 1))]))
-        table = np.concatenate(tables)
-        ends = table[:, :4]
-        keep = table[:, 4]
-        pad = table[:, 5]
-        for x, y in near:
-            start = ends[:, :2] - (x, y)
-            span = ends[:, 2:] - ends[:, :2]
-            share = np.clip(-(start * span).sum(axis=1) / np.maximum((span**2).sum(axis=1), 1e-300), 0, 1)
-            pad = np.minimum(pad, (np.hypot(*(start + share[:, None] * span).T) - keep) / 2)
-        return np.column_stack([ends, keep + pad])
+        """The table of edges (see columns.py). A pad shrinks beside a target or depot, so as not to shut it in."""
+        rings = [_ring(zone) for zone in self.zones]
+        counts = [len(ring) for ring in rings]
+        starts = np.concatenate(rings)
+        ends = np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
+        keep = np.repeat(self.keep, counts)
+        pad = np.repeat(self.pads, counts)
+        span = ends - starts
+        for node in nodes[self.contains(nodes, pads=2) & ~self.contains(nodes)]:
+            offset = starts - node
+            share = np.clip(-(offset * span).sum(axis=1) / np.maximum((span**2).sum(axis=1), 1e-300), 0, 1)
+            distance = np.hypot(*(offset + share[:, None] * span).T)
+            pad = np.minimum(pad, (distance - keep) / 2)
+        return np.column_stack([starts, ends, keep + pad])
 
-    def corners(self, nodes: Array, most: int) -> Array:
-        """Rows of x, y, the heading that arrives and the left turn that follows, on outlines just outside the pads.
+    def corners(self, nodes: Array, max_count: int) -> Array:
+        """The table of corners (see columns.py), on outlines just outside the pads.
 
-        Outlines coarsen until there are at most `most` corners. Past that, the zones that matter least get none: they
-        are still avoided, but no detour leads around them.
+        Outlines coarsen until there are at most `max_count` corners. Past that, the zones that matter least, which are
+        small or far from the nodes, get none: they are still avoided, but no detour leads around them.
         """
         apart = np.maximum(shapely.distance(self.shapes, shapely.multipoints(nodes).convex_hull) - self.keep, 0)
-        order = np.argsort((1 + apart / self.sizes) / self.sizes, kind="stable")
-        for sides, tolerance in _DETAIL:
-            corners = np.concatenate([self._outline(index, sides, tolerance) for index in order])
-            corners = corners[self.holding(corners[:, :2], pads=1) < 0]
-            if len(corners) <= most:
+        most_important_first = np.argsort((1 + apart / self.sizes) / self.sizes, kind="stable")
+        for detail in _FINE_TO_COARSE:
+            corners = np.concatenate([self._outline_corners(index, detail) for index in most_important_first])
+            corners = corners[~self.contains(corners[:, [CORNER_X, CORNER_Y]], pads=1)]
+            if len(corners) <= max_count:
                 break
-        return corners[:most]
+        return corners[:max_count]
 
-    def _outline(self, index: int, sides: int, tolerance: float) -> Array:
+    def _outline_corners(self, index: int, detail: _Detail) -> Array:
         shape = self.shapes[index]
-        offset = self.keep[index] + 1.2 * self.pads[index]
+        offset = self.keep[index] + _OUTLINE_PADS * self.pads[index]
         if self.zones[index].center:
-            angles = np.arange(sides) * math.tau / sides
-            radius = offset / math.cos(math.pi / sides)
-            return _convex_corners(
-                np.column_stack([shape.x + radius * np.cos(angles), shape.y + radius * np.sin(angles)])
-            )
+            angles = np.arange(detail.sides) * math.tau / detail.sides
+            radius = offset / math.cos(math.pi / detail.sides)
+            ring = np.column_stack([shape.x + radius * np.cos(angles), shape.y + radius * np.sin(angles)])
+            return _convex_corners(ring)
         if len(self.zones[index].polygon) > _FEW_CORNERS:
-            simple = shape.simplify(tolerance * self.sizes[index])
+            simple = shape.simplify(detail.tolerance * self.sizes[index])
             offset += shapely.distance(shapely.points(shapely.get_coordinates(shape)), simple).max()
             shape = simple
-        # The mitre of a wide offset would stick out far. GEOS may fall 1% short of the distance that it is given.
-        limit = 2.0 if offset < 4 * PAD or sides <= 4 else 1.15
-        outline = shape.buffer(1.015 * offset, join_style="mitre", mitre_limit=limit, cap_style="square")
-        rings = []
+        mitre = _LONG_MITRE if offset < _WIDE_OFFSET or detail == _FINE_TO_COARSE[-1] else _SHORT_MITRE
+        outline = shape.buffer(_BUFFER_EXCESS * offset, join_style="mitre", mitre_limit=mitre, cap_style="square")
+        corners = []
         for part in shapely.get_parts(outline):
-            for ring in (part.exterior, *part.interiors):
-                corners = np.array(ring.coords)[:-1]
-                rings.append(_convex_corners(corners if ring.is_ccw == (ring == part.exterior) else corners[::-1]))
-        return np.concatenate(rings)
+            for boundary in (part.exterior, *part.interiors):
+                ring = np.array(boundary.coords)[:-1]
+                zone_on_left = boundary.is_ccw == (boundary == part.exterior)
+                corners.append(_convex_corners(ring if zone_on_left else ring[::-1]))
+        return np.concatenate(corners)
+
+
+def zone_contains(zone: NoFlyZone, x: float, y: float) -> bool:
+    """Whether a place is in the zone or within its clearance."""
+    return bool(ZoneShapes([zone]).contains((x, y)).any())
 
 
 def _shape(zone: NoFlyZone) -> Any:
@@ -121,14 +146,20 @@ def _shape(zone: NoFlyZone) -> Any:
     if zone.center:
         return shapely.Point(zone.center.x, zone.center.y)
     corners = [(corner.x, corner.y) for corner in zone.polygon]
-    if (polygon := shapely.Polygon(corners)).is_valid:
+    polygon = shapely.Polygon(corners)
+    if polygon.is_valid:
         return polygon
     outline = shapely.node(shapely.LineString([*corners, corners[0]]))
     return shapely.union_all([outline, *shapely.polygonize([outline]).geoms])
 
 
+def _ring(zone: NoFlyZone) -> Array:
+    points = (zone.center,) if zone.center else zone.polygon
+    return np.array([(point.x, point.y) for point in points])
+
+
 def _convex_corners(ring: Array) -> Array:
-    """Of a ring that has the zone on its left."""
+    """The table of corners of a ring that has the zone on its left."""
     dx, dy = (ring - np.roll(ring, 1, axis=0)).T
     arrival = np.arctan2(dy, dx)
     turn = (np.roll(arrival, -1) - arrival + math.pi) % math.tau - math.pi

@@ -4,12 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from murarp_planner.airspace.trajectory.profile import Line, combine, corners
+from murarp_planner.airspace.trajectory.height_lines import (
+    HeightLine,
+    corners_only,
+    higher_of,
+    lower_of,
+    raised_to_rates,
+    steady_change,
+)
 from murarp_planner.geometry.trajectory import track_at
 from murarp_planner.geometry.wind import flight_time
 from murarp_planner.model.environment import Wind
+from murarp_planner.model.flight_model import hovers
 from murarp_planner.model.plan import Height, Route
-from murarp_planner.model.uav import Uav, UavType
+from murarp_planner.model.uav import Uav
 
 _SAME_HEIGHT = 1e-6  # m
 
@@ -22,11 +30,11 @@ def retime_route(route: Route, uav: Uav, wind: Wind | None) -> Route:
         route = _retimed(route, uav, wind)
     elif abs(start - planned) <= _SAME_HEIGHT:
         return route
-    if uav.sink_rate and (uav.type == UavType.MULTIROTOR or not uav.turn_radius):
+    if uav.sink_rate and hovers(uav):
         descent = (start - route.heights[-1].z) / uav.sink_rate
         route = _with_hover(route, max(0.0, descent + uav.landing_time - route.duration))
-    times, heights = _profile(route, uav, start)
-    distances = track_at(route.segments, times, route.airspeed, route.wind)[3]
+    times, heights = _profile_from(route, uav, start)
+    distances = track_at(route.segments, times, route.airspeed, route.wind).distance
     return replace(route, heights=tuple(Height(*row) for row in np.column_stack([times, distances, heights]).tolist()))
 
 
@@ -34,27 +42,29 @@ def _retimed(route: Route, uav: Uav, wind: Wind | None) -> Route:
     """Each segment takes the time that it needs now, and each pause what it did."""
     air = wind.velocity if wind and wind.speed else (0.0, 0.0)
     table = np.array([(s.heading, s.curvature, s.length, s.time, s.duration) for s in route.segments])
-    heading, curvature, length, began, took = table.T
-    takes = flight_time(heading, curvature, length, uav.speed, air)
+    heading, curvature, length, old_start, old_duration = table.T
+    duration = flight_time(heading, curvature, length, uav.speed, air)
     # Flying slower by the margin is as slow as the worst wind within it.
-    slowest = flight_time(heading, curvature, length, uav.speed - wind.margin, air) if wind else takes
-    lost = np.cumsum(takes - took)  # by the end of each segment
-    knots = np.maximum.accumulate(np.column_stack([began, began + took]).ravel())
+    budget_time = flight_time(heading, curvature, length, uav.speed - wind.margin, air) if wind else duration
+    lost = np.cumsum(duration - old_duration)  # by the end of each segment
+    old_times = np.maximum.accumulate(np.column_stack([old_start, old_start + old_duration]).ravel())
     shifts = np.column_stack([np.append(0.0, lost[:-1]), lost]).ravel()
 
-    def later(time: float) -> float:
-        return time + float(np.interp(time, knots, shifts))
+    def new_time(time: float) -> float:
+        return time + float(np.interp(time, old_times, shifts))
 
-    segments = zip(route.segments, takes.tolist(), strict=True)
+    segments = zip(route.segments, duration.tolist(), strict=True)
     return replace(
         route,
-        duration=later(route.duration),
-        margin_time=max(0.0, float(slowest.sum() - takes.sum())),
+        duration=new_time(route.duration),
+        margin_time=max(0.0, float(budget_time.sum() - duration.sum())),
         airspeed=uav.speed,
         wind=air,
-        waypoints=tuple(replace(waypoint, eta=later(waypoint.eta)) for waypoint in route.waypoints),
-        segments=tuple(replace(segment, time=later(segment.time), duration=seconds) for segment, seconds in segments),
-        heights=tuple(replace(height, time=later(height.time)) for height in route.heights),
+        waypoints=tuple(replace(waypoint, eta=new_time(waypoint.eta)) for waypoint in route.waypoints),
+        segments=tuple(
+            replace(segment, time=new_time(segment.time), duration=seconds) for segment, seconds in segments
+        ),
+        heights=tuple(replace(height, time=new_time(height.time)) for height in route.heights),
     )
 
 
@@ -69,18 +79,19 @@ def _with_hover(route: Route, seconds: float) -> Route:
     )
 
 
-def _profile(route: Route, uav: Uav, start: float) -> Line:
-    """The route's heights where the UAV's rates allow them from `start`, and else the nearest, higher before lower."""
-    climb, sink = uav.rates
-    time = np.clip([height.time for height in route.heights], 0.0, route.duration)
-    height = np.array([height.z for height in route.heights])
-    climbs_early = np.maximum.accumulate((height - climb * time)[::-1])[::-1] + climb * time
-    sinks_late = np.maximum.accumulate(height + sink * time) - sink * time
-    line = time, np.maximum(climbs_early, sinks_late)
-    ends = np.array([0.0, route.duration])
-    line = combine(np.minimum, line, (ends, start + climb * ends))
+def _profile_from(route: Route, uav: Uav, start_height: float) -> HeightLine:
+    """The route's heights where the UAV's rates allow them from its start, or the nearest, higher before lower."""
+    climb_rate, sink_rate = uav.rates
+    planned = HeightLine(
+        np.clip([height.time for height in route.heights], 0.0, route.duration),
+        np.array([height.z for height in route.heights]),
+    )
+    profile = raised_to_rates(planned, climb_rate, sink_rate)
+    profile = lower_of(profile, steady_change(start_height, climb_rate, route.duration))
     if uav.sink_rate:
         touchdown = max(0.0, route.duration - uav.landing_time)
-        descent = np.array([0.0, touchdown, route.duration]), height[-1] + np.array([sink * touchdown, 0.0, 0.0])
-        line = combine(np.minimum, line, descent)
-    return corners(combine(np.maximum, line, (ends, start - sink * ends)))
+        above_landing = np.array([sink_rate * touchdown, 0.0, 0.0])
+        latest_descent = HeightLine(np.array([0.0, touchdown, route.duration]), planned.height[-1] + above_landing)
+        profile = lower_of(profile, latest_descent)
+    profile = higher_of(profile, steady_change(start_height, -sink_rate, route.duration))
+    return corners_only(profile)

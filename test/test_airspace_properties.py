@@ -14,7 +14,7 @@ from murarp_planner.geometry.trajectory import route_at
 FEATURES = ("wind", "no_fly_zones", "terrain", "separation")
 
 
-def random_sky(seed, features=FEATURES):
+def random_scenario(seed, features=FEATURES):
     rng = np.random.default_rng(seed)
     depots = [Point(*rng.uniform([-1500, -300], [1500, 300])) for _ in range(2)]
     fleet = []
@@ -39,13 +39,13 @@ def random_sky(seed, features=FEATURES):
             )
         )
     targets = [Target(f"t{i}", Point(*rng.uniform(-2500, 2500, 2)), rng.uniform(1, 9)) for i in range(20)]
-    sky = {
+    environment = {
         "wind": Wind(rng.uniform(1, 8), rng.uniform(0, 360), margin=rng.choice([0, 2])),
         "no_fly_zones": synthetic.zones(rng, 5, 2200, 450, depots, 500),
         "terrain": synthetic.terrain(rng, 4500, rng.uniform(100, 600), spacing=60),
         "separation": Separation(rng.choice([60, 200]), rng.choice([15, 30]), layers=rng.choice([1, 8])),
     }
-    return Scenario(fleet, targets, **{name: sky[name] for name in features})
+    return Scenario(fleet, targets, **{name: environment[name] for name in features})
 
 
 def quick(scenario, **settings):
@@ -67,7 +67,7 @@ def in_flight(scenario, first, share):
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("feature", FEATURES)
 def test_each_rule_holds_alone(feature, seed):
-    scenario = random_sky(seed, [feature])
+    scenario = random_scenario(seed, [feature])
     result = quick(scenario)
     assert result.expected_profit > 0
     assert breaches(scenario, result) == []
@@ -75,7 +75,7 @@ def test_each_rule_holds_alone(feature, seed):
 
 @pytest.mark.parametrize("seed", range(10, 20))
 def test_all_rules_hold_together_and_after_a_replan_in_the_air(seed):
-    scenario = random_sky(seed)
+    scenario = random_scenario(seed)
     first = quick(scenario)
     assert first.expected_profit > 0
     assert breaches(scenario, first) == []
@@ -86,7 +86,7 @@ def test_all_rules_hold_together_and_after_a_replan_in_the_air(seed):
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_a_uav_that_is_replanned_on_its_route_can_still_land_within_its_battery(seed):
     """From the take-off run to the last seconds of the approach."""
-    scenario = random_sky(seed)
+    scenario = random_scenario(seed)
     scenario = replace(scenario, fleet=[replace(uav, landing_time=0) for uav in scenario.fleet])
     first = quick(scenario)
     for share in (0.003, 0.02, 0.87, 0.96, 0.995):
@@ -107,7 +107,9 @@ def test_a_uav_that_is_replanned_on_its_route_can_still_land_within_its_battery(
 )
 def test_the_samples_expose_a_plan_that_ignores_a_rule(feature, signs):
     found = " ".join(
-        line for seed in range(3) for line in breaches(random_sky(seed, [feature]), quick(random_sky(seed, [])))
+        line
+        for seed in range(3)
+        for line in breaches(random_scenario(seed, [feature]), quick(random_scenario(seed, [])))
     )
     assert [sign for sign in signs if sign not in found] == []
 

@@ -1,0 +1,81 @@
+"""Decides before the search whether a UAV may visit targets, and under which rules it gets home."""
+
+from dataclasses import dataclass
+
+from murarp_planner.airspace.contingency.climb_out import try_climb_out
+from murarp_planner.airspace.contingency.ladder import contingency_ladder
+from murarp_planner.airspace.contingency.landing_heading import choose_landing
+from murarp_planner.airspace.contingency.relaxations import flyable_wind
+from murarp_planner.airspace.legs.columns import CLEARANCE, START
+from murarp_planner.airspace.legs.vehicle import FlightRules, VehicleModel
+from murarp_planner.airspace.obstacles.collision import straight_blocked
+from murarp_planner.airspace.scenario_map import ScenarioMap
+from murarp_planner.model.environment import Wind
+from murarp_planner.model.uav import Uav
+
+_NEAR_ZONE = 4  # turn radii, within which a zone may block every Dubins path from a pose
+
+
+@dataclass(frozen=True)
+class Assessment:
+    vehicle: VehicleModel
+    no_visit_reason: str = ""  # why it may visit nothing: it stays on the ground, or flies home under an alarm
+    idle_reason: str = ""  # why the search may find nothing for it to visit
+
+    @property
+    def may_visit(self) -> bool:
+        return not self.no_visit_reason
+
+
+def assess(scenario_map: ScenarioMap, uav: Uav) -> Assessment:
+    scenario = scenario_map.scenario
+    rules = FlightRules(
+        wind=flyable_wind(uav, scenario.wind),
+        zone_map=scenario_map.zone_map(scenario.no_fly_zones),
+        clearance=scenario.terrain.clearance if scenario.terrain else 0.0,
+    )
+    wind_problems = _wind_problems(uav, scenario.wind)
+    if not uav.airborne:
+        vehicle = VehicleModel(scenario_map, uav, rules)
+        if wind_problems or choose_landing(vehicle):
+            return Assessment(vehicle, no_visit_reason="; ".join(wind_problems))
+        return Assessment(vehicle, idle_reason="zones or terrain block every take-off or landing that was tried")
+    for rung in contingency_ladder(scenario_map, uav, rules):
+        vehicle = VehicleModel(scenario_map, uav, rung.rules)
+        if find_way_home(vehicle):
+            return Assessment(vehicle, no_visit_reason="; ".join(wind_problems + rung.concessions))
+    raise AssertionError("on the ladder's last rung, any path leads home")
+
+
+def _wind_problems(uav: Uav, wind: Wind | None) -> list[str]:
+    if wind is None or wind.speed + wind.margin < uav.speed:
+        return []
+    too_strong = wind.speed >= uav.speed
+    margin = "" if too_strong else f" with its margin of {wind.margin:g} m/s"
+    problems = [f"the wind of {wind.speed:g} m/s{margin} is at or above its airspeed of {uav.speed:g} m/s"]
+    if too_strong and uav.airborne:
+        problems.append("its way back is timed in still air, and it may not be able to fly it")
+    return problems
+
+
+def find_way_home(vehicle: VehicleModel) -> bool:
+    """Whether a UAV in the air can land under its rules. This sets its landing heading and any lead-in."""
+    start = vehicle.uav.start
+    end = vehicle.uav.end
+    zone_map = vehicle.rules.zone_map
+    starts_in_zone, ends_in_zone = zone_map.contains([(start.x, start.y), (end.x, end.y)])
+    if ends_in_zone:
+        return False
+    if not starts_in_zone and choose_landing(vehicle):
+        return True
+    if vehicle.has_terrain:  # it may have less than its clearance for as long as it takes to climb out
+        agl = vehicle.start_height - vehicle.highest_ground(start.x, start.y)
+        vehicle.data.depots[START, CLEARANCE] = min(max(agl, 0.0), vehicle.rules.clearance) / 2
+        if not starts_in_zone and (choose_landing(vehicle) or try_climb_out(vehicle)):
+            return True
+    near_zone = straight_blocked(zone_map.edges, start.x, start.y, 0.0, 0.0, _NEAR_ZONE * vehicle.radius)
+    if zone_map.shapes and (starts_in_zone or near_zone):
+        from murarp_planner.airspace.contingency.escape import try_escape  # shapely is slow to import
+
+        return try_escape(vehicle, zone_map.shapes)
+    return False

@@ -1,0 +1,103 @@
+"""The contingency ladder: ever weaker rules for a UAV in the air that has no way home under the scenario's.
+
+Such a UAV must come down somewhere, so planning may not fail. The ladder gives up what does least harm first:
+
+1. the landing heading, and then the straight final approach;
+2. half of the terrain clearance;
+3. the zones over its landing point, and then all zones;
+4. all but a tenth of the clearance;
+5. the certainty of clearing the ground.
+
+Each step is tried with the ones before it kept again where possible. On the last rung any path leads home.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from murarp_planner.airspace.legs.vehicle import FlightRules
+from murarp_planner.airspace.scenario_map import ScenarioMap
+from murarp_planner.model.environment import NoFlyZone
+from murarp_planner.model.uav import Uav
+
+_REDUCED_CLEARANCE = 0.5  # of the scenario's
+_MINIMAL_CLEARANCE = 0.1
+
+
+class Rung(NamedTuple):
+    rules: FlightRules
+    concessions: list[str]  # what it gives up, in words for the route's reason
+
+
+class _LandingOption(NamedTuple):
+    keeps_heading: bool
+    straight_final: bool
+    concession: str = ""
+
+
+class _ZoneOption(NamedTuple):
+    avoided: tuple[NoFlyZone, ...]
+    concession: str = ""
+
+
+class _GroundOption(NamedTuple):
+    clearance: float
+    risks_ground: bool = False
+    concession: str = ""
+
+
+def contingency_ladder(scenario_map: ScenarioMap, uav: Uav, rules: FlightRules) -> Iterator[Rung]:
+    """Yield the full rules, and then ever weaker ones."""
+    has_terrain = scenario_map.scenario.terrain is not None
+    for ground_options in _ground_tiers(rules.clearance, has_terrain):
+        for zones in _zone_options(scenario_map.scenario.no_fly_zones, uav):
+            for ground in ground_options:
+                for landing in _landing_options(uav):
+                    weaker = replace(
+                        rules,
+                        zone_map=scenario_map.zone_map(zones.avoided),
+                        clearance=ground.clearance,
+                        risks_ground=ground.risks_ground,
+                        keeps_landing_heading=landing.keeps_heading,
+                        straight_final=landing.straight_final,
+                    )
+                    concessions = (zones.concession, ground.concession, landing.concession)
+                    yield Rung(weaker, [concession for concession in concessions if concession])
+
+
+def _landing_options(uav: Uav) -> Iterator[_LandingOption]:
+    yield _LandingOption(keeps_heading=True, straight_final=True)
+    if uav.landing_heading is not None:
+        yield _LandingOption(
+            keeps_heading=False, straight_final=True, concession="it cannot land on its landing_heading"
+        )
+    if uav.sink_rate:
+        yield _LandingOption(keeps_heading=False, straight_final=False, concession="it has no clear final approach")
+
+
+def _zone_options(zones: tuple[NoFlyZone, ...], uav: Uav) -> Iterator[_ZoneOption]:
+    yield _ZoneOption(zones)
+    if not zones:
+        return
+    from murarp_planner.airspace.obstacles.zones import zone_contains  # shapely is slow to import
+
+    over_landing = [zone for zone in zones if zone_contains(zone, uav.end.x, uav.end.y)]
+    if over_landing:
+        others = tuple(zone for zone in zones if zone not in over_landing)
+        yield _ZoneOption(others, f"its landing point is inside the no-fly zone {over_landing[0].id!r}")
+    yield _ZoneOption((), "no way back avoids the no-fly zones, so this one may cross them")
+
+
+def _ground_tiers(clearance: float, has_terrain: bool) -> list[list[_GroundOption]]:
+    """All zones are given up before the next tier is entered."""
+    full = _GroundOption(clearance)
+    if not has_terrain:
+        return [[full]]
+
+    def reduced(share: float) -> _GroundOption:
+        return _GroundOption(clearance * share, concession=f"it can keep only {clearance * share:g} m above the ground")
+
+    last_resort = _GroundOption(
+        clearance, risks_ground=True, concession="no way back is known to clear the terrain, and it may hit the ground"
+    )
+    return [[full, reduced(_REDUCED_CLEARANCE)], [reduced(_MINIMAL_CLEARANCE)], [last_resort]]
