@@ -29,14 +29,14 @@ def time_in_wind(track: Trajectory, speed: float, wind: complex) -> float:
 
 
 def breaches(scenario: Scenario, plan: Plan) -> list[str]:
-    """Return a line for each rule of the sky that the samples break."""
+    """Return a line for each rule of wind, zones, terrain or separation that the samples break."""
     tracks = sample(plan)
     found = []
     for uav, route in zip(scenario.fleet, plan.routes, strict=True):
         if route.waypoints:
             track = tracks[uav.id]
             alarm = route.status == RouteStatus.ALARM
-            lines = [*_places(scenario, uav, route.visits, track), *_flight(scenario, uav, track, alarm)]
+            lines = [*_places(scenario, uav, route.visits, track), *_motion(scenario, uav, track, alarm)]
             lines += [*_zones(scenario, uav, track), *_terrain(scenario, uav, track)]
             found += [f"{uav.id}: {line}" for line in lines]
     return found + list(_separation(scenario, plan, tracks))
@@ -51,23 +51,28 @@ def _places(scenario: Scenario, uav: Uav, visits: tuple[str, ...], track: Trajec
             yield f"misses {target.id}"
 
 
-def _flight(scenario: Scenario, uav: Uav, track: Trajectory, alarm: bool) -> Iterator[str]:
-    wind, margin = (complex(*scenario.wind.velocity), scenario.wind.margin) if scenario.wind else (0j, 0.0)
+def _motion(scenario: Scenario, uav: Uav, track: Trajectory, alarm: bool) -> Iterator[str]:
+    """Check rates, airspeed, turns and endurance. Vectors are complex numbers."""
+    wind = complex(*scenario.wind.velocity) if scenario.wind else 0j
+    margin = scenario.wind.margin if scenario.wind else 0.0
+    climb_rate, sink_rate = uav.rates
     spans = np.diff(track.t)
     steps = np.diff(track.x + 1j * track.y)
     long = spans > _STEP / 10
     rise = np.diff(track.z)[long] / spans[long]
-    if ((rise > uav.rates[0] * 1.001) | (rise < -uav.rates[1] * 1.001)).any():
+    if ((rise > climb_rate * 1.001) | (rise < -sink_rate * 1.001)).any():
         yield f"climbs at {rise.max():.2f} m/s and sinks at {-rise.min():.2f} m/s"
     if alarm and abs(wind) >= uav.speed:
         return
     moving = long & (np.abs(steps) > 1e-3 * spans)
     air = steps[moving] / spans[moving] - wind
     moments = (track.t[:-1] + spans / 2)[moving]
-    if (error := np.abs(np.abs(air) / uav.speed - 1).max(initial=0)) > 0.005:
+    error = np.abs(np.abs(air) / uav.speed - 1).max(initial=0)
+    if error > 0.005:
         yield f"airspeed is {error:.1%} off"
     rate = np.abs(np.angle(air[1:] / air[:-1])) / np.diff(moments)
-    if (share := rate.max(initial=0) * uav.turn_radius / uav.speed) > 1.01:
+    share = rate.max(initial=0) * uav.turn_radius / uav.speed
+    if share > 1.01:
         yield f"turns at {share:.1%} of its rate"
     if not alarm:
         winds = wind + margin * np.exp(1j * np.linspace(0, math.tau, 16 if margin else 1, endpoint=False))
@@ -87,7 +92,8 @@ def _zones(scenario: Scenario, uav: Uav, track: Trajectory) -> Iterator[str]:
         extent = sum(shape.length / 2 + 2 * keep for shape, keep in map(zone_shape, scenario.no_fly_zones))
         allowed = extent + 4 * math.tau * uav.turn_radius
     travelled = np.append(0, np.cumsum(np.hypot(np.diff(track.x), np.diff(track.y))))
-    if (late := inside & (travelled > allowed)).any():
+    late = inside & (travelled > allowed)
+    if late.any():
         yield f"is in a zone at {track.t[late][0]:.1f} s"
 
 

@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,7 @@ def _checked(scenario: Scenario, result: Plan) -> Plan:
 
 
 def _small(seed: int, **settings: float) -> tuple[Scenario, Wind, tuple]:
+    """Return a scenario with no wind or zones, and a wind and zones to add to it."""
     rng = np.random.default_rng(seed)
     empty = synthetic.region(rng, 100, 4, 7000, **settings)
     zones = synthetic.zones(rng, 10, 7000, 1000, [uav.home for uav in empty.fleet], 400)
@@ -51,9 +53,14 @@ def home(seeds: Sequence[int]) -> str:
     return table("Each ground track, flown in the wind.", header, rows)
 
 
+class _Profits(NamedTuple):
+    trimmed: float
+    ours: float
+
+
 def blind(seeds: Sequence[int]) -> str:
     """Profit against planning blind and trimming afterwards."""
-    profits: dict[str, list[tuple[float, float]]] = {}
+    profits: dict[str, list[_Profits]] = {}
     for seed in seeds:
         empty, wind, zones = _small(seed)
         unaware = _plan(empty, time_limit=2)
@@ -62,14 +69,14 @@ def blind(seeds: Sequence[int]) -> str:
             ("10 zones", replace(empty, no_fly_zones=zones)),
             ("both", replace(empty, wind=wind, no_fly_zones=zones)),
         ):
-            pair = trim(scenario, unaware), _plan(scenario, time_limit=2)
-            trimmed, ours = (_checked(scenario, each).expected_profit for each in pair)
-            profits.setdefault(name, []).append((trimmed, ours))
+            trimmed = _checked(scenario, trim(scenario, unaware)).expected_profit
+            ours = _checked(scenario, _plan(scenario, time_limit=2)).expected_profit
+            profits.setdefault(name, []).append(_Profits(trimmed, ours))
     rows = []
     for name, pairs in profits.items():
         trimmed, ours = np.mean(pairs, axis=0)
-        ranked = sorted(pairs, key=lambda pair: pair[1] / pair[0])
-        extremes = (gain(pair[1], pair[0]) for pair in (ranked[0], ranked[-1]))
+        ranked = sorted(pairs, key=lambda pair: pair.ours / pair.trimmed)
+        extremes = (gain(pair.ours, pair.trimmed) for pair in (ranked[0], ranked[-1]))
         rows.append((name, f"{trimmed:.1f}", f"{ours:.1f}", gain(ours, trimmed), *extremes))
     return table("Mean expected profit.", ("Sky", "Blind, trimmed", "Ours", "Gain", "Least", "Most"), rows)
 
@@ -86,15 +93,20 @@ def large_scenario(seed: int) -> Scenario:
     )
 
 
-def _timed(seed: int, limit: float) -> tuple[float, float, float]:
-    """Return the profit, the seconds taken, and the process's peak memory in MB."""
+class _Run(NamedTuple):
+    profit: float
+    seconds: float
+    peak_memory: float  # MB, of the whole process
+
+
+def _timed(seed: int, limit: float) -> _Run:
     scenario = large_scenario(seed)
     warm_up()
     started = time.monotonic()
     result = _plan(scenario, time_limit=limit)
     seconds = time.monotonic() - started
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
-    return _checked(scenario, result).expected_profit, seconds, peak
+    return _Run(_checked(scenario, result).expected_profit, seconds, peak)
 
 
 def scale(seeds: Sequence[int]) -> str:
@@ -102,7 +114,9 @@ def scale(seeds: Sequence[int]) -> str:
     rows = []
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
         for seed in seeds:
-            (quick, seconds, peak), (slow, *_) = (fresh.submit(_timed, seed, limit).result() for limit in (10, 100))
-            rows.append((seed, f"{quick:.1f}", f"{slow:.1f}", gain(quick, slow), f"{seconds:.2f} s", f"{peak:.0f} MB"))
+            quick = fresh.submit(_timed, seed, 10).result()
+            slow = fresh.submit(_timed, seed, 100).result()
+            profits = f"{quick.profit:.1f}", f"{slow.profit:.1f}", gain(quick.profit, slow.profit)
+            rows.append((seed, *profits, f"{quick.seconds:.2f} s", f"{quick.peak_memory:.0f} MB"))
     header = "Scenario", "Profit at 10 s", "At 100 s", "Difference", "Time taken", "Peak memory"
     return table("Time and memory are those of the 10 s run.", header, rows)
