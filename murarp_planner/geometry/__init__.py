@@ -1,4 +1,4 @@
-"""Geometry that several layers share. It knows no solver and no zones' roadmap.
+"""Geometry that several layers share.
 
 `frame` turns latitudes and longitudes into the local metres that everything else uses. `dubins` gives the shortest
 path between two poses, and `wind` the time that a path takes. `trajectory` samples a finished route. `zones` and

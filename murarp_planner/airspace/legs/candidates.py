@@ -44,7 +44,7 @@ class Candidate(NamedTuple):
     corridor: int
 
 
-class Leg(NamedTuple):
+class LegWorkspace(NamedTuple):
     """What all cells of a leg table share. The arrays are scratch space on the stack of the kernel that fills it."""
 
     origin: int
@@ -67,7 +67,7 @@ _NO_TRACK = Candidate(math.inf, _DETOUR, NO_PORTAL, NO_PORTAL, DIRECT_CORRIDOR)
 
 @inline_kernel
 def next_candidate(
-    vehicle: VehicleData, leg: Leg, row: int, column: int, detour: Candidate
+    vehicle: VehicleData, leg: LegWorkspace, row: int, column: int, detour: Candidate
 ) -> tuple[Candidate, Candidate]:
     """Return the cell's quickest track that has not been returned yet, and the `detour` to pass to the next call.
 
@@ -89,7 +89,7 @@ def next_candidate(
 
 
 @inline_kernel
-def _price_detour(vehicle: VehicleData, leg: Leg, row: int, column: int) -> Candidate:
+def _price_detour(vehicle: VehicleData, leg: LegWorkspace, row: int, column: int) -> Candidate:
     if leg.to_exits_row[0] == NO_ROW:
         _prepare_detours(vehicle, leg)
     if leg.to_exits_row[0] != row:
@@ -104,7 +104,7 @@ def _price_detour(vehicle: VehicleData, leg: Leg, row: int, column: int) -> Cand
 
 
 @inline_kernel
-def _prepare_detours(vehicle: VehicleData, leg: Leg) -> None:
+def _prepare_detours(vehicle: VehicleData, leg: LegWorkspace) -> None:
     """Do what the detours of all cells share."""
     entries_wanted = _PORTALS_AT_TARGET if is_target(vehicle, leg.origin) else _PORTALS_AT_DEPOT
     exits_wanted = _PORTALS_AT_TARGET if is_target(vehicle, leg.goal) else _PORTALS_AT_DEPOT

@@ -24,7 +24,7 @@ from murarp_planner.airspace.legs.candidates import (
     DIRECT_CORRIDOR,
     NO_ROW,
     Candidate,
-    Leg,
+    LegWorkspace,
     next_candidate,
     write_track,
 )
@@ -53,7 +53,7 @@ Array = NDArray[np.float64]
 
 
 @inline_kernel
-def _price_cell(vehicle: VehicleData, leg: Leg, row: int, column: int, prices_heights: bool) -> float:
+def _price_cell(vehicle: VehicleData, leg: LegWorkspace, row: int, column: int, prices_heights: bool) -> float:
     extra_time = leg.starts[row, EXTRA_TIME] + leg.ends[column, EXTRA_TIME]
     detour = DETOUR_NOT_PRICED
     while extra_time < math.inf:
@@ -71,14 +71,14 @@ def _price_cell(vehicle: VehicleData, leg: Leg, row: int, column: int, prices_he
 
 
 @inline_kernel
-def _vertical_cost(vehicle: VehicleData, leg: Leg, row: int, column: int, candidate: Candidate) -> float:
+def _vertical_cost(vehicle: VehicleData, leg: LegWorkspace, row: int, column: int, candidate: Candidate) -> float:
     end_row = leg.ends[column : column + 1]
     cache = leg.corridor_loiters[candidate.corridor]
     return vertical_cost(vehicle, leg.origin, leg.goal, leg.starts[row], end_row, leg.paths[column], candidate, cache)
 
 
 @inline_kernel
-def _build_winner(vehicle: VehicleData, leg: Leg, row: int, column: int, winner: Candidate) -> None:
+def _build_winner(vehicle: VehicleData, leg: LegWorkspace, row: int, column: int, winner: Candidate) -> None:
     """Write the track into the vehicle's record. `vertical_cost` has written its loiters there."""
     record = vehicle.record
     end_row = leg.ends[column : column + 1]
@@ -115,7 +115,7 @@ def _fill_table(
     near_zones = _is_near_zones(vehicle, origin, goal, starts[0], ends[0])
     complete_end_poses(vehicle, starts, near_zones)
     complete_end_poses(vehicle, ends, near_zones)
-    leg = Leg(
+    leg = LegWorkspace(
         origin=origin,
         goal=goal,
         starts=starts,

@@ -25,7 +25,7 @@ from murarp_planner.airspace.legs.columns import (
 )
 from murarp_planner.airspace.legs.paths import PATH_COLUMNS, complete_pose, price_paths, quickest_clear_type
 from murarp_planner.airspace.legs.vehicle_data import Roadmap, VehicleData
-from murarp_planner.airspace.obstacles.columns import CORNER_TURN
+from murarp_planner.airspace.obstacles.columns import CORNER_ARRIVAL, CORNER_TURN, CORNER_X, CORNER_Y
 from murarp_planner.jit.kernels import inline_kernel, kernel
 
 Array = NDArray[np.float64]
@@ -72,7 +72,8 @@ def _portals(vehicle: VehicleData, corners: Array) -> Array:
         counts = np.ceil(corners[:, CORNER_TURN] / _HEADING_STEP).astype(np.int64)
     else:
         counts = np.ones(len(corners), np.int64)
-    x, y, arrival, turn = np.repeat(corners, counts, axis=0).T
+    corner_of_portal = np.repeat(corners, counts, axis=0)
+    x, y, arrival, turn = corner_of_portal[:, [CORNER_X, CORNER_Y, CORNER_ARRIVAL, CORNER_TURN]].T
     number_at_corner = np.arange(len(x)) - np.repeat(np.cumsum(counts) - counts, counts)
     share_of_turn = (number_at_corner + 0.5) / np.repeat(counts, counts)
     portals = np.zeros((2 * len(x), PORTAL_COLUMNS))

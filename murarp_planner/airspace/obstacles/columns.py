@@ -1,4 +1,4 @@
-"""The columns of the tables in which the zones reach the kernels."""
+"""The columns of the tables that describe the zones to the kernels."""
 
 # An edge of a zone: its two ends, and the distance to keep from it. A circular zone is one edge of no length.
 EDGE_COLUMNS = 5

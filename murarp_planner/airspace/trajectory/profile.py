@@ -4,7 +4,7 @@ The aim is cruise height above the ground. Over terrain that is raised wherever 
 enough to follow it, and then simplified, since each corner becomes a waypoint of an autopilot's mission. Last, it is
 cut down to what the UAV can have climbed to since its start, and can still land from.
 
-Nothing here can fail. The legs were priced with the loiters that make this cut profile clear the terrain.
+The cut keeps the clearance, because the ground track has the loiters that this needs.
 """
 
 import math
