@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 
 from murarp_planner import Airborne, LimitError, Point, Scenario, SkipReason, Target, Uav, plan
+from murarp_planner.solver.stages import annealing
 
 
 def quick(scenario, **settings):
@@ -146,11 +147,24 @@ assert before and compiled() == before, compiled() - before
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
-def test_workers_that_share_out_a_large_fleet_beat_one_worker_and_repeat(random_scenario):
+def test_three_workers_that_share_out_a_large_fleet_waste_few_of_their_iterations(random_scenario, monkeypatch):
+    scenarios = [random_scenario(seed, 1200, 24, side=20_000, reach=0.6, radii=[0]) for seed in range(6, 12)]
+
+    def total_profit(workers):
+        """Of 9,000 iterations in all, however many workers share them."""
+        return sum(
+            quick(scenario, iterations=9000 // workers, workers=workers).expected_profit for scenario in scenarios
+        )
+
+    by_region = total_profit(workers=3)
+    assert by_region > 0.99 * total_profit(workers=1)
+    monkeypatch.setattr(annealing, "most_regions", lambda *_: 1)  # each worker anneals the whole plan
+    assert by_region > total_profit(workers=3)
+
+
+def test_workers_that_share_out_a_large_fleet_repeat(random_scenario):
     scenario = random_scenario(6, 1200, 24, side=20_000, reach=0.6, radii=[0])
-    alone, shared, again = (quick(scenario, iterations=3000, workers=workers) for workers in (1, 3, 3))
-    assert shared == again
-    assert shared.expected_profit > alone.expected_profit
+    assert quick(scenario, workers=3) == quick(scenario, workers=3)
 
 
 def test_a_uav_that_cannot_get_home_takes_no_visit_and_spoils_no_other_route():
