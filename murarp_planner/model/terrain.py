@@ -11,7 +11,8 @@ from murarp_planner.model.place import Point
 
 DEFAULT_CLEARANCE = 50.0  # m
 MAX_CELLS = 4096 * 4096
-LOWEST_GROUND, HIGHEST_GROUND = -12_000.0, 9_000.0  # m
+LOWEST_GROUND = -12_000.0  # m
+HIGHEST_GROUND = 9_000.0  # m
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

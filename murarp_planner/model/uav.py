@@ -8,7 +8,8 @@ from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import Point
 
 DEFAULT_ALTITUDE = 120.0  # m
-DEFAULT_CLIMB_RATE, DEFAULT_SINK_RATE = 3.0, 2.0  # m/s, as in PX4
+DEFAULT_CLIMB_RATE = 3.0  # m/s, as in PX4
+DEFAULT_SINK_RATE = 2.0  # m/s, as in PX4
 DEFAULT_TURN_HEIGHT = 30.0  # m
 MAX_HEIGHT = 30_000.0  # m
 MAX_ENDURANCE = 7 * 86400.0  # s; a trajectory has a row for every second
