@@ -20,7 +20,7 @@ from murarp_planner.ros.running import ros_session
 ORIGIN = GeoPoint(33.2, 103.9)
 UAVS = 40
 RATE = 10  # messages a second from each UAV
-_REPEATS = 9
+_REPEATS = 9  # of an urgent replan
 _SPAN = 30  # s that the load is measured for
 
 
@@ -37,7 +37,8 @@ def site(targets: int, side: float) -> Scenario:
 
 
 def cpu_seconds(pid: int) -> float:
-    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    _, _, after_name = Path(f"/proc/{pid}/stat").read_text().rpartition(")")
+    user, system = after_name.split()[11:13]  # utime and stime, in clock ticks
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 

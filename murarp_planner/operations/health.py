@@ -1,15 +1,19 @@
 """How each part of the controller is doing, in a line for the operator. The planner node shows it on /diagnostics."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from murarp_planner.formats.text import listing
 from murarp_planner.model.plan import RouteStatus
-from murarp_planner.operations.controller import MissionController
 from murarp_planner.operations.errors import Code, PlannerError
-from murarp_planner.operations.monitor import MissionMonitor
+
+if TYPE_CHECKING:  # the bridge reports its health too, and need not load the planner for that
+    from murarp_planner.operations.controller import MissionController
+    from murarp_planner.operations.monitor import MissionMonitor
 
 
 class Severity(Enum):

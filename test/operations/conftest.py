@@ -30,7 +30,8 @@ def site():
     """`site(seed)` is a plane and a multirotor that cannot see all of 16 targets. `craft` changes both."""
 
     def make(seed=0, vehicle=None, **sky):
-        rng, vehicle = random.Random(seed), {"reserve": 0.05, **(vehicle or {})}
+        rng = random.Random(seed)
+        vehicle = {"reserve": 0.05, **(vehicle or {})}
         targets = [
             Target(f"t{i}", Point(rng.uniform(-2000, 2000), rng.uniform(300, 3000)), rng.randint(1, 9))
             for i in range(16)
@@ -76,7 +77,8 @@ class Station:
 
     def __init__(self, scenario, state_file=None, *, simulated=False, **settings):
         self.scenario = scenario
-        self.now = self.wall = 1000.0
+        self.now = 1000.0
+        self.wall = 1000.0
         self._simulated = simulated
         self._state_file = state_file
         self._settings = {"iterations": 100, "workers": 1, "replan_time_limit": 2, "time_limit": 2, **settings}

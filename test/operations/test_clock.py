@@ -81,7 +81,8 @@ def test_telemetry_is_still_followed_when_only_the_clock_has_died(station, line)
     for step in range(1, 41):
         desk.now = frozen + step / 2
         uav = desk.where(line.fleet[0])
-        stamp, desk.now = desk.now, frozen
+        stamp = desk.now
+        desk.now = frozen
         desk.wall += 0.5
         desk.send(uav, stamp=stamp, partial=True)
         desk.planner.step()

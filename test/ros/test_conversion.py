@@ -94,7 +94,9 @@ def test_a_plan_survives_its_message():
 def test_a_wgs84_heading_is_measured_from_true_east():
     frame = LocalFrame(GeoPoint(80, 0))
     status = uav_message(FULL_UAV, frame)
-    status.position_latitude, status.position_longitude, status.heading = 80.0, 3.0, math.pi / 2
+    status.position_latitude = 80.0
+    status.position_longitude = 3.0
+    status.heading = math.pi / 2
     pole = frame.to_local(GeoPoint(90, 0))
     flying = uav_from(status, frame).airborne
     assert flying.heading == pytest.approx(math.atan2(pole.y - flying.position.y, -flying.position.x), abs=1e-3)

@@ -23,7 +23,8 @@ from murarp_planner.ros.names import LATCHED
 from murarp_planner.srv import Plan
 
 QUICK = {"workers": 1, "iterations": 300, "time_limit": 60}
-SPEED, RADIUS = 20.0, 80.0
+SPEED = 20.0
+RADIUS = 80.0
 PLACES = {"a": (900.0, 100.0), "b": (600.0, 900.0), "c": (-300.0, 700.0), "far": (90e3, 0.0)}
 
 
@@ -115,7 +116,8 @@ def test_the_fixed_fields_alone_give_a_flyable_latched_path(start_node, client, 
 
 def test_bad_input_gets_a_code_and_changes_nothing(start_node, client, ros_node, listen, namespace, wait_until):
     node = start_node("node", **QUICK)
-    plans, diagnostics = listen(MissionPlan, "mission_plan", LATCHED), listen(DiagnosticArray, "/diagnostics")
+    plans = listen(MissionPlan, "mission_plan", LATCHED)
+    diagnostics = listen(DiagnosticArray, "/diagnostics")
     assert refusal(client).code == ErrorCode.NO_TARGETS
     client.publish({"targets": targets()})
     assert refusal(client).code == ErrorCode.NO_FLEET
@@ -187,7 +189,8 @@ def test_the_node_answers_while_it_plans_and_can_be_cancelled_or_interrupted(
     start_node, client, ros_node, listen, call, namespace, wait_until
 ):
     node = start_node("node", workers=1)
-    plans, diagnostics = listen(MissionPlan, "mission_plan", LATCHED), listen(DiagnosticArray, "/diagnostics")
+    plans = listen(MissionPlan, "mission_plan", LATCHED)
+    diagnostics = listen(DiagnosticArray, "/diagnostics")
     action = ActionClient(ros_node, PlanMission, "plan_mission")
     wait_until(action.server_is_ready)
 

@@ -75,7 +75,8 @@ def test_the_simulated_fleet_flies_the_mountains_through_every_mishap(
     options = {"state_file": tmp_path / "state.json", "use_sim_time": True, "auto_replan": True, "fleet_timeout": 1e6}
     options |= {"upload_time": 0.5, "silence_timeout": 5, "replan_interval": 300, **QUICK, "replan_time_limit": 0.3}
     paths = {uav.id: listen(Path, f"{uav.id}/path", LATCHED) for uav in site.fleet}
-    plans, fleets = listen(MissionPlan, "mission_plan", LATCHED), listen(FleetStatus, "fleet_status", LATCHED)
+    plans = listen(MissionPlan, "mission_plan", LATCHED)
+    fleets = listen(FleetStatus, "fleet_status", LATCHED)
     planner = start_node("node", **options)
     client.wait_until_ready()
     wait_until(lambda: (Alarm.CLOCK, "") in alarms(statuses))
@@ -115,7 +116,8 @@ def test_the_simulated_fleet_flies_the_mountains_through_every_mishap(
     said = capsys.readouterr().err
     assert all(re.search(f"lacks {part}.*: kept", said) for part in (".*'fire'", "the separation", "the terrain"))
     spare = fleet_message([replace(site.fleet[0], id="spare")], frame)
-    spare.partial, spare.uavs[0].endurance = True, math.nan
+    spare.partial = True
+    spare.uavs[0].endurance = math.nan
     client.publish({"fleet_status": early})
     client.publish({"fleet_status": spare})
     before = plans[-1].header.stamp
@@ -222,7 +224,8 @@ def test_protections_are_lifted_on_the_ground_with_a_word_and_in_the_air_only_on
     assert said == ["the scenario removes the no-fly zone 'fire'"]
     flying = fleet_message([PLANE], None)
     flying.header.stamp = stamp_at(time.time())
-    flying.uavs[0].airborne, flying.uavs[0].position.y = True, -5000.0
+    flying.uavs[0].airborne = True
+    flying.uavs[0].position.y = -5000.0
     client.publish({"fleet_status": flying})
     assert (closed_after(LINE), closed_after(LINE, lift_protections=True)) == (True, False)
     unused = "the scenario's fleet does not count for those that telemetry shows in the air: one"
@@ -254,7 +257,8 @@ def test_a_uav_whose_battery_gauge_fails_in_the_air_is_still_steered(start_node,
     client.publish_scenario(LINE)
     for north, left in ((-3000.0, 700.0), (-5000.0, math.nan)):
         message = fleet_message([replace(PLANE, airborne=Airborne(Point(0, north), 0), endurance_left=700)], None)
-        message.header.stamp, message.uavs[0].endurance = stamp_at(time.time()), left
+        message.header.stamp = stamp_at(time.time())
+        message.uavs[0].endurance = left
         client.publish({"fleet_status": message})
         plan = client.plan()
     assert plan.routes[0].waypoints[0].y == pytest.approx(-5000)
@@ -287,7 +291,8 @@ def test_collected_profit_is_what_the_passes_add_to_chance_seen(start_node, clie
 
 def test_a_renamed_node_with_its_own_frame_is_found_and_gives_its_origin(start_node, client, listen, wait_until):
     start_node("node", "--ros-args", "-r", "__node:=survey", frame_id="site_enu", **QUICK)
-    fixes, pictures = listen(NavSatFix, "origin", LATCHED), listen(MarkerArray, "markers", LATCHED)
+    fixes = listen(NavSatFix, "origin", LATCHED)
+    pictures = listen(MarkerArray, "markers", LATCHED)
     origin = GeoPoint(33.2, 103.8)
     client.publish_scenario(replace(LINE, origin=origin))
     plan = client.plan()

@@ -181,7 +181,8 @@ def test_nothing_that_was_acknowledged_is_lost_in_kill_9(start_node, client, sta
     node.kill()
     node.wait()
 
-    plans, paths = listen(MissionPlan, "mission_plan", LATCHED), listen(Path, "one/path", LATCHED)
+    plans = listen(MissionPlan, "mission_plan", LATCHED)
+    paths = listen(Path, "one/path", LATCHED)
     node = start_node("node", state_file=state, **QUICK)
     assert wait_until(lambda: plans)[-1] == before
     assert wait_until(lambda: paths)[-1] == path_before

@@ -42,7 +42,10 @@ class FlownVisit(NamedTuple):
 
 @dataclass(slots=True)
 class UavTracker:
-    """The names of the fields are keys of the state file."""
+    """`progress` is a time of the route, counted from its plan's time zero. Other times are on the mission's clock.
+
+    The names of the fields are keys of the state file.
+    """
 
     uav: Uav  # as last reported
     heard: float  # when that was true

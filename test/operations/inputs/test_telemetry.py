@@ -80,7 +80,8 @@ def test_a_clock_offset_is_named_before_the_launch_and_costs_nothing_after_it(st
 
 
 def test_a_status_that_is_repeated_with_its_stamp_from_the_future_is_no_sign_of_life(flying):
-    last, stamp = flying.where(flying.scenario.fleet[0]), flying.now + 120
+    last = flying.where(flying.scenario.fleet[0])
+    stamp = flying.now + 120
     flying.fly(11.5, lambda uavs: flying.send(last, stamp=stamp, partial=True))
     assert ("SILENT", "plane") in flying.alarms
 
@@ -105,7 +106,8 @@ def test_a_clock_that_is_set_in_flight_silences_nobody(flying, before, after):
 
 def test_a_message_from_before_a_clock_was_set_back_is_still_an_old_one(flying, line):
     flying.fly(5, lambda uavs: flying.send(*uavs, stamp=flying.now + 120))
-    old, stamp = [flying.where(uav) for uav in line.fleet], flying.now + 120
+    old = [flying.where(uav) for uav in line.fleet]
+    stamp = flying.now + 120
     flying.fly(5)
     assert not flying.send(*old, stamp=stamp)
 

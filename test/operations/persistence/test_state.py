@@ -41,7 +41,9 @@ def test_a_resumed_mission_goes_on_exactly_as_it_would_have(over_hills):
     desk = over_hills
     desk.fly(2.5)
     desk.wait(2.5)
-    before, inputs, settings = desk.mission, SavedInputs.of(desk.inputs), desk.planner.settings
+    before = desk.mission
+    inputs = SavedInputs.of(desk.inputs)
+    settings = desk.planner.settings
     published = len(desk.paths)
     desk.restart()
 
@@ -49,7 +51,8 @@ def test_a_resumed_mission_goes_on_exactly_as_it_would_have(over_hills):
     assert SavedInputs.of(desk.inputs) == inputs
     for part in ("pass_log", "trackers", "observations"):
         assert getattr(desk.mission, part) == getattr(before, part)
-    current, terrain = desk.mission.current, before.current.scenario.terrain
+    current = desk.mission.current
+    terrain = before.current.scenario.terrain
     assert replace(current, scenario=replace(current.scenario, terrain=terrain)) == before.current
     assert (current.scenario.terrain.elevations == terrain.elevations).all()
     assert prepare_problem(desk.mission, desk.now, 4).scenario == prepare_problem(before, desk.now, 4).scenario
@@ -58,8 +61,10 @@ def test_a_resumed_mission_goes_on_exactly_as_it_would_have(over_hills):
 
 @pytest.mark.parametrize("fate", ["gone", "replaced"])
 def test_without_its_terrain_a_mission_keeps_its_routes_and_rings(over_hills, tmp_path, fate):
-    desk, file = over_hills, tmp_path / "ground.tif"
-    flown, content = desk.paths[-1].plan, file.read_bytes()
+    desk = over_hills
+    file = tmp_path / "ground.tif"
+    flown = desk.paths[-1].plan
+    content = file.read_bytes()
     file.unlink()
     if fate == "replaced":
         make_site(random.Random(4), tmp_path)

@@ -14,7 +14,8 @@ from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.operations.simulation.driver import SimulatedMission
 
 FLAT = Terrain(elevations=np.zeros((140, 140)), corner=Point(-6000, -6000), spacing=100)
-NEW, BEYOND = Target("new", Point(0, 1500), 1000), Target("beyond", Point(50_000, 0))
+NEW = Target("new", Point(0, 1500), 1000)
+BEYOND = Target("beyond", Point(50_000, 0))
 OVER_THE_COPTER = NoFlyZone(id="heliport", center=Point(300, 0), radius=20)
 
 

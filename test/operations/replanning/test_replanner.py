@@ -201,7 +201,8 @@ def test_an_empty_plan_says_why(station, line, change, why):
 
 
 def test_requests_succeed_in_a_gusty_wind_and_a_sweep_of_winds_is_taken_exactly(station, line):
-    desk, rng = station(line), random.Random(0)
+    desk = station(line)
+    rng = random.Random(0)
 
     def gusts(uavs):
         desk.inputs.take_wind(Wind(rng.gauss(6, 1.5), 200), MessageInfo(sent=desk.wall))
@@ -225,7 +226,8 @@ def test_a_long_request_gives_way_to_an_emergency(flying):
 
 
 def test_a_slow_and_noisy_anemometer_replaces_no_plan(station, line):
-    desk, rng = station(replace(line, wind=Wind(4, 200, 1))), random.Random(2)
+    desk = station(replace(line, wind=Wind(4, 200, 1)))
+    rng = random.Random(2)
     for step in range(60):
         desk.inputs.take_wind(Wind(rng.gauss(4, 0.5), rng.gauss(200, 5), 1), MessageInfo(sent=desk.wall))
         desk.planner.settings = replace(desk.planner.settings, auto_replan=step >= 4)  # once there is a mean

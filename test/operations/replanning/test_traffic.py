@@ -106,7 +106,8 @@ def test_a_conflict_that_cannot_be_avoided_is_listed_once():
     scenario = Scenario([flying], [], separation=ONE_LAYER)
     traffic = [straight("x", 0, 0, math.pi, 10, 300)]
     _, result = cleared(scenario, traffic)
-    ((conflict,), (warning,)) = result.conflicts, result.warnings
+    (conflict,) = result.conflicts
+    (warning,) = result.warnings
     assert (conflict.uav, conflict.other, conflict.time) == ("a", "x", pytest.approx(97, abs=0.3))
     assert warning.startswith("a and x lose separation")
     assert clear_of_traffic(scenario, result, traffic) == result

@@ -75,7 +75,8 @@ def test_replanning_in_wind_among_zones_over_hills_brings_everyone_home_apart(si
     scenario = site(seed, vehicle={"climb_rate": 3, "sink_rate": 2, "takeoff_time": 5}, **sky)
     scenario = from_file(scenario)
     run = SimulatedMission(scenario, REPLANNING, seed=seed, step=4).launch(first_plan(scenario))
-    fleet, ground = run.fleet, scenario.terrain.elevation
+    fleet = run.fleet
+    ground = scenario.terrain.elevation
     flown = {name: [] for name in fleet.uavs}
     while (start := fleet.time) < run.fly(until=run.elapsed + 1).fleet.time:
         for name, vehicle in fleet.uavs.items():
@@ -118,11 +119,8 @@ def test_a_simulated_mission_gets_the_fallback_as_the_node_does(site, first_plan
         return plan(replan.scenario, **options)
 
     scenario = site()
-    run = SimulatedMission(scenario, REPLANNING, verdicts=False, solver=fails_with_targets)
-    run.launch(first_plan(scenario))
-    run.planner.settings = replace(run.planner.settings, auto_replan=False)
-    run.fly(until=60)
-    run.planner.settings = replace(run.planner.settings, auto_replan=True, separation=True)  # the routes are now unsafe
+    run = SimulatedMission(scenario, BLIND, solver=fails_with_targets).launch(first_plan(scenario)).fly(until=60)
+    run.planner.settings = replace(REPLANNING, separation=True)  # the routes are now unsafe
     run.fly(until=62)
     assert run.plan_changes == 1
     assert "straight back, because a whole plan failed" in run.planner.monitor.mission.current.plan.warnings[0]

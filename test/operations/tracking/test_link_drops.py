@@ -37,7 +37,8 @@ def test_a_launch_waits_for_a_silent_uav_that_is_flying_on(station, line):
     relief = replace(RELIEF, home=Point(1500, 0))
     desk.fly(13, lambda uavs: desk.send(relief, partial=True) if desk.now > 1051 else None)
 
-    old, new = desk.paths[0].paths["plane"], desk.paths[-1].paths["relief"]
+    old = desk.paths[0].paths["plane"]
+    new = desk.paths[-1].paths["relief"]
     assert desk.paths[-1].plan.route("relief").launch_delay > 0
     assert least_distance(old, new) > 60
 

@@ -20,7 +20,8 @@ TARGETS = tuple(Target(f"t{i}", Point(1000 * i, 0), 10) for i in (1, 2, 3))
 
 class Desk:
     def __init__(self, uav=UAV):
-        self.uav, self.mission = uav, MissionState()
+        self.uav = uav
+        self.mission = MissionState()
         self.scenario = Scenario([uav], TARGETS, revisit_threshold=0.5)
         self.mission.update(self.scenario, {"a": 0.0}, 0.0)
         self.replan(0)
@@ -228,7 +229,8 @@ def test_a_way_back_that_comes_to_outlast_the_battery_is_planned_again_once(desk
 
 
 def test_a_plan_that_takes_effect_after_a_uavs_landing_still_watches_its_battery():
-    mission, other = MissionState(), replace(UAV, id="b", endurance=9000, landing=Point(0, 50_000))
+    mission = MissionState()
+    other = replace(UAV, id="b", endurance=9000, landing=Point(0, 50_000))
 
     def report(time, left):
         flying = replace(UAV, airborne=Airborne(Point(10 * time, 0), 0.0), endurance_left=left)
@@ -249,7 +251,8 @@ def test_a_plan_that_takes_effect_after_a_uavs_landing_still_watches_its_battery
 
 
 def test_a_launch_long_after_the_plan_is_not_taken_for_its_landing():
-    uav, mission = replace(UAV, landing=None), MissionState()
+    uav = replace(UAV, landing=None)
+    mission = MissionState()
     scenario = Scenario([uav], TARGETS, revisit_threshold=0.5)
     mission.update(scenario, {}, 0.0)
     adopt_plan(mission, prepare_problem(mission, 0, 5), plan(scenario, iterations=100, workers=1), 0.0)

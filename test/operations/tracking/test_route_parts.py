@@ -19,10 +19,13 @@ def test_a_portion_is_the_same_flight_on_another_clock(routes):
     rng = np.random.default_rng(0)
     for route in routes * 20:
         start, end = np.sort(rng.uniform(0, route.duration, 2))
-        part, times = route_parts.portion(route, start, end), np.linspace(0, end - start, 50)
-        cut, whole = route_at(part, times), route_at(route, start + times)
+        part = route_parts.portion(route, start, end)
+        times = np.linspace(0, end - start, 50)
+        cut = route_at(part, times)
+        whole = route_at(route, start + times)
         np.testing.assert_allclose([cut.x, cut.y, cut.z], [whole.x, whole.y, whole.z], atol=1e-3)
-        before, after = route_parts.portion(route, 0, start), route_parts.portion(route, end)
+        before = route_parts.portion(route, 0, start)
+        after = route_parts.portion(route, end)
         assert before.visits + part.visits + after.visits == route.visits
         assert before.length + part.length + after.length == pytest.approx(route.length)
 
@@ -47,7 +50,8 @@ def test_a_portion_of_a_route_with_a_lead_in_measures_its_distances_from_its_own
     for route in routes:
         rest = route_parts.portion(route, 60)
         joined = route_parts.led_into(route_parts.portion(route, 50, 60), rest)
-        cut, direct = route_parts.portion(joined, 20), route_parts.portion(route, 80)
+        cut = route_parts.portion(joined, 20)
+        direct = route_parts.portion(route, 80)
         assert [w.distance for w in cut.waypoints] == pytest.approx([w.distance for w in direct.waypoints], abs=1e-3)
         assert [h.distance for h in cut.heights] == pytest.approx([h.distance for h in direct.heights], abs=1e-3)
 
@@ -66,6 +70,7 @@ def test_the_rest_of_a_route_still_waits_for_its_launch(routes):
     for route in routes:
         rest = route_parts.rest_from(delayed(route, 30), 10)
         times = np.linspace(0, route.duration, 50)
-        later, first = route_at(rest, times + 20), route_at(route, times)
+        later = route_at(rest, times + 20)
+        first = route_at(route, times)
         assert (rest.launch_delay, rest.duration) == pytest.approx((20, route.duration))
         np.testing.assert_allclose([later.x, later.y, later.z], [first.x, first.y, first.z], atol=1e-3)
