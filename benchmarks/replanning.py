@@ -147,7 +147,7 @@ def speed(seeds: int) -> None:
 
     namespace = demo.isolate()
     limit = NodeSettings().replan_time_limit
-    print(f"| Sky, {seeds} moments | Median | Longest | Profit against a 5 s search |\n|---|---|---|---|")
+    print(f"| Conditions, {seeds} moments | Median | Longest | Profit against a 5 s search |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         still = replace(site(), origin=ORIGIN)
         real = with_wind_zones_and_terrain(still, Path(folder))

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.sky import synthetic
-from benchmarks.sky.measure import breaches
-from benchmarks.sky.trimming import trim
+from benchmarks.airspace import synthetic
+from benchmarks.airspace.measure import breaches
+from benchmarks.airspace.trimming import trim
 from murarp_planner import Airborne, NoFlyZone, Point, Scenario, Separation, Target, Uav, Wind, plan
 from murarp_planner.geometry.trajectory import route_at
 

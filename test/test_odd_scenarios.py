@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.sky import synthetic
+from benchmarks.airspace import synthetic
 from murarp_planner import Airborne, Point, Scenario, Separation, Target, Uav, Wind, plan, validate
 
 

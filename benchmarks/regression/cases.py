@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from benchmarks.sky import synthetic
+from benchmarks.airspace import synthetic
 from murarp_planner import Airborne, Plan, Point, Scenario, Separation, Uav, UavType, Wind, plan, sample_route
 
 _HALF_WIDTH = 4000.0  # m

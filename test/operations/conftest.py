@@ -29,7 +29,7 @@ def search():
 def site():
     """`site(seed)` is a plane and a multirotor that cannot see all of 16 targets. `craft` changes both."""
 
-    def make(seed=0, vehicle=None, **sky):
+    def make(seed=0, vehicle=None, **environment):
         rng = random.Random(seed)
         vehicle = {"reserve": 0.05, **(vehicle or {})}
         targets = [
@@ -40,7 +40,7 @@ def site():
             Uav("plane", Point(0, 0), 20, 60, 500, 0.3, **vehicle),
             Uav("copter", Point(300, 0), 12, 0, 600, 0.2, type="multirotor", corner_time=3, **vehicle),
         )
-        return Scenario(fleet, targets, **sky)
+        return Scenario(fleet, targets, **environment)
 
     return make
 

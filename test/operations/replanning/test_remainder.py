@@ -171,12 +171,12 @@ def test_a_remainder_that_may_hit_the_ground_is_not_preferred_to_one_that_will_n
 def test_a_launch_waits_for_a_remainder_that_the_search_did_not_know():
     flying = replace(COPTER, landing=Point(0, 0), airborne=Airborne(Point(2000, 3000), -math.pi / 2, 120))
     parked = replace(COPTER, id="v", home=Point(2000, -2200), landing=Point(2000, 2500))
-    sky = Scenario([flying, parked], [Target("far", Point(2000, 2400))], separation=Separation(layers=1))
+    scenario = Scenario([flying, parked], [Target("far", Point(2000, 2400))], separation=Separation(layers=1))
     rest = quick(Scenario([flying], [Target("old", Point(2000, 0))])).routes[0]
-    found = quick(replace(sky, fleet=[replace(flying, endurance_left=10), parked]))
+    found = quick(replace(scenario, fleet=[replace(flying, endurance_left=10), parked]))
     alarmed = replace(found.routes[0], relaxations=(Relaxation("final_approach"),))
-    result = with_safer_remainders(sky, replace(found, routes=(alarmed, found.routes[1])), {"u": rest})
+    result = with_safer_remainders(scenario, replace(found, routes=(alarmed, found.routes[1])), {"u": rest})
     assert result.routes[0].segments == rest.segments
     assert (found.routes[1].launch_delay, result.conflicts) == (0, ())
     assert result.routes[1].launch_delay > 0
-    validate(sky, result)
+    validate(scenario, result)

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.sky import synthetic
-from benchmarks.sky.measure import breaches
+from benchmarks.airspace import synthetic
+from benchmarks.airspace.measure import breaches
 from murarp_planner import (
     Airborne,
     InvalidPlanError,

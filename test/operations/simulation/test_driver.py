@@ -71,8 +71,13 @@ def hills():
 @pytest.mark.parametrize("seed", range(3))
 def test_replanning_in_wind_among_zones_over_hills_brings_everyone_home_apart(site, first_plan, from_file, seed):
     zone = NoFlyZone(id="heliport", center=Point(-500, 1200), radius=300, clearance=20)
-    sky = {"wind": Wind(4, 110 * seed, 0.5), "no_fly_zones": [zone], "terrain": hills(), "separation": Separation()}
-    scenario = site(seed, vehicle={"climb_rate": 3, "sink_rate": 2, "takeoff_time": 5}, **sky)
+    environment = {
+        "wind": Wind(4, 110 * seed, 0.5),
+        "no_fly_zones": [zone],
+        "terrain": hills(),
+        "separation": Separation(),
+    }
+    scenario = site(seed, vehicle={"climb_rate": 3, "sink_rate": 2, "takeoff_time": 5}, **environment)
     scenario = from_file(scenario)
     run = SimulatedMission(scenario, REPLANNING, seed=seed, step=4).launch(first_plan(scenario))
     fleet = run.fleet

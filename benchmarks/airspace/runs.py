@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.sky import synthetic
-from benchmarks.sky.measure import breaches, sample, time_in_wind
-from benchmarks.sky.trimming import trim
+from benchmarks.airspace import synthetic
+from benchmarks.airspace.measure import breaches, sample, time_in_wind
+from benchmarks.airspace.trimming import trim
 from benchmarks.solver.tables import gain, table
 from murarp_planner import Plan, Scenario, Separation, Wind, plan, warm_up
 
@@ -78,7 +78,7 @@ def blind(seeds: Sequence[int]) -> str:
         ranked = sorted(pairs, key=lambda pair: pair.ours / pair.trimmed)
         extremes = (gain(pair.ours, pair.trimmed) for pair in (ranked[0], ranked[-1]))
         rows.append((name, f"{trimmed:.1f}", f"{ours:.1f}", gain(ours, trimmed), *extremes))
-    return table("Mean expected profit.", ("Sky", "Blind, trimmed", "Ours", "Gain", "Least", "Most"), rows)
+    return table("Mean expected profit.", ("Conditions", "Blind, trimmed", "Ours", "Gain", "Least", "Most"), rows)
 
 
 def large_scenario(seed: int) -> Scenario:

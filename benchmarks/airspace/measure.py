@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from benchmarks.sky.synthetic import zone_shape
+from benchmarks.airspace.synthetic import zone_shape
 from murarp_planner import Plan, RouteStatus, Scenario, Trajectory, Uav, sample_route
 
 _STEP = 0.1  # s

@@ -2,12 +2,12 @@
 
 import argparse
 
-from benchmarks.sky.runs import blind, home, scale
+from benchmarks.airspace.runs import blind, home, scale
 
 
 def main() -> None:
     benchmarks = {"home": (home, 20), "blind": (blind, 10), "scale": (scale, 1)}
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.sky", description=__doc__)
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.airspace", description=__doc__)
     names = "; ".join(f"{name}: {run.__doc__}" for name, (run, _) in benchmarks.items())
     parser.add_argument("benchmark", choices=benchmarks, help=names.replace("%", "%%"))
     parser.add_argument("--seeds", type=int, nargs="+", help="the scenarios to generate (default: as in the docs)")
