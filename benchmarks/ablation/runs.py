@@ -1,7 +1,6 @@
-"""Runs the solver with some parts switched off, for the same processor time as with all."""
+"""Runs the solver with some parts switched off."""
 
-import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -9,23 +8,21 @@ from benchmarks.ablation.parts import PARTS
 from murarp_planner import Scenario, plan
 from murarp_planner.solver.parameters import DEFAULT_PARAMETERS
 
-WHOLE = ""  # the variant in which nothing is switched off
-_PILOT_ITERATIONS = 3000
-
 
 class Run(NamedTuple):
-    variant: str  # the names of the parts that were off, joined by "+"
     instance: str
+    seconds: float  # the time limit
     seed: int
+    is_off: dict[str, bool]  # per factor: the name of a part, or of several joined by "+"
     profit: float
-    seconds: float  # of processor time
 
 
 @contextmanager
-def switched_off(variant: str) -> Iterator[None]:
+def switched_off(factors: Iterable[str]) -> Iterator[None]:
     changes: dict[str, float] = {}
-    for part in filter(None, variant.split("+")):
-        changes |= PARTS[part]
+    for factor in factors:
+        for part in factor.split("+"):
+            changes |= PARTS[part]
     defaults = {name: getattr(DEFAULT_PARAMETERS, name) for name in changes}
     for name, value in changes.items():
         setattr(DEFAULT_PARAMETERS, name, value)
@@ -36,31 +33,7 @@ def switched_off(variant: str) -> Iterator[None]:
             setattr(DEFAULT_PARAMETERS, name, value)
 
 
-class InstanceRunner:
-    """Limits runs by iterations, at the speed that the variant has shown so far.
-
-    A time limit would count the wall clock, and so depend on what else the machine is doing.
-    """
-
-    def __init__(self, name: str, scenario: Scenario, seconds: float) -> None:
-        self._name = name
-        self._scenario = scenario
-        self._seconds = seconds
-        self._iterations: dict[str, float] = {}  # per variant, that fill the time
-
-    def run(self, variant: str, seed: int) -> Run:
-        if not self._iterations:
-            self._iterations[WHOLE] = _PILOT_ITERATIONS
-            for _ in range(2):  # the first pilot is mostly set-up
-                self._iterations[WHOLE] *= self._seconds / self._timed(WHOLE, seed).seconds
-        self._iterations.setdefault(variant, self._iterations[WHOLE])
-        run = self._timed(variant, seed)
-        self._iterations[variant] *= (self._seconds / run.seconds) ** 0.5  # half the correction, since times are noisy
-        return run
-
-    def _timed(self, variant: str, seed: int) -> Run:
-        iterations = max(1, round(self._iterations[variant]))
-        started = time.process_time()
-        with switched_off(variant):
-            result = plan(self._scenario, iterations=iterations, seed=seed, workers=1)
-        return Run(variant, self._name, seed, result.expected_profit, time.process_time() - started)
+def run_once(instance: str, scenario: Scenario, seconds: float, seed: int, is_off: dict[str, bool]) -> Run:
+    with switched_off(factor for factor, off in is_off.items() if off):
+        result = plan(scenario, time_limit=seconds, seed=seed, workers=1)
+    return Run(instance, seconds, seed, is_off, result.expected_profit)
