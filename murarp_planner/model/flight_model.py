@@ -9,9 +9,6 @@ GLIDE_SLOPE = math.tan(math.radians(4.8))
 
 # A battery that has rested shows more charge than it did under load, but not by this share of a full one.
 _FRESH_BATTERY_RISE = 0.15
-# Nor does rest fill it up again. So after a short sortie, this smaller rise will do if the battery then reads full.
-_RISE_TO_FULL = 0.1
-_FULL_CHARGE = 0.98
 
 
 def is_plane(uav: Uav) -> bool:
@@ -29,5 +26,4 @@ def hovers(uav: Uav) -> bool:
 
 def is_fresh_battery(charge_before: float, charge_now: float) -> bool:
     """Whether a rise in charge on the ground means a new battery. Both are shares of a full one."""
-    least_rise = _RISE_TO_FULL if charge_now >= _FULL_CHARGE else _FRESH_BATTERY_RISE
-    return charge_now > charge_before + least_rise
+    return charge_now > charge_before + _FRESH_BATTERY_RISE

@@ -17,6 +17,7 @@ GROUND, AIR = False, True
         pytest.param([(300, AIR, 0.6), (400, AIR, None)], 500, id="after a restart it counts on from the battery"),
         pytest.param([(300, AIR, None)], 0, id="with nothing to go by the vehicle is called home"),
         pytest.param([(0, GROUND, 1.0), (600, AIR, 0.5), (601, GROUND, 0.55)], 399, id="landing charges nothing"),
+        pytest.param([(0, GROUND, 1.0), (200, AIR, 0.87), (201, GROUND, 1.0)], 799, id="nor does a rest, even to full"),
         pytest.param([(0, GROUND, 1.0), (600, AIR, 0.5), (900, GROUND, 0.95)], 950, id="a new battery does"),
         pytest.param([(0, GROUND, None), (600, AIR, None), (5, GROUND, None)], 1000, id="so does a power cycle"),
     ],

@@ -259,13 +259,3 @@ def test_a_launch_long_after_the_plan_is_not_taken_for_its_landing():
     mission.update(replace(scenario, fleet=[replace(uav, airborne=Airborne(Point(1, 0), math.pi / 2 + 0.1))]), {}, 700)
     assert [target.missed for target in mission.targets()] == [1, 1, 1]
     assert len(mission.trackers["a"].visits_left()) == 3
-
-
-def test_a_full_battery_frees_a_uav_that_landed_elsewhere_after_a_short_sortie(desk):
-    desk.report(119, 1190)
-    desk.report(120, targets=[Target("near", Point(100, 0))])  # it has used 12%
-    assert desk.replan(120, requested=True).plan.routes[0].waypoints == ()
-    desk.report(400, left=890)  # it has rested
-    assert desk.replan(400, requested=True).plan.routes[0].waypoints == ()
-    desk.report(600, left=1000)
-    assert desk.replan(600, requested=True).plan.routes[0].visits == ("near",)
