@@ -1,4 +1,5 @@
-# A mountain valley with wind, no-fly zones, terrain and separation. Written by `python -m benchmarks.airspace.mountain`.
+# A mountain valley with wind, no-fly zones, terrain and separation.
+# Written by `python -m benchmarks.airspace.mountain`.
 # SYNTHETIC: the terrain, depots, zones, targets and weights are all generated. They are not the real ground at these
 # coordinates: never fly this.
 version: 1

@@ -74,35 +74,38 @@ def _plan_once(algorithm: str) -> None:
 
 
 def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, warm_start: Plan | None) -> Plan:
+    earlier_routes = warm_start.routes if warm_start else ()
+    short_search = replace(settings, time_limit=None, iterations=_SHORT_SEARCH, workers=1)
+
+    def find_reachable(part: Scenario) -> NDArray[np.bool_]:
+        return _problem(part, Airspace(part).leg_costs(), settings.headings).reachable
+
+    def plan_briefly(part: Scenario) -> Plan:
+        return _plan(part, short_search, SearchMonitor(), warm_start)
+
     # Cruise layers come first, so that the search knows what the climb to them costs.
     lifts = assign_lifts(scenario, warm_start)
-    earlier = warm_start.routes if warm_start else ()
-    airspace = Airspace(in_layers(scenario, lifts), earlier)
+    airspace = Airspace(in_layers(scenario, lifts), earlier_routes)
     problem = _problem(scenario, airspace.leg_costs(), settings.headings)
-    reach = functools.partial(_reach, headings=settings.headings)
-    costly_layers = CostlyLayers(scenario, lifts, problem.slack >= 0, problem.reachable, reach)
+    costly_layers = CostlyLayers(
+        scenario, lifts, in_range=problem.slack >= 0, reachable=problem.reachable, find_reachable=find_reachable
+    )
     routes = _search(airspace, problem, settings, monitor, warm_start.routes if warm_start else None)
 
-    # A UAV whose layer puts targets out of its reach gives the layer up, if a short search shows that this pays.
-    short = replace(settings, time_limit=None, iterations=_SHORT_SEARCH, workers=1)
-    routes, kept_lifts = costly_layers.give_up(
-        routes, lambda alone: _plan(alone, short, SearchMonitor(), warm_start), monitor.cancelled
-    )
+    # The climb to its layer may put targets out of a UAV's reach. It gives the layer up if a brief plan for that UAV
+    # alone, without separation, shows that this pays.
+    routes, kept_lifts = costly_layers.give_up(routes, plan_briefly, monitor.cancelled)
     if kept_lifts != lifts:  # others may take over the visits that were given up, and more may lie on the new ways
-        airspace = Airspace(in_layers(scenario, kept_lifts), earlier)
+        airspace = Airspace(in_layers(scenario, kept_lifts), earlier_routes)
         lowered = _problem(scenario, airspace.leg_costs(), settings.headings)
-        routes = _search(airspace, lowered, short, SearchMonitor(cancel=monitor.cancelled), routes)
+        routes = _search(airspace, lowered, short_search, SearchMonitor(cancel=monitor.cancelled), routes)
 
     routes, conflicts = separate(scenario, airspace, routes, kept_lifts)
-    problem = replace(problem, reachable=costly_layers.reachable)
-    result = with_conflicts(scenario, _summarise(scenario, problem, routes), conflicts)
+    summary = _summarise(scenario, problem, routes, costly_layers.reachable)
+    result = with_conflicts(scenario, summary, conflicts)
     validate(scenario, result)
-    monitor.report(1.0, result.expected_profit, "refining")
+    monitor.report(1.0, result.expected_profit, "refining")  # the last stage; a fraction of 1 says that it is over
     return result
-
-
-def _reach(scenario: Scenario, headings: int | None) -> NDArray[np.bool_]:
-    return _problem(scenario, Airspace(scenario).leg_costs(), headings).reachable
 
 
 def _search(
@@ -115,8 +118,8 @@ def _search(
     """Run the solver, and build the route that each of its tours stands for."""
     if airspace.scenario.terrain:  # a target that no direct trip reaches may still lie on the way between two others
         problem = replace(problem, reachable=problem.slack.max(axis=1) >= 0)
-    earlier = None if warm_start is None else _tours(airspace.scenario, warm_start)
-    tours = _solver(settings.algorithm)(problem, settings, monitor, earlier)
+    earlier_tours = None if warm_start is None else _tours(airspace.scenario, warm_start)
+    tours = _solver(settings.algorithm)(problem, settings, monitor, earlier_tours)
     return tuple(airspace.route(index, tour.visits, tour.headings) for index, tour in enumerate(tours))
 
 
@@ -156,7 +159,7 @@ def _tours(scenario: Scenario, earlier: Sequence[Route]) -> list[Tour]:
     return tours
 
 
-def _summarise(scenario: Scenario, problem: Problem, routes: tuple[Route, ...]) -> Plan:
+def _summarise(scenario: Scenario, problem: Problem, routes: tuple[Route, ...], reachable: NDArray[np.bool_]) -> Plan:
     """The plan for these routes. It is worked out from them, since deconfliction may have taken a visit away."""
     indices = {target.id: index for index, target in enumerate(scenario.targets)}
     visited = [np.array([indices[visit] for visit in route.visits], int) for route in routes]
@@ -170,7 +173,7 @@ def _summarise(scenario: Scenario, problem: Problem, routes: tuple[Route, ...]) 
             return SkipReason.ALREADY_SEEN
         if problem.legs.closed[index]:
             return SkipReason.IN_NO_FLY_ZONE
-        return SkipReason.NOT_WORTH_IT if problem.reachable[index] else SkipReason.OUT_OF_REACH
+        return SkipReason.NOT_WORTH_IT if reachable[index] else SkipReason.OUT_OF_REACH
 
     outcomes = tuple(
         TargetOutcome(target.id, int(visits[index]), float(1 - missed[index]), why_skipped(index))

@@ -13,7 +13,8 @@ _PIXEL = 3 / 3600  # degrees, as in the 90 m global models
 _SIDE = 200  # pixels
 
 _SCENARIO = """\
-# A mountain valley with wind, no-fly zones, terrain and separation. Written by `python -m benchmarks.airspace.mountain`.
+# A mountain valley with wind, no-fly zones, terrain and separation.
+# Written by `python -m benchmarks.airspace.mountain`.
 # SYNTHETIC: the terrain, depots, zones, targets and weights are all generated. They are not the real ground at these
 # coordinates: never fly this.
 version: 1

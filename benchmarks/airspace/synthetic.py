@@ -7,8 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from murarp_planner import NoFlyZone, Point, Scenario, Target, Uav
-from murarp_planner.model.terrain import Terrain
+from murarp_planner import NoFlyZone, Point, Scenario, Target, Terrain, Uav
 
 SPEED = 20.0  # m/s, of every benchmark UAV, so that one wind is the same share of each airspeed
 

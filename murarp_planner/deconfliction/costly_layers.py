@@ -38,7 +38,10 @@ class CostlyLayers:
         reachable: Flags,
         find_reachable: FindReachable,
     ) -> None:
-        """`in_range` is the straight-line bound for each target and UAV. `reachable` is exact, but in the layers."""
+        """`in_range` says, per target and UAV, whether a trip in straight lines would fit.
+
+        `reachable` says, per target, whether some UAV can really fly the trip while it keeps to its layer.
+        """
         self._scenario = replace(scenario, separation=None)
         self._separation = scenario.separation
         self._lifts = lifts

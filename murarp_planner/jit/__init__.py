@@ -1,1 +1,1 @@
-"""What the compiled layers need from Numba: decorators, a cache that never goes stale, and data passed by pointer."""
+"""What the kernels need from Numba: decorators, a cache, structs and SIMD. See docs/maintainers/kernels.md."""

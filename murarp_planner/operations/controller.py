@@ -6,6 +6,9 @@ the clock, the settings, a background thread and a place for plans to go. One th
 1. `start`, and then `warm_up`.
 2. About ten times a second, `catch_up` and then `plan_if_due`.
 3. `plan`, `cancel` and `reset`, when the operator asks.
+4. `close`, at the end.
+
+The `async` methods wait only for the background thread. The host drives them: the node with rclpy's executor.
 """
 
 import traceback
@@ -36,7 +39,9 @@ from murarp_planner.planner import warm_up
 
 
 class MissionController(Generic[Messages]):
-    """`settings()` gives the present settings, and `change_settings` sets some by name or raises InputError.
+    """`Messages` is the form in which the host's `output` publishes a plan, such as ROS messages.
+
+    `settings()` gives the present settings, and `change_settings` sets some by name or raises InputError.
 
     `receive` hands the messages that are waiting to `monitor.inputs` and `monitor.observe`. `announce` hears of each
     new status. `topic_name` gives the name by which a message to the operator calls an input.
@@ -70,10 +75,11 @@ class MissionController(Generic[Messages]):
         """Resume the mission in `state_file`, if it holds one, and save to it from now on.
 
         `preload` loads the inputs that the host has in files. If it fails, that stops only a new mission: a saved one
-        may have UAVs in the air. Raise InputError for a bad start.
+        may have UAVs in the air. `migrate` converts the content of a version 1 file, which holds ROS messages; the
+        default only copies it. Raise InputError for a bad start.
         """
         monitor = self.monitor
-        started_with = monitor.settings()
+        start_settings = monitor.settings()
         saved = _read_state(state_file, migrate) if state_file else None
         try:
             preload()
@@ -82,7 +88,7 @@ class MissionController(Generic[Messages]):
                 raise
             monitor.log.error(f"{error}. The saved mission goes on.")
         if state_file and saved:
-            self._resume(saved, state_file, started_with)
+            self._resume(saved, state_file, start_settings)
         monitor.watch_clock()
         monitor.follow()
         if state_file:
@@ -90,9 +96,9 @@ class MissionController(Generic[Messages]):
             if write_error and not saved:
                 raise InputError(write_error)
 
-    def _resume(self, saved: SavedState, state_file: StateFile, started_with: ControllerSettings) -> None:
+    def _resume(self, saved: SavedState, state_file: StateFile, start_settings: ControllerSettings) -> None:
         monitor = self.monitor
-        restored = settings_to_restore(saved.settings, saved.started_with, started_with)
+        restored = settings_to_restore(saved.settings, saved.started_with, start_settings)
         changed = {name: value for name, value in restored.items() if value != getattr(monitor.settings(), name)}
         try:
             with located(state_file.path):

@@ -1,6 +1,6 @@
 """HGSA. It knows leg times, weights and budgets, and nothing else of flying.
 
 Read from the top down: solve.py runs the stages/, whose workers call the compiled operators/, which change the state/.
-Every tuned number is in parameters.py. paper/ is the published algorithm, kept as a baseline.
+The tuned numbers are in parameters.py. paper/ is the published algorithm, kept as a baseline.
 docs/maintainers/solver.md explains the method.
 """

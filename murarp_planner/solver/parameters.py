@@ -1,5 +1,6 @@
-"""Every tuned number of the default solver. One set serves all instances, since none has a unit of length or profit.
+"""The tuned numbers of the default solver. One set serves all instances, since none has a unit of length or profit.
 
+Constants in other modules are sizes, tolerances and timings, which were not tuned for the quality of plans.
 `python -m benchmarks.ablation` shows what each part of the search is worth.
 """
 
@@ -13,7 +14,7 @@ class SolverParameters(Struct):
 
     # Shares of the effort. The annealing stage takes what the others leave.
     pilot_share: float = 0.01  # a first short annealing, which measures the scale of profits and the search's speed
-    genetic_share: float = 0.75  # at most
+    genetic_share: float = 0.75  # at most, of what the refinement leaves
     genetic_share_if_large: float = 0.3  # where the plan has enough routes for two regions
     polish_share: float = 0.05  # the cold end of the annealing
     refinement_share: float = 0.12

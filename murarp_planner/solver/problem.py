@@ -12,7 +12,7 @@ from murarp_planner.model.legs import LegCosts
 class Problem:
     legs: LegCosts
     slack: NDArray[np.float64]  # (N, K) the most seconds that a trip to one target can leave; negative if it cannot fit
-    reachable: NDArray[np.bool_]  # (N,) some UAV can visit it
+    reachable: NDArray[np.bool_]  # (N,) False for a target that the search need not try, since no trip to it fits
     weight: NDArray[np.float64]  # (N,)
     missed: NDArray[np.float64]  # (N,) chance that a target is unseen before any visit
     sensor_error: NDArray[np.float64]  # (K,)

@@ -53,13 +53,14 @@ def solve(
 
     with WorkerPool(make_instance(problem, wanted, grids), settings, monitor, parameters) as pool:
         best = _first_plan(pool, warm_start)
-        if wanted.any():
-            end = pool.end - (parameters.refinement_share if off_grid else 0.0)
-            best, scale = _search(pool, problem, best, end)
+        if not wanted.any():
+            return exact_tours(pool, legs, best, off_grid=off_grid)
+        end_share = pool.end_share - (parameters.refinement_share if off_grid else 0.0)
+        best, scale = _search(pool, problem, best, end_share)
         pool.stage = "refining"
-        if off_grid and wanted.any():
+        if off_grid:
             return refine_off_grid(pool, problem, best, scale)
-        return exact_tours(pool, legs, best, off_grid=off_grid)
+        return exact_tours(pool, legs, best, off_grid=False)
 
 
 def _first_plan(pool: WorkerPool, warm_start: Sequence[Tour] | None) -> Solution:
@@ -74,8 +75,8 @@ def _first_plan(pool: WorkerPool, warm_start: Sequence[Tour] | None) -> Solution
     return best_of(pool.run(fill, least_seconds=_FIRST_PLAN_SECONDS))
 
 
-def _search(pool: WorkerPool, problem: Problem, first_plan: Solution, end: float) -> tuple[Solution, Scale]:
-    """Run the genetic and the annealing stage, until the share `end` of the effort is used."""
+def _search(pool: WorkerPool, problem: Problem, first_plan: Solution, end_share: float) -> tuple[Solution, Scale]:
+    """Run the genetic and the annealing stage, until `end_share` of the effort is used."""
     parameters = pool.parameters
     breeder = Breeder(pool.instance, problem.slack >= 0, parameters)
     scale = scale_of(first_plan, pool.instance, parameters)
@@ -86,15 +87,15 @@ def _search(pool: WorkerPool, problem: Problem, first_plan: Solution, end: float
     scale = scale_of(best, pool.instance, parameters)
     is_large = most_regions(best, parameters) > 1
     genetic_share = parameters.genetic_share_if_large if is_large else parameters.genetic_share
-    best = evolve(pool, breeder, pilots, scale, genetic_share * end)
+    best = evolve(pool, breeder, pilots, scale, genetic_share * end_share)
 
     pool.stage = "annealing"
-    share = end - parameters.polish_share - pool.used
-    cooling = HOT_COOLING if share > parameters.reheat_share * end else WARM_COOLING
+    share = end_share - parameters.polish_share - pool.used
+    cooling = HOT_COOLING if share > parameters.reheat_share * end_share else WARM_COOLING
     best = anneal_plan(pool, best, share, scale, cooling)
 
     scale = scale_of(best, pool.instance, parameters)
-    best = anneal_plan(pool, best, end - pool.used, scale, POLISH_COOLING)
+    best = anneal_plan(pool, best, end_share - pool.used, scale, POLISH_COOLING)
     return best, scale
 
 
@@ -112,7 +113,7 @@ def _heading_count(
         return settings.headings
 
     places = legs.positions[: len(wanted)][wanted]
-    count = INT_LANES  # fewer would take as long
+    count = INT_LANES  # one SIMD vector; fewer headings would be no faster
     crowded_spacing = parameters.crowded_spacing * legs.turn_radius.max()
     if 1 < len(places) <= parameters.most_crowded_targets and _median_spacing(places) < crowded_spacing:
         count *= 2

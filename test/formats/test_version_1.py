@@ -24,7 +24,7 @@ KEYS = {  # by the key that they stand under
     "scenario": ("version", "aircraft_types", "earthquake", *keys_of(api.Scenario)),
     "fleet": ("aircraft", "enabled", *BEARINGS, *keys_of(api.Uav)),
     "airborne": ("bearing_deg", *keys_of(api.Airborne)),
-    "targets": ("id", "name", "weight", "missed", *keys_of(SourceFile), *keys_of(api.TargetOutcome)),
+    "targets": (*keys_of(api.Target), *keys_of(SourceFile), *keys_of(api.TargetOutcome)),
     "earthquake": keys_of(Earthquake),
     "wind": keys_of(Wind),
     "no_fly_zones": ("holes", *keys_of(api.NoFlyZone), *keys_of(ZoneFile)),

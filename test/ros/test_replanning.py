@@ -230,8 +230,8 @@ def test_a_simulated_mission_survives_the_loss_of_a_uav_and_of_the_planner(start
     wait_until(lambda: "Resumed" in planner.output)
 
     summary = r"worth (\d+)\. Out of battery: (\w+)\."
-    profit_of_routes, crashed = wait_until(lambda: re.findall(summary, simulator.output))[0]
-    wait_until(lambda: statuses[-1].confirmed_profit >= float(profit_of_routes))
+    worth, crashed = wait_until(lambda: re.findall(summary, simulator.output))[0]
+    wait_until(lambda: statuses[-1].confirmed_profit >= float(worth))
     assert crashed == "none"
-    assert float(profit_of_routes) > 0.5 * sum(range(1, 13))
+    assert float(worth) > 0.5 * sum(range(1, 13))
     assert "Traceback" not in planner.output + simulator.output

@@ -59,7 +59,7 @@ def _wind_problems(uav: Uav, wind: Wind | None) -> list[str]:
 
 
 def find_way_home(vehicle: VehicleModel) -> bool:
-    """Whether a UAV in the air can land under its rules. This sets its landing heading and any lead-in."""
+    """Whether a UAV in the air can land under its rules. This sets its landing heading and any escape."""
     start = vehicle.uav.start
     end = vehicle.uav.end
     zone_map = vehicle.rules.zone_map

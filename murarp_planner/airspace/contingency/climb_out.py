@@ -1,4 +1,4 @@
-"""A lead-in for a plane that is too low over the terrain to turn, as just after take-off: straight ahead, climbing."""
+"""An escape for a plane that is too low over the terrain to turn, as just after take-off: straight ahead, climbing."""
 
 import math
 
@@ -48,7 +48,7 @@ def try_climb_out(vehicle: VehicleModel) -> bool:
         start_pose[CLEARANCE] = min(gain / 2, vehicle.rules.clearance)
         start_pose[EXTRA_TIME] = length / budget_speed
         if choose_landing(vehicle):
-            vehicle.lead_in = np.array([(x, y, heading, length, 0, 0)])
+            vehicle.escape_pieces = np.array([(x, y, heading, length, 0, 0)])
             return True
     start_pose[:] = original
     return False

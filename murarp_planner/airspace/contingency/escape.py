@@ -1,4 +1,4 @@
-"""A lead-in for a UAV in the air that is in a zone, or too near one to turn away: one turn, and then one straight.
+"""An escape for a UAV in the air that is in a zone, or too near one to turn away: one turn, and then one straight.
 
 A fan of turns and straights is ranked by the metres that each spends inside zones. The best that clears the terrain,
 and from whose end the UAV can land, becomes the start of its route.
@@ -29,8 +29,8 @@ _STRAIGHT_SAMPLES = 240
 _END_EVERY = 12  # samples; a straight may end there, or just where it has left the zones
 _TURNING_ROOM = 6  # turn radii that a straight may go on for, beyond what leaves the zone
 _MAX_TRIED = 300  # from each fan
-_MAX_SAMPLE_TURN = 0.01  # rad between the samples on which a lead-in is checked
-_INSIDE_PADS = 0.05  # a lead-in is in a zone if it is within this many pads of it
+_MAX_SAMPLE_TURN = 0.01  # rad between the samples on which an escape is checked
+_INSIDE_PADS = 0.05  # an escape is in a zone if it is within this many pads of it
 _CLEAR_PADS = 1.5  # and it ends at least this many away
 
 # What a metre costs, against one inside a zone.
@@ -46,18 +46,18 @@ class _Samples(NamedTuple):
 
 
 def try_escape(vehicle: VehicleModel, zones: ZoneShapes) -> bool:
-    """Give the vehicle the lead-in that is least inside zones and after which it can land. Return whether any is."""
+    """Give the vehicle the escape that is least inside zones and after which it can land. Return whether any is."""
     start_pose = vehicle.data.depots[START]
     original = start_pose.copy()
     area = zones.area(pads=_INSIDE_PADS)
     for protected in _protected_zones(vehicle, zones):
-        for pieces in _lead_ins(vehicle, zones, protected):
+        for pieces in _escapes(vehicle, zones, protected):
             samples = _sample(vehicle, pieces)
             crossed = _part_inside(area, samples)
             if not _crosses_only_what_it_must(vehicle, area, samples, crossed):
                 continue
             if _start_after(vehicle, original, pieces, samples) and choose_landing(vehicle):
-                vehicle.lead_in = pieces
+                vehicle.escape_pieces = pieces
                 vehicle.exit_zones = tuple(zone.id for zone in zones.entered(samples.x, samples.y))
                 if crossed.length:
                     vehicle.escape_note = _describe(zones, area, samples, crossed)
@@ -82,7 +82,7 @@ def _crosses_only_what_it_must(vehicle: VehicleModel, area: Any, samples: _Sampl
 
 
 def _start_after(vehicle: VehicleModel, original: Array, pieces: Array, samples: _Samples) -> bool:
-    """Move the start of the first leg from `original` to the lead-in's end, unless the terrain is in the way."""
+    """Move the start of the first leg from `original` to the escape's end, unless the terrain is in the way."""
     start_pose = vehicle.data.depots[START]
     height = original[HEIGHT]
     if vehicle.has_terrain and not vehicle.rules.risks_ground:
@@ -130,8 +130,8 @@ def _protected_zones(vehicle: VehicleModel, zones: ZoneShapes) -> Iterator[list[
     yield []
 
 
-def _lead_ins(vehicle: VehicleModel, zones: ZoneShapes, protected: list[NoFlyZone]) -> Iterator[Array]:
-    """Yield the pieces of likely lead-ins, the cheapest first. The tables have a row for each turn."""
+def _escapes(vehicle: VehicleModel, zones: ZoneShapes, protected: list[NoFlyZone]) -> Iterator[Array]:
+    """Yield the pieces of likely escapes, the cheapest first. The tables have a row for each turn."""
     radius = vehicle.radius
     x = vehicle.uav.start.x
     y = vehicle.uav.start.y
@@ -171,7 +171,7 @@ def _lead_ins(vehicle: VehicleModel, zones: ZoneShapes, protected: list[NoFlyZon
 
 
 def _sample(vehicle: VehicleModel, pieces: Array) -> _Samples:
-    """Sample a lead-in densely enough for the zones and the terrain."""
+    """Sample an escape densely enough for the zones and the terrain."""
     max_step = vehicle.map.terrain_bounds.spacing / 2 if vehicle.has_terrain else math.inf
     parts = []
     elapsed = 0.0

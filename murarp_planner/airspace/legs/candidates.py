@@ -123,4 +123,5 @@ def write_track(
     """Write a candidate's pieces, and return their number, or 0 if too many. `end_row` is a table of one pose."""
     if candidate.path_type == _DETOUR:
         return write_detour(vehicle, start, end_row, candidate.entry_portal, candidate.exit_portal, pieces)
-    return append_path(vehicle, start, end_row[0], paths, candidate.path_type, pieces, int(0.0))
+    count = int(0.0)  # a literal 0 would compile `append_path` twice
+    return append_path(vehicle, start, end_row[0], paths, candidate.path_type, pieces, count)

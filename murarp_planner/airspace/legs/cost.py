@@ -55,23 +55,26 @@ Array = NDArray[np.float64]
 @inline_kernel
 def _price_cell(vehicle: VehicleData, leg: LegWorkspace, row: int, column: int, prices_heights: bool) -> float:
     extra_time = leg.starts[row, EXTRA_TIME] + leg.ends[column, EXTRA_TIME]
+    if not extra_time < math.inf:
+        return math.inf
     detour = DETOUR_NOT_PRICED
-    while extra_time < math.inf:
+    while True:
         candidate, detour = next_candidate(vehicle, leg, row, column, detour)
         if candidate.time == math.inf:
-            break
+            return math.inf
         total = candidate.time + extra_time
         if prices_heights:
-            total += _vertical_cost(vehicle, leg, row, column, candidate)
+            total += _candidate_vertical_cost(vehicle, leg, row, column, candidate)
         if total != math.inf:
             if len(vehicle.record.pieces):
                 _build_winner(vehicle, leg, row, column, candidate)
             return total
-    return math.inf
 
 
 @inline_kernel
-def _vertical_cost(vehicle: VehicleData, leg: LegWorkspace, row: int, column: int, candidate: Candidate) -> float:
+def _candidate_vertical_cost(
+    vehicle: VehicleData, leg: LegWorkspace, row: int, column: int, candidate: Candidate
+) -> float:
     end_row = leg.ends[column : column + 1]
     cache = leg.corridor_loiters[candidate.corridor]
     return vertical_cost(vehicle, leg.origin, leg.goal, leg.starts[row], end_row, leg.paths[column], candidate, cache)

@@ -34,6 +34,7 @@ _MAX_SAMPLE = 90
 
 _STEEPNESSES = (1.0, 1.5, 2.2, 3.3, 5.0, 10.0)  # of the funnel, as multiples of the slope that a straight leg can fly
 _TOP_QUANTILES = (0.0, 0.25, 0.5, 0.7, 0.85, 0.95, 1.0)  # the share of short legs that need no more than the top
+_WASTE_PER_LOITER_SECOND = 4  # how fast the waste of whole circles is phased in
 _NEIGHBOURS = 5  # a short leg is one to so many nearest places
 _MIN_SENSOR_ERROR = 0.01  # a target that an earlier UAV takes stays worth a little, since the real routes will differ
 _TIME_PENALTY = 0.05  # of a route's value, if it uses the whole budget
@@ -54,6 +55,7 @@ def set_target_heights(vehicles: Sequence[VehicleModel], unseen_values: Array) -
     sample_size = int(np.clip(math.sqrt(_FLEET_LEGS / max(1, len(vehicles))), _MIN_SAMPLE, _MAX_SAMPLE))
     for vehicle in vehicles:
         visited = _choose_surface(vehicle, values, sample_size)
+        # An unseen value is a weight times the chance of having been missed, so it falls as that chance does.
         values[visited] = missed_after_pass(values[visited], max(vehicle.uav.sensor_error, _MIN_SENSOR_ERROR))
 
 
@@ -66,9 +68,8 @@ def _choose_surface(vehicle: VehicleModel, values: Array, sample_size: int) -> I
     sample = _promising_targets(vehicle, values, depot_distances.sum(axis=0), budget)[:sample_size]
     if not len(sample):
         return sample
-    places = np.ascontiguousarray(
-        np.concatenate([data.target_positions[sample], depots])
-    )  # one layout, one compilation
+    # An array in another memory order would make Numba compile the kernel again.
+    places = np.ascontiguousarray(np.concatenate([data.target_positions[sample], depots]))
     legs = _LegEstimates(*np.empty((3, len(places), len(places))))
     _estimate_legs(data, places, legs)
 
@@ -121,7 +122,7 @@ def _leg_times(vehicle: VehicleModel, legs: _LegEstimates, heights: Array) -> Ar
     loiters = np.maximum(for_terrain, for_height_change)
     # Circles come whole, which wastes half of one on average. That is phased in, since a short loiter may be an error.
     circle_time = 0.0 if vehicle.hovers else vehicle.circle_time
-    wasted = np.minimum(4 * loiters, circle_time / 2)
+    wasted = np.minimum(_WASTE_PER_LOITER_SECOND * loiters, circle_time / 2)
     turning = vehicle.uav.corner_time + vehicle.radius / vehicle.uav.speed
     return legs.time + turning + loiters + wasted
 

@@ -80,8 +80,8 @@ class VehicleModel:
         self.landing_heading = uav.landing_heading if rules.keeps_landing_heading else None
 
         # contingency/ may set these, as well as the landing heading and the start's pose in `data.depots`.
-        self.lead_in = np.empty((0, PIECE_COLUMNS))  # flown before the first leg, to leave a zone or to gain height
-        self.exit_zones: tuple[str, ...] = ()  # the ids of the zones that the lead-in is in
+        self.escape_pieces = np.empty((0, PIECE_COLUMNS))  # flown first, to leave a zone or to gain height
+        self.exit_zones: tuple[str, ...] = ()  # the ids of the zones that the escape is in
         self.escape_note = ""
         self.landing_note = ""
 

@@ -31,7 +31,6 @@ from murarp_planner.airspace.legs.columns import (
 from murarp_planner.airspace.legs.end_poses import is_target
 from murarp_planner.airspace.legs.paths import write_piece
 from murarp_planner.airspace.legs.terrain_clearance import (
-    UNFLYABLE,
     EndHeight,
     Loiters,
     corridor_loiters,
@@ -51,6 +50,7 @@ Array = NDArray[np.float64]
 _MAX_PIECES = 512  # a detour with more counts as unflyable over terrain
 _NO_SIDE = 0.0
 _NO_LOITERS = Loiters(0.0, 0.0)
+_NO_LIMIT = Loiters(math.inf, math.inf)
 
 
 @kernel
@@ -69,7 +69,8 @@ def vertical_cost(
     loiters = _NO_LOITERS
     by_corridor = False
     if has_terrain(vehicle.terrain):
-        # Legs between targets are by far the most, so their cells share one bound. A straight needs none.
+        # Most legs run between targets, so all cells of such a table share one bound, for the *corridor* that holds
+        # all their tracks. With no turn radius there is only one track, which is checked by itself.
         if is_target(vehicle, origin) and is_target(vehicle, goal) and vehicle.radius:
             if math.isnan(corridor_cache[START]):
                 found = corridor_loiters(vehicle, start, end, candidate.entry_portal, candidate.exit_portal)
@@ -82,7 +83,7 @@ def vertical_cost(
             count = write_track(vehicle, start, end_row, paths, candidate, pieces)
             if count == 0:
                 return math.inf
-            loiters = track_loiters(vehicle, pieces[:count], _end_height(start), _end_height(end), UNFLYABLE)
+            loiters = track_loiters(vehicle, pieces[:count], _end_height(start), _end_height(end), _NO_LIMIT)
     may_pass_low = vehicle.may_pass_low and not is_target(vehicle, origin)
     must_climb = end[DEPOT_STRAIGHT] > 0 or (is_target(vehicle, goal) and not may_pass_low)
     min_time = candidate.time * vehicle.min_nominal_share
@@ -111,11 +112,15 @@ def _place_loiters(
     if for_terrain.start + for_terrain.end == math.inf:
         return math.inf
     rise = end[HEIGHT] - start[HEIGHT]
-    needed = -rise / vehicle.sink_rate if rise < 0 else rise / vehicle.climb_rate * must_climb
+    needed = 0.0  # s for the change of height
+    if rise < 0:
+        needed = -rise / vehicle.sink_rate
+    elif must_climb:
+        needed = rise / vehicle.climb_rate
     extra = round_up_to_laps(vehicle, needed - min_time - for_terrain.start - for_terrain.end)
     for extra_at_start in (rise > 0, rise <= 0):  # the low end first: its circles help with the terrain too
-        start_loiter = for_terrain.start + extra * extra_at_start
-        end_loiter = for_terrain.end + extra * (not extra_at_start)
+        start_loiter = for_terrain.start + (extra if extra_at_start else 0.0)
+        end_loiter = for_terrain.end + (0.0 if extra_at_start else extra)
         start_side = LEFT
         if start_loiter:
             max_height = end[HEIGHT] + vehicle.sink_rate * (min_time + end_loiter)
@@ -153,8 +158,9 @@ def _loiter_side(vehicle: VehicleData, pose: Array, at_start: bool, max_height: 
     target, whose height is known to clear the ground under its circles.
     """
     if vehicle.hovers:
-        return LEFT
-    # Only the lowest lap is tested. If `max_height` is above all of it, the answer holds for the whole leg table.
+        return LEFT  # a hover needs no room, so any side will do
+    # Only the lowest lap is tested against the ground. `max_height` differs from cell to cell of the table, but it has
+    # no effect on that lap once it lies above all of it. The answer is then kept in the pose, for the other cells.
     rate = vehicle.climb_rate if at_start else vehicle.sink_rate
     lap_height = rate * lap_time(vehicle) + vehicle.clearance
     reusable = max_height >= pose[HEIGHT] + (0.0 if by_corridor else lap_height)
@@ -179,6 +185,7 @@ def _clear_side(vehicle: VehicleData, pose: Array, start: EndHeight, end: EndHei
         if not pose[column]:
             continue
         write_piece(lap[0], pose[X], pose[Y], pose[HEADING], math.tau * vehicle.radius, side / vehicle.radius)
+        # The lap must clear the ground by itself, so the limit on further loiters is none at all.
         if not test_ground or track_loiters(vehicle, lap, start, end, _NO_LOITERS).start == 0:
             return side
     return _NO_SIDE

@@ -30,7 +30,7 @@ class Piece:
 
 @dataclass
 class GroundTrack:
-    """The legs are `pieces[legs_begin:legs_end]`. The take-off or lead-in comes before, and the landing after."""
+    """The legs are `pieces[legs_begin:legs_end]`. The take-off or escape comes before, and the landing after."""
 
     pieces: list[Piece]
     legs_begin: int
@@ -50,7 +50,7 @@ def build_ground_track(vehicle: VehicleModel, visits: Sequence[int], headings: S
     uav = vehicle.uav
     recorder = LegRecorder(vehicle.data)
     nodes = [vehicle.start_node, *visits, vehicle.end_node]
-    pieces = _as_pieces(vehicle.lead_in)
+    pieces = _as_pieces(vehicle.escape_pieces)
     for leg, goal in enumerate(nodes[1:]):
         record = recorder.record(nodes[leg], goal, headings[leg], headings[leg + 1])
         if record is None:

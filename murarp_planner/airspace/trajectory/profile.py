@@ -52,8 +52,9 @@ def _follow_terrain(vehicle: VehicleModel, terrain: Terrain, samples: GroundSamp
     aim = raised_to_rates(HeightLine(samples.time, samples.ground + agl), vehicle.climb_rate, vehicle.sink_rate)
     floor = np.maximum(samples.ground + terrain.clearance, aim.height - _BELOW)
     room_under_ceiling = (terrain.ceiling or math.inf) - agl
-    roof = aim.height + np.clip(room_under_ceiling, _BELOW, _ABOVE)
-    return simplified(aim, floor, roof)
+    # The band is never narrower than this, even under a low ceiling: the profile would need a corner at every sample.
+    top = aim.height + np.clip(room_under_ceiling, _BELOW, _ABOVE)
+    return simplified(aim, floor, top)
 
 
 def _fastest_climb(vehicle: VehicleModel, duration: float) -> HeightLine:

@@ -34,7 +34,7 @@ aircraft_types:
     endurance: 3600     # s on one battery
     reserve: 0.15       # share of the endurance left unused
     sensor_error: 0.1   # chance that one pass yields no usable image
-    altitude: 120       # cruise height above home, m
+    altitude: 120       # cruise height, m: above home, or above the ground with terrain
     climb_rate: 3       # m/s
     sink_rate: 2        # m/s
     takeoff_time: 10    # s

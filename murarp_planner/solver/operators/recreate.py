@@ -17,7 +17,7 @@ from murarp_planner.solver.operators.candidates import bound_all_costs, bound_co
 from murarp_planner.solver.operators.search_state import FREE_TIME, OVERRUN_PER_UNIT, SENSOR_FACTOR, SearchState
 from murarp_planner.solver.state.labels import insertion_cost
 from murarp_planner.solver.state.objective import value_left
-from murarp_planner.solver.state.routes import BOUND_SAVING, X, Y, insert_visit, is_full, repeats_visit, visit_count
+from murarp_planner.solver.state.routes import BOUND_SAVING, X, Y, insert_visit, is_full, visit_count, would_repeat
 
 NOT_FOUND = -1
 
@@ -37,7 +37,7 @@ def _free_time(search: SearchState, uav: int) -> float:
 def _next_entry(search: SearchState, cost_offset: float) -> int:
     """The entry that may fit somewhere and has the least cost_factor * (bound + cost_offset), or NOT_FOUND."""
     candidates = search.candidates
-    limits = search.limits
+    uav_terms = search.uav_terms
     best_score = broadcast(math.inf)  # per lane
     best_start = broadcast(0.0)  # the first entry of the vector in which each lane had it
     for start in range(0, candidates.count, FLOAT_LANES):
@@ -45,8 +45,8 @@ def _next_entry(search: SearchState, cost_offset: float) -> int:
         cost = broadcast(math.inf)
         for slot in range(candidates.uav_count):
             bound = load(candidates.cost_bound, (slot, start))
-            limit = value * limits[slot, OVERRUN_PER_UNIT] + limits[slot, FREE_TIME]
-            cost = minimum(cost, where(bound <= limit, bound * limits[slot, SENSOR_FACTOR], math.inf))
+            limit = value * uav_terms[slot, OVERRUN_PER_UNIT] + uav_terms[slot, FREE_TIME]
+            cost = minimum(cost, where(bound <= limit, bound * uav_terms[slot, SENSOR_FACTOR], math.inf))
         score = (where(cost < 0, 0, cost) + cost_offset) * load(candidates.cost_factor, start)
         best_start = where(score < best_score, start, best_start)
         best_score = minimum(score, best_score)
@@ -93,7 +93,9 @@ def _pop_leg(search: SearchState, leg_count: int, bound: float) -> tuple[int, fl
 
 @kernel
 def cheapest_leg(search: SearchState, uav: int, target: int, limit: float, blink_chance: float) -> tuple[int, float]:
-    """Return the leg of a route in which a visit costs least, and that cost; or NOT_FOUND and `limit` if it exceeds it.
+    """Return the leg of a route in which a visit costs least, and that cost.
+
+    If no leg is within `limit`, return NOT_FOUND and `limit`.
 
     Legs are priced in the order of their bounds, until the next bound is above the best price. Each is overlooked with
     `blink_chance`, which varies the routes that the same ruin leads to.
@@ -105,9 +107,7 @@ def cheapest_leg(search: SearchState, uav: int, target: int, limit: float, blink
     bound = _bound_legs(search, uav, target)
     while bound <= limit and bound != math.inf:
         leg, bound = _pop_leg(search, leg_count, bound)
-        if is_revisit and (
-            repeats_visit(routes, uav, target, leg, -1) or repeats_visit(routes, uav, target, leg + 1, 1)
-        ):
+        if is_revisit and would_repeat(routes, uav, target, leg):
             continue
         if uniform(search.rng) >= blink_chance:
             cost = insertion_cost(routes.travel_times, uav, routes.stops[uav], leg, target, routes.scratch)
@@ -123,21 +123,30 @@ def _likeliest_slot(search: SearchState, entry: int) -> int:
     likeliest = 0
     lowest = math.inf
     for slot in range(candidates.uav_count):
-        bound = candidates.cost_bound[slot, entry] * search.limits[slot, SENSOR_FACTOR]
+        bound = candidates.cost_bound[slot, entry] * search.uav_terms[slot, SENSOR_FACTOR]
         if bound < lowest:
             likeliest = slot
             lowest = bound
     return likeliest
 
 
+@inline_kernel
+def _slot_at(rank: int, first_slot: int) -> int:
+    """The slots in their order, but with `first_slot` moved to the front."""
+    if rank == 0:
+        return first_slot
+    return rank - 1 if rank <= first_slot else rank
+
+
 @kernel
 def _cheapest_place(search: SearchState, entry: int, blink_chance: float) -> tuple[int, int, float]:
-    """Return the slot, or NOT_FOUND, and the leg where an entry costs least, and by how much that exceeds its bound.
+    """Find where an entry costs least. Return the slot (or NOT_FOUND), the leg, and the cost's excess over its bound.
 
-    Each exact price replaces the bound for that route, so that `_next_entry` does not expect too much of it again.
+    What is learnt of each route, its exact price or the limit that it exceeded, replaces the bound for that route. So
+    `_next_entry` does not expect too much of it again.
     """
     candidates = search.candidates
-    limits = search.limits
+    uav_terms = search.uav_terms
     target = int(candidates.target[entry])
     value = candidates.value[entry]
     first_slot = _likeliest_slot(search, entry)  # its price rules out most other routes
@@ -146,11 +155,11 @@ def _cheapest_place(search: SearchState, entry: int, blink_chance: float) -> tup
     best_cost = math.inf
     lowest_bound = math.inf
     for rank in range(candidates.uav_count):
-        slot = first_slot if rank == 0 else rank - (rank <= first_slot)  # the others follow in their order
+        slot = _slot_at(rank, first_slot)
         uav = candidates.uavs[slot]
         bound = candidates.cost_bound[slot, entry]
-        sensor_factor = limits[slot, SENSOR_FACTOR]
-        limit = _free_time(search, uav) + value * limits[slot, OVERRUN_PER_UNIT]
+        sensor_factor = uav_terms[slot, SENSOR_FACTOR]
+        limit = _free_time(search, uav) + value * uav_terms[slot, OVERRUN_PER_UNIT]
         if bound > limit or bound * sensor_factor >= best_cost:
             continue
         lowest_bound = min(lowest_bound, bound * sensor_factor)
@@ -170,7 +179,7 @@ def _insert_entry(search: SearchState, entry: int, slot: int, leg: int) -> None:
     target = int(candidates.target[entry])
     uav = candidates.uavs[slot]
     insert_visit(search.routes, uav, leg + 1, target)
-    search.limits[slot, FREE_TIME] = _free_time(search, uav)
+    search.uav_terms[slot, FREE_TIME] = _free_time(search, uav)
     bound_costs(candidates, slot, leg, leg + 2)
     value = value_left(search.routes.objective, target)
     candidates.cost_factor[entry] *= candidates.value[entry] / value  # infinite once nothing is left
@@ -189,9 +198,9 @@ def recreate(search: SearchState, cost_offset: float, overrun_per_unit: float, b
     for slot in range(candidates.uav_count):
         uav = candidates.uavs[slot]
         earned_share = pass_profit(1.0, search.instance.sensor_error[uav])
-        search.limits[slot, FREE_TIME] = _free_time(search, uav)
-        search.limits[slot, OVERRUN_PER_UNIT] = earned_share * overrun_per_unit
-        search.limits[slot, SENSOR_FACTOR] = 1 / earned_share
+        search.uav_terms[slot, FREE_TIME] = _free_time(search, uav)
+        search.uav_terms[slot, OVERRUN_PER_UNIT] = earned_share * overrun_per_unit
+        search.uav_terms[slot, SENSOR_FACTOR] = 1 / earned_share
 
     tolerated_error = search.parameters.postponing_error * cost_offset
     inserted = 0

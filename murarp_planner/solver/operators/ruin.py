@@ -10,11 +10,17 @@ from murarp_planner.solver.operators.candidates import add_uav
 from murarp_planner.solver.operators.neighbours import find_neighbours
 from murarp_planner.solver.operators.search_state import SearchState
 from murarp_planner.solver.state.objective import visiting_uav
-from murarp_planner.solver.state.routes import clear_route, node_at, remove_visits, visit_count, write_route
+from murarp_planner.solver.state.routes import (
+    BACKWARDS,
+    FORWARDS,
+    clear_route,
+    node_at,
+    remove_visits,
+    visit_count,
+    write_route,
+)
 
 _UAV_BITS = 63  # in a set of UAVs; in a larger fleet some share a bit, which only makes a ruin skip a route
-_FORWARDS = 1
-_BACKWARDS = -1
 # Rows of SearchState.drafts.
 _OWN = 0
 _OTHER = 1
@@ -104,9 +110,9 @@ def _reverse_between(search: SearchState, uav: int, position: int, other_positio
     shift = random_index(search.rng, 2)
     before = min(position, other_position) - shift
     last_reversed = max(position, other_position) - shift
-    size = _append(search, _OWN, 0, uav, 1, before, _FORWARDS)
-    size = _append(search, _OWN, size, uav, last_reversed, before + 1, _BACKWARDS)
-    size = _append(search, _OWN, size, uav, last_reversed + 1, visit_count(search.routes, uav), _FORWARDS)
+    size = _append(search, _OWN, 0, uav, 1, before, FORWARDS)
+    size = _append(search, _OWN, size, uav, last_reversed, before + 1, BACKWARDS)
+    size = _append(search, _OWN, size, uav, last_reversed + 1, visit_count(search.routes, uav), FORWARDS)
     clear_route(search.routes, uav)
     write_route(search.routes, uav, search.drafts[_OWN, :size])
 
@@ -117,15 +123,15 @@ def _exchange_parts(search: SearchState, uav: int, position: int, other: int, ot
     routes = search.routes
     last = visit_count(routes, uav)
     other_last = visit_count(routes, other)
-    size = _append(search, _OWN, 0, uav, 1, position, _FORWARDS)
+    size = _append(search, _OWN, 0, uav, 1, position, FORWARDS)
     if uniform(search.rng) < 0.5:
-        size = _append(search, _OWN, size, other, other_position, other_last, _FORWARDS)
-        other_size = _append(search, _OTHER, 0, other, 1, other_position - 1, _FORWARDS)
-        other_size = _append(search, _OTHER, other_size, uav, position + 1, last, _FORWARDS)
+        size = _append(search, _OWN, size, other, other_position, other_last, FORWARDS)
+        other_size = _append(search, _OTHER, 0, other, 1, other_position - 1, FORWARDS)
+        other_size = _append(search, _OTHER, other_size, uav, position + 1, last, FORWARDS)
     else:
-        size = _append(search, _OWN, size, other, other_position, 1, _BACKWARDS)
-        other_size = _append(search, _OTHER, 0, uav, last, position + 1, _BACKWARDS)
-        other_size = _append(search, _OTHER, other_size, other, other_position + 1, other_last, _FORWARDS)
+        size = _append(search, _OWN, size, other, other_position, 1, BACKWARDS)
+        other_size = _append(search, _OTHER, 0, uav, last, position + 1, BACKWARDS)
+        other_size = _append(search, _OTHER, other_size, other, other_position + 1, other_last, FORWARDS)
     clear_route(routes, uav)
     clear_route(routes, other)
     write_route(routes, other, search.drafts[_OTHER, :other_size])

@@ -10,7 +10,7 @@ from murarp_planner.solver.parameters import SolverParameters
 from murarp_planner.solver.state.instance import Instance
 from murarp_planner.solver.state.routes import Routes, make_routes
 
-# Columns of SearchState.limits. A visit to a target with the unseen value v may cost a UAV
+# Columns of SearchState.uav_terms. A visit to a target with the unseen value v may cost a UAV
 # FREE_TIME + OVERRUN_PER_UNIT * v ticks.
 FREE_TIME = 0
 OVERRUN_PER_UNIT = 1
@@ -44,7 +44,7 @@ class SearchState(Struct):
     forced_in: Ints  # per target, the last iteration in which it was forced into a route
     leg_bounds: Float32s  # per leg of one route
     removal_losses: Float32s  # per stop of one route
-    limits: Float32s2  # per candidate UAV
+    uav_terms: Float32s2  # per candidate UAV
     drafts: Int32s2  # the visits of two routes that are being put together
 
 
@@ -76,6 +76,6 @@ def make_search_state(instance: Instance, parameters: SolverParameters, rng: Rng
         forced_in=np.full(len(instance.weight), -1),
         leg_bounds=np.zeros(padded_capacity, np.float32),
         removal_losses=np.zeros(padded_capacity, np.float32),
-        limits=np.zeros((fleet_size, 3), np.float32),
+        uav_terms=np.zeros((fleet_size, 3), np.float32),
         drafts=np.zeros((2, 2 * capacity), np.int32),
     )

@@ -103,17 +103,9 @@ def _in_reach(problem: Problem, uav: int) -> Flags:
 
     It goes by the straight-line bound of LegCosts, and leaves out targets that are closed or can earn nothing.
     """
-    legs = problem.legs
-    target_count = len(problem.weight)
-    targets = legs.positions[:target_count]
-    start = legs.positions[target_count + 2 * uav]
-    end = legs.positions[target_count + 2 * uav + 1]
-    time_out = np.linalg.norm((targets - start) @ legs.pace[uav].T, axis=1)
-    time_back = np.linalg.norm((end - targets) @ legs.pace[uav].T, axis=1)
-    least_time = time_out + time_back + legs.drift[uav] @ (end - start)
-    fits = least_time <= legs.budget[uav] * (1 + 1e-9)
+    fits = problem.slack[:, uav] >= 0
     can_earn = (problem.weight > 0) & (problem.missed >= problem.revisit_floor)
-    return fits & can_earn & ~legs.closed
+    return fits & can_earn & ~problem.legs.closed
 
 
 def make_search(model: PaperModel, population: int, seed: int, worker: int = 0, longest_tour: int = 0) -> PaperSearch:

@@ -33,7 +33,7 @@ def anneal_plan(pool: WorkerPool, start: Solution, share: float, scale: Scale, c
 
 
 def _anneal_by_region(
-    pool: WorkerPool, best: Solution, region_count: int, end: float, scale: Scale, cooling: Cooling
+    pool: WorkerPool, best: Solution, region_count: int, end_share: float, scale: Scale, cooling: Cooling
 ) -> Solution:
     """One annealing, in rounds. In each, a worker changes only the routes of its region, and then all are merged."""
 
@@ -50,7 +50,7 @@ def _anneal_by_region(
         if pool.interrupted:
             return best
         regions = _draw_regions(pool, visits, region_count)
-        effort = pool.effort((end - pool.used) / (rounds - number))
+        effort = pool.effort((end_share - pool.used) / (rounds - number))
         round_cooling = _part_of(cooling, number, rounds)
         found = pool.run(anneal_region)
         best = best_of([best, *found])

@@ -13,16 +13,16 @@ from murarp_planner.solver.stages.worker import Worker
 from murarp_planner.solver.stages.worker_pool import WorkerPool
 
 
-def evolve(pool: WorkerPool, breeder: Breeder, pilots: list[Solution], scale: Scale, end: float) -> Solution:
+def evolve(pool: WorkerPool, breeder: Breeder, pilots: list[Solution], scale: Scale, end_share: float) -> Solution:
     """Breed from the pilots' plans and some new ones, and return the best plan.
 
-    The stage ends when the share `end` of the effort is used, or by the adaptive switch: the best stopped improving.
+    The stage ends when `end_share` of the effort is used, or by the adaptive switch: the best stopped improving.
     """
     parameters = pool.parameters
     flying_count = pilots[0].flying_count
     education = _education_share(pool, pilots[0])
     child_education = education * min(1.0, parameters.educated_routes / max(1, flying_count))
-    educations = (end - pool.used) * len(pool.workers) / education
+    educations = (end_share - pool.used) * len(pool.workers) / education
     size = int(np.clip(educations / parameters.educations_per_member, 1, parameters.largest_population))
     new_members = min(size, parameters.new_member_share * educations)
     patience = parameters.patience * max(flying_count, parameters.largest_population)
@@ -47,7 +47,7 @@ def evolve(pool: WorkerPool, breeder: Breeder, pilots: list[Solution], scale: Sc
     best = best_of(pilots)
     made = 0
     last_improvement = 0
-    while pool.used + education <= end and made - last_improvement < patience:
+    while pool.used + education <= end_share and made - last_improvement < patience:
         is_filling = made < new_members
         for solution in pool.run(make_new_member if is_filling else make_child):
             made += 1

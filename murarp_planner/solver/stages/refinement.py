@@ -55,7 +55,7 @@ def refine_off_grid(pool: WorkerPool, problem: Problem, best: Solution, scale: S
             break
         pool.instance.headings[:] = grids_through(legs, heading_count, start, rotation=number * _GOLDEN_ANGLE)
         searches_left = parameters.refinement_searches - number
-        effort = pool.effort((pool.end - pool.used) / searches_left if searches_left > 0 else 0.0)
+        effort = pool.effort((pool.end_share - pool.used) / searches_left if searches_left > 0 else 0.0)
         found = best_of(pool.run(search_on))
         has_gained = found.profit > best.profit
         if found.beats(best):

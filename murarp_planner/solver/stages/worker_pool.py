@@ -36,7 +36,7 @@ class WorkerPool:
         self.parameters = parameters
         self.workers = [Worker(instance, parameters, settings.seed, index, cache_bytes) for index in range(count)]
         self.stage = "genetic"  # for progress reports
-        self.end = 1.0 if settings.iterations else _SEARCH_SHARE  # the share of the effort at which the stages end
+        self.end_share = 1.0 if settings.iterations else _SEARCH_SHARE  # of the effort, at which the stages end
         self._monitor = monitor
         self._iterations = settings.iterations
         self._iterations_began: float | None = None  # s into the time limit

@@ -15,7 +15,7 @@ from murarp_planner.model.legs import LegCosts
 from murarp_planner.solver.leg_function import LegFunction
 from murarp_planner.solver.problem import Problem
 
-UNFLYABLE = 2**29  # ticks of a leg that cannot be flown; three of them still fit an int32
+UNFLYABLE_TICKS = 2**29  # ticks of a leg that cannot be flown; three of them still fit an int32
 PROFIT_TOLERANCE = 1024  # units; profits that differ by less are equal but for rounding
 
 # Columns of Instance.line_bound. No way over the offset (dx, dy) takes fewer ticks than
@@ -41,7 +41,7 @@ class Instance(Struct):
     profit_unit: float  # in the scenario's weights
     # Per node.
     headings: Floats2  # those that the search chooses from
-    lanes: int  # their number, rounded up to whole SIMD vectors; 1 where headings do not matter
+    padded_headings: int  # their number, rounded up to whole SIMD vectors; 1 where headings do not matter
     positions: Floats2
     x: Float32s  # from the middle of the site, so that float32 is precise enough
     y: Float32s
@@ -78,7 +78,7 @@ def make_instance(problem: Problem, wanted: NDArray[np.bool_], headings: NDArray
         tick=tick,
         profit_unit=profit_unit,
         headings=headings,
-        lanes=1 if heading_count == 1 else math.ceil(heading_count / INT_LANES) * INT_LANES,
+        padded_headings=1 if heading_count == 1 else math.ceil(heading_count / INT_LANES) * INT_LANES,
         positions=legs.positions,
         x=x,
         y=y,

@@ -18,6 +18,9 @@ from murarp_planner.solver.state.objective import Objective, count_visit, make_o
 from murarp_planner.solver.state.travel_times import TravelTimes, make_travel_times
 
 DEPOTS = 2  # the stops of a route that are no visits
+# Directions along a route, as steps of the position.
+FORWARDS = 1
+BACKWARDS = -1
 
 # Rows of Routes.outline, which has a column per stop. They let SIMD code bound the cost of a visit in many legs at
 # once: it is at least the straight-line ticks from both ends of the leg, less BOUND_SAVING.
@@ -63,14 +66,14 @@ def make_routes(instance: Instance, cache_bytes: int) -> Routes:
         instance=instance,
         travel_times=make_travel_times(instance, cache_bytes),
         objective=make_objective(instance),
-        stops=np.zeros((2 * fleet_size, capacity, stop_width(instance.lanes)), np.int32),
+        stops=np.zeros((2 * fleet_size, capacity, stop_width(instance.padded_headings)), np.int32),
         outline=np.zeros((2 * fleet_size, _OUTLINE_ROWS, padded), np.float32),
         size=np.full(2 * fleet_size, DEPOTS),
         time=np.zeros(2 * fleet_size, np.int64),
         changed=np.zeros(fleet_size, bool),
         journal=np.empty((_JOURNAL_ENTRIES_PER_STOP * fleet_size * capacity, 3), np.int32),
         journal_size=0,
-        scratch=np.zeros(2 * instance.lanes + FORWARD, np.int32),
+        scratch=np.zeros(2 * instance.padded_headings + FORWARD, np.int32),
     )
     depot_nodes = len(instance.weight) + np.arange(DEPOTS * fleet_size).reshape(fleet_size, DEPOTS)
     routes.stops[:fleet_size, :DEPOTS, NODE] = depot_nodes
@@ -207,8 +210,8 @@ def _are_within(routes: Routes, first: int, second: int, distance: float) -> boo
 
 
 @kernel
-def repeats_visit(routes: Routes, uav: int, target: int, position: int, direction: int) -> bool:
-    """Whether the route, followed from `position` on (1) or back (-1), meets the target before it has been elsewhere.
+def _repeats_visit(routes: Routes, uav: int, target: int, position: int, direction: int) -> bool:
+    """Whether the route, followed from `position` in a direction, meets the target before it has been elsewhere.
 
     A visit there would be no new pass: see model.objective.same_place_radius.
     """
@@ -220,6 +223,12 @@ def repeats_visit(routes: Routes, uav: int, target: int, position: int, directio
             return False
         position += direction
     return False
+
+
+@inline_kernel
+def would_repeat(routes: Routes, uav: int, target: int, leg: int) -> bool:
+    """Whether a visit within `leg` would only repeat one just before it, or just after it."""
+    return _repeats_visit(routes, uav, target, leg, BACKWARDS) or _repeats_visit(routes, uav, target, leg + 1, FORWARDS)
 
 
 @kernel
@@ -241,7 +250,7 @@ def remove_visits(routes: Routes, uav: int, position: int, count: int) -> None:
         after_gap = node_at(routes, uav, position)
         while not count and position > 1 and _are_within(routes, node_at(routes, uav, position - 1), after_gap, near):
             position -= 1
-            if repeats_visit(routes, uav, node_at(routes, uav, position), position + 1, 1):
+            if _repeats_visit(routes, uav, node_at(routes, uav, position), position + 1, FORWARDS):
                 count = 1
 
 
@@ -261,7 +270,7 @@ def write_route(routes: Routes, uav: int, visits: Int32s) -> None:
         if (
             may_grow
             and value_left(routes.objective, target) > 0
-            and not repeats_visit(routes, uav, target, end - 1, -1)
+            and not _repeats_visit(routes, uav, target, end - 1, BACKWARDS)
         ):
             _shift_tail(routes, uav, end, end + 1)
             _write_visit(routes, uav, end, target)

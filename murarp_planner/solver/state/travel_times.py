@@ -9,7 +9,7 @@ import numpy as np
 from murarp_planner.jit.kernels import inline_kernel, kernel
 from murarp_planner.jit.struct import Floats, Int32s, Ints, Struct
 from murarp_planner.solver.leg_function import leg_times
-from murarp_planner.solver.state.instance import UNFLYABLE, Instance
+from murarp_planner.solver.state.instance import UNFLYABLE_TICKS, Instance
 
 _MOST_LEGS_UNHASHED = 2**21  # up to this many, every possible leg has a slot of its own
 _TABLES_PER_NODE = 400
@@ -31,7 +31,7 @@ class TravelTimes(Struct):
 
 def make_travel_times(instance: Instance, max_bytes: int) -> TravelTimes:
     node_count, heading_count = instance.headings.shape
-    table_size = heading_count * instance.lanes
+    table_size = heading_count * instance.padded_headings
     possible_legs = (int(instance.kind.max()) + 1) * node_count**2
     hashed = possible_legs > _MOST_LEGS_UNHASHED
     expected_tables = _TABLES_PER_NODE * node_count if hashed else possible_legs
@@ -75,12 +75,12 @@ def _slot(cache: TravelTimes, key: int) -> int:
 def _add_table(cache: TravelTimes, key: int, uav: int, origin: int, goal: int) -> int:
     instance = cache.instance
     heading_count = instance.headings.shape[1]
-    lanes = instance.lanes
-    if cache.next_offset + heading_count * lanes > len(cache.ticks):
+    padded_headings = instance.padded_headings
+    if cache.next_offset + heading_count * padded_headings > len(cache.ticks):
         clear_travel_times(cache)
     offset = cache.next_offset
     slot = _slot(cache, key)
-    cache.next_offset += heading_count * lanes
+    cache.next_offset += heading_count * padded_headings
     cache.offsets[slot] = offset
     if len(cache.keys):
         cache.keys[slot] = key
@@ -88,16 +88,18 @@ def _add_table(cache: TravelTimes, key: int, uav: int, origin: int, goal: int) -
     leg_times(instance.legs, uav, origin, goal, instance.headings[origin], instance.headings[goal], cache.seconds)
     per_second = 1 / instance.tick
     for row in range(heading_count):
-        for column in range(lanes):
+        for column in range(padded_headings):
             is_padding = column >= heading_count
-            ticks = UNFLYABLE if is_padding else cache.seconds[row * heading_count + column] * per_second + 0.5
-            cache.ticks[offset + row * lanes + column] = int(ticks) if ticks < UNFLYABLE else UNFLYABLE
+            ticks = UNFLYABLE_TICKS if is_padding else cache.seconds[row * heading_count + column] * per_second + 0.5
+            cache.ticks[offset + row * padded_headings + column] = (
+                int(ticks) if ticks < UNFLYABLE_TICKS else UNFLYABLE_TICKS
+            )
     return offset
 
 
 @inline_kernel
 def table_offset(cache: TravelTimes, uav: int, origin: int, goal: int) -> int:
-    """Return where the leg's table starts in `cache.ticks`. It has a row of `lanes` ticks for each start heading.
+    """Return where the leg's table starts in `cache.ticks`. It has a padded row for each start heading.
 
     Use the table at once: the next call may empty the cache.
     """

@@ -5,7 +5,7 @@ import random
 import subprocess
 import sys
 import time
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import pytest
 
@@ -15,6 +15,7 @@ from murarp_planner.operations.errors import Code, PlannerError
 from murarp_planner.operations.inputs.ordering import MessageInfo
 from murarp_planner.operations.inputs.store import ReceivedList
 from murarp_planner.operations.persistence.saved_inputs import SavedInputs
+from murarp_planner.operations.persistence.state import _targets_to_data
 from murarp_planner.operations.persistence.state_file import StateFile
 from murarp_planner.operations.replanning.problem import prepare_problem
 
@@ -57,6 +58,11 @@ def test_a_resumed_mission_goes_on_exactly_as_it_would_have(over_hills):
     assert (current.scenario.terrain.elevations == terrain.elevations).all()
     assert prepare_problem(desk.mission, desk.now, 4).scenario == prepare_problem(before, desk.now, 4).scenario
     assert [(p.plan, p.time_zero) for p in desk.paths[published:]] == [(current.plan, current.time_zero)]
+
+
+def test_the_quick_writer_of_targets_leaves_out_no_key():
+    written = _targets_to_data([Target("school", Point(1, 2))])[0]
+    assert written.keys() == {field.name for field in fields(Target)} - {"position"} | {"x", "y"}
 
 
 @pytest.mark.parametrize("fate", ["gone", "replaced"])
