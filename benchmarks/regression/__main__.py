@@ -1,7 +1,7 @@
 """Plans the same seeded scenarios in this checkout and in another, in turn. Exits with 1 if any plan differs."""
 
 import argparse
-import math
+import statistics
 import subprocess
 import sys
 from pathlib import Path
@@ -44,28 +44,29 @@ class Checkout:
 
 
 def compare(this: Checkout, other: Checkout, case: str, seeds: int, repeats: int) -> tuple[int, float]:
-    """Return how many seeds gave the same plan, and this checkout's time over the other's."""
+    """Return how many seeds gave the same plan, and this checkout's time over the other's.
+
+    That is the median over pairs of runs that follow each other, since a machine's speed drifts.
+    """
     identical = 0
-    seconds = {this: 0.0, other: 0.0}
+    ratios = []
     for seed in range(seeds):
         digests = set()
-        fastest = {this: math.inf, other: math.inf}  # other work on the machine can only add time
         for repeat in range(repeats):
-            for checkout in (this, other) if (seed + repeat) % 2 else (other, this):
-                answer = checkout.plan(case, seed)
-                digests.add(answer.digest)
-                fastest[checkout] = min(fastest[checkout], answer.seconds)
-        identical += len(digests) == 1
-        for checkout in (this, other):
-            seconds[checkout] += fastest[checkout]
-    return identical, seconds[this] / seconds[other]
+            order = (this, other) if (seed + repeat) % 2 else (other, this)
+            answers = {checkout: checkout.plan(case, seed) for checkout in order}
+            digests |= {answer.digest for answer in answers.values()}
+            ratios.append(answers[this].seconds / answers[other].seconds)
+        if len(digests) == 1:
+            identical += 1
+    return identical, statistics.median(ratios)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.regression", description=__doc__)
     parser.add_argument("other", type=Path, help="a checkout of another commit, such as from `git worktree add`")
     parser.add_argument("--seeds", type=int, default=2, help="scenarios per case (default: %(default)s)")
-    parser.add_argument("--repeats", type=int, default=1, help="runs of each, of which the fastest counts")
+    parser.add_argument("--repeats", type=int, default=1, help="runs of each, for a steadier ratio of times")
     parser.add_argument("--case", action="append", choices=CASES, help="only this case; may be repeated")
     options = parser.parse_args()
     if min(options.seeds, options.repeats) < 1:

@@ -75,9 +75,8 @@ class MissionStart:
         """Say how the vehicle shows that it has started, or raise. After UnverifiedError it may be called again."""
         try:
             state = self._final_state(lambda state: state.armed and state.mode is FlightMode.MISSION)
-            if (
-                state.armed and state.mode is FlightMode.GUIDED and not state.airborne
-            ):  # ArduCopter armed, but did not start
+            # An ArduCopter may have armed, and yet not started.
+            if state.armed and state.mode is FlightMode.GUIDED and not state.airborne:
                 self._error_of(lambda: self._link.set_armed(False))
                 state = self._final_state(lambda state: not state.armed)
         except LinkError as error:
