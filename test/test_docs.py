@@ -115,6 +115,9 @@ def launch_arguments(file):
     for statement in module.body:
         if isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Dict):
             names.update(key.value for key in statement.value.keys)
+    if "px4_sitl.shared_arguments(" in read(file):
+        [shared] = re.findall(r"(?s)def shared_arguments.*?\n\n\n", read(file.with_name("px4_sitl.launch.py")))
+        names.update(re.findall(r'DeclareLaunchArgument\(\s*"(\w+)"', shared))
     return names
 
 
