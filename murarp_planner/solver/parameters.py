@@ -39,11 +39,8 @@ class SolverParameters(Struct):
     largest_population: int = 12
     new_member_share: float = 0.35  # the most of the educations that go to plans made from scratch
     seeded_route_chance: float = 0.5  # that a route of such a plan starts from a random seed target
-    near_copy_distance: float = 0.25  # two plans are near copies if no more than this share of their legs differs
     mutation_chance: float = 0.5  # otherwise a child is made by crossover
     most_donated_routes: int = 2  # that a child takes from its second parent
-    mutants_tried: int = 4
-    recovered_share: float = 0.7  # of what a mutated route gives up, that other routes are expected to take over
     educated_routes: int = 4  # a child's education lasts as long as that of a plan with this many routes
     educated_neighbours: int = 8  # targets around each visit of a changed route, at which its moves start
     partner_routes: int = 2  # unchanged routes that are educated with the changed ones
@@ -69,7 +66,6 @@ class SolverParameters(Struct):
     forcing_chance: float = 0.5  # it forces unvisited targets into a route, and ejects the poorest visits
     two_opt_chance: float = 0.15  # it reconnects routes before it removes strings
     shortening_chance: float = 0.2  # a move that does neither also ejects a few poor visits
-    strings_before_forcing_chance: float = 0.3
     second_ruin_chance: float = 0.1  # it removes strings at a second place
     second_ruin_after_forcing_chance: float = 0.45
     mean_removed: float = 11.0  # visits
@@ -90,14 +86,11 @@ class SolverParameters(Struct):
     anywhere_chance: float = 0.6  # that this second place lies anywhere, and not along a ruined route
     rebuilt_routes: int = 4  # unless more were ruined
     route_search_neighbours: int = 20  # targets whose routes may join those
-    random_order_chance: float = 0.05
-    profit_order_chance: float = 0.45  # otherwise targets are inserted by their profit for the time that they cost
+    profit_order_chance: float = 0.475  # that targets are inserted by profit; otherwise by profit for their time
     order_noise: float = 1.5  # at most
     least_cost_offset: float = 0.02  # mean legs added to each cost in that order; more favours profit over time
     cost_offset_range: float = 1.8
     overrun_allowance: float = 0.8  # the most of a visit's profit that the penalty on its overrun may take
-    blink_chance: float = 0.01  # per place of insertion, that it is overlooked
-    postponing_error: float = 1.0  # cost offsets by which a target must exceed its bound to wait for a better one
 
     # Refinement of the headings.
     refinement_searches: int = 3  # rounds that search on

@@ -80,7 +80,7 @@ def test_the_bounds_never_hide_the_cheapest_insertion_and_its_price_is_exact(rig
             legs = [leg for leg in range(len(visits) + 1) if target not in visits[max(0, leg - 1) : leg + 1]]
             times = [rig.ticks(uav, [*visits[:leg], target, *visits[leg:]]) for leg in legs]
             before = int(rig.routes.time[uav])
-            leg, price = cheapest_leg(rig.search, uav, target, 2.0**28, 0.0)
+            leg, price = cheapest_leg(rig.search, uav, target, 2.0**28)
             if min(times, default=np.inf) - before > 2**28:
                 assert leg == -1
                 continue

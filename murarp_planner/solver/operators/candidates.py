@@ -30,7 +30,6 @@ class Candidates(Struct):
     y: Float32s
     value: Float32s  # units still unseen
     cost_factor: Float32s  # sets the order of insertion: the least factor * (cost + offset) goes first
-    postponed_at: Ints  # the number of insertions that had been made when it was last postponed
     # Per slot.
     uav_count: int
     uavs: Ints
@@ -53,7 +52,6 @@ def make_candidates(routes: Routes) -> Candidates:
         y=np.zeros(padded, np.float32),
         value=np.zeros(padded, np.float32),
         cost_factor=np.zeros(padded, np.float32),
-        postponed_at=np.zeros(padded, np.int64),
         uav_count=0,
         uavs=np.zeros(fleet_size, np.int64),
         cost_bound=np.zeros((fleet_size, padded), np.float32),
@@ -131,7 +129,6 @@ def bound_all_costs(candidates: Candidates) -> None:
         target = int(candidates.target[entry])
         candidates.x[entry] = routes.instance.x[target]
         candidates.y[entry] = routes.instance.y[target]
-        candidates.postponed_at[entry] = -1
     for slot in range(candidates.uav_count):
         for entry in range(0, candidates.count, FLOAT_LANES):
             store(candidates.cost_bound, (slot, entry), broadcast(math.inf))

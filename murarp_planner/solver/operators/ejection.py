@@ -32,7 +32,7 @@ def force_insert(search: SearchState, uav: int, centre: int, count: int) -> None
     find_neighbours(search.neighbours, centre)
     for target in search.neighbours.nearest[centre, :count]:
         if not routes.objective.visits[target] and not is_full(routes, uav):
-            leg, _ = cheapest_leg(search, uav, target, search.instance.budget[uav], 0.0)
+            leg, _ = cheapest_leg(search, uav, target, search.instance.budget[uav])
             if leg == NOT_FOUND:
                 return
             insert_visit(routes, uav, leg + 1, target)

@@ -13,7 +13,6 @@ from murarp_planner.solver.state.routes import JOURNAL_TARGET, node_at, visit_co
 
 _UAVS_FILLED_TOGETHER = 12  # each insertion looks at every target for each of them
 _OVERWHELMING_OFFSET = 1e3  # mean legs; so far above any cost that the cost factors alone set the order
-_LEAST_RANDOM_FACTOR = 1e-3  # a factor of 0 would put every revisit of the target first
 
 
 @inline_kernel
@@ -68,8 +67,6 @@ def _force_near(search: SearchState, centre: int) -> int:
             centre = _random_target(search)
     add_uav(candidates, _uav_near(search, centre))
     if candidates.uav_count:
-        if uniform(search.rng) < parameters.strings_before_forcing_chance:
-            remove_strings(search, centre, parameters.mean_removed / 2)
         force_insert(search, candidates.uavs[0], centre, 1 + random_index(search.rng, parameters.most_forced))
     return centre
 
@@ -163,23 +160,14 @@ def _favour_profit(search: SearchState, noise: float) -> None:
 
 @kernel
 def _draw_order(search: SearchState) -> float:
-    """Draw an order of insertion: at random, by profit, or by profit for the time.
+    """Draw an order of insertion: by profit, or by profit for the time.
 
     Set the candidates' cost factors, and return the cost offset that goes with them.
     """
     parameters = search.parameters
-    candidates = search.candidates
     rng = search.rng
-    draw = uniform(rng)
-    noise = parameters.order_noise * uniform(rng)
-    if draw < parameters.random_order_chance:
-        for entry in range(candidates.count):
-            target = int(candidates.target[entry])
-            revisit_factor = search.instance.missed[target] / search.routes.objective.missed[target]  # these go last
-            candidates.cost_factor[entry] = (uniform(rng) + _LEAST_RANDOM_FACTOR) * revisit_factor
-    else:
-        _favour_profit(search, noise)
-    if draw < parameters.random_order_chance + parameters.profit_order_chance:
+    _favour_profit(search, parameters.order_noise * uniform(rng))
+    if uniform(rng) < parameters.profit_order_chance:
         return _mean_leg(search) * _OVERWHELMING_OFFSET
     return _mean_leg(search) * (parameters.least_cost_offset + parameters.cost_offset_range * uniform(rng))
 
@@ -203,7 +191,7 @@ def ruin_and_recreate(search: SearchState) -> None:
 
     cost_offset = _draw_order(search)
     overrun_per_unit = parameters.overrun_allowance * uniform(search.rng) / search.overrun_penalty
-    recreate(search, cost_offset, overrun_per_unit, parameters.blink_chance)
+    recreate(search, cost_offset, overrun_per_unit)
 
 
 @kernel
@@ -222,5 +210,5 @@ def fill_routes(search: SearchState, noise: float) -> int:
         for uav in range(first, min(first + _UAVS_FILLED_TOGETHER, fleet_size)):
             add_uav(candidates, uav)
         _favour_profit(search, noise)
-        added += recreate(search, search.parameters.fill_cost_offset * _mean_leg(search), 0.0, 0.0)
+        added += recreate(search, search.parameters.fill_cost_offset * _mean_leg(search), 0.0)
     return added

@@ -4,13 +4,12 @@ Pricing every target exactly in every leg would take most of the search's time. 
 
 1. Choose the target that looks best by its straight-line bounds (`_next_entry`).
 2. Price it exactly, but only in the routes and legs whose bound could still win (`_cheapest_place`, `cheapest_leg`).
-3. Insert it, or postpone it if it costs much more than its bound promised.
+3. Insert it there.
 """
 
 import math
 
 from murarp_planner.jit.kernels import inline_kernel, kernel
-from murarp_planner.jit.rng import uniform
 from murarp_planner.jit.simd import FLOAT_LANES, broadcast, first_true, load, minimum, reduce_min, store, where
 from murarp_planner.solver.formulas import pass_profit
 from murarp_planner.solver.operators.candidates import bound_all_costs, bound_costs, straight_ticks
@@ -92,13 +91,12 @@ def _pop_leg(search: SearchState, leg_count: int, bound: float) -> tuple[int, fl
 
 
 @kernel
-def cheapest_leg(search: SearchState, uav: int, target: int, limit: float, blink_chance: float) -> tuple[int, float]:
+def cheapest_leg(search: SearchState, uav: int, target: int, limit: float) -> tuple[int, float]:
     """Return the leg of a route in which a visit costs least, and that cost.
 
     If no leg is within `limit`, return NOT_FOUND and `limit`.
 
-    Legs are priced in the order of their bounds, until the next bound is above the best price. Each is overlooked with
-    `blink_chance`, which varies the routes that the same ruin leads to.
+    Legs are priced in the order of their bounds, until the next bound is above the best price.
     """
     routes = search.routes
     leg_count = routes.size[uav] - 1
@@ -109,11 +107,10 @@ def cheapest_leg(search: SearchState, uav: int, target: int, limit: float, blink
         leg, bound = _pop_leg(search, leg_count, bound)
         if is_revisit and would_repeat(routes, uav, target, leg):
             continue
-        if uniform(search.rng) >= blink_chance:
-            cost = insertion_cost(routes.travel_times, uav, routes.stops[uav], leg, target, routes.scratch)
-            if cost <= limit:
-                best_leg = leg
-                limit = float(cost)
+        cost = insertion_cost(routes.travel_times, uav, routes.stops[uav], leg, target, routes.scratch)
+        if cost <= limit:
+            best_leg = leg
+            limit = float(cost)
     return best_leg, limit
 
 
@@ -139,8 +136,8 @@ def _slot_at(rank: int, first_slot: int) -> int:
 
 
 @kernel
-def _cheapest_place(search: SearchState, entry: int, blink_chance: float) -> tuple[int, int, float]:
-    """Find where an entry costs least. Return the slot (or NOT_FOUND), the leg, and the cost's excess over its bound.
+def _cheapest_place(search: SearchState, entry: int) -> tuple[int, int]:
+    """Find where an entry costs least. Return the slot, or NOT_FOUND, and the leg.
 
     What is learnt of each route, its exact price or the limit that it exceeded, replaces the bound for that route. So
     `_next_entry` does not expect too much of it again.
@@ -153,7 +150,6 @@ def _cheapest_place(search: SearchState, entry: int, blink_chance: float) -> tup
     best_slot = NOT_FOUND
     best_leg = NOT_FOUND
     best_cost = math.inf
-    lowest_bound = math.inf
     for rank in range(candidates.uav_count):
         slot = _slot_at(rank, first_slot)
         uav = candidates.uavs[slot]
@@ -162,14 +158,13 @@ def _cheapest_place(search: SearchState, entry: int, blink_chance: float) -> tup
         limit = _free_time(search, uav) + value * uav_terms[slot, OVERRUN_PER_UNIT]
         if bound > limit or bound * sensor_factor >= best_cost:
             continue
-        lowest_bound = min(lowest_bound, bound * sensor_factor)
-        leg, cost = cheapest_leg(search, uav, target, min(limit, best_cost / sensor_factor), blink_chance)
+        leg, cost = cheapest_leg(search, uav, target, min(limit, best_cost / sensor_factor))
         candidates.cost_bound[slot, entry] = cost
         if leg != NOT_FOUND:
             best_slot = slot
             best_leg = leg
             best_cost = cost * sensor_factor
-    return best_slot, best_leg, best_cost - max(lowest_bound, 0.0)
+    return best_slot, best_leg
 
 
 @inline_kernel
@@ -187,7 +182,7 @@ def _insert_entry(search: SearchState, entry: int, slot: int, leg: int) -> None:
 
 
 @kernel
-def recreate(search: SearchState, cost_offset: float, overrun_per_unit: float, blink_chance: float) -> int:
+def recreate(search: SearchState, cost_offset: float, overrun_per_unit: float) -> int:
     """Insert candidates, least cost_factor * (cost + `cost_offset` ticks) first, while any fits. Return how many.
 
     A visit may overrun its route's budget by `overrun_per_unit` ticks for each unit of profit that it earns.
@@ -202,18 +197,15 @@ def recreate(search: SearchState, cost_offset: float, overrun_per_unit: float, b
         search.uav_terms[slot, OVERRUN_PER_UNIT] = earned_share * overrun_per_unit
         search.uav_terms[slot, SENSOR_FACTOR] = 1 / earned_share
 
-    tolerated_error = search.parameters.postponing_error * cost_offset
     inserted = 0
     while not search.stop_requested:
         entry = _next_entry(search, cost_offset)
         if entry == NOT_FOUND:
             break
-        slot, leg, bound_error = _cheapest_place(search, entry, blink_chance)
+        slot, leg = _cheapest_place(search, entry)
         if slot == NOT_FOUND:
             for other in range(candidates.uav_count):
                 candidates.cost_bound[other, entry] = math.inf
-        elif bound_error > tolerated_error and candidates.postponed_at[entry] < inserted:
-            candidates.postponed_at[entry] = inserted  # at its true cost, another may be the better choice
         else:
             _insert_entry(search, entry, slot, leg)
             inserted += 1

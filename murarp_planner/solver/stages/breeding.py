@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from murarp_planner.model.objective import unseen_value
 from murarp_planner.solver.parameters import SolverParameters
 from murarp_planner.solver.stages.solution import NO_VISITS, Visits
-from murarp_planner.solver.stages.worker import Worker
 from murarp_planner.solver.state.instance import Instance
 
 
@@ -31,13 +30,13 @@ class Breeder:
             routes[uav] = self._seed_route(uav, NO_VISITS, random)
         return routes
 
-    def child(self, parent: Visits, donor: Visits, worker: Worker) -> Visits:
+    def child(self, parent: Visits, donor: Visits, random: np.random.Generator) -> Visits:
         """A plan that differs from `parent`: by crossover with `donor`, or else by mutation."""
-        if worker.random.random() >= self._parameters.mutation_chance:
-            child = self._crossover(parent, donor, worker.random)
+        if random.random() >= self._parameters.mutation_chance:
+            child = self._crossover(parent, donor, random)
             if not all(map(np.array_equal, parent, child)):
                 return child
-        return self._mutant(parent, worker)
+        return self._mutant(parent, random)
 
     def routes_to_educate(self, parent: Visits, child: Visits) -> NDArray[np.int64]:
         """The UAVs whose routes differ, and the few that pass nearest to what the child no longer visits."""
@@ -83,22 +82,13 @@ class Breeder:
             child[uav] = child[uav][visits_left[child[uav]] > 0]
         return child
 
-    def _mutant(self, parent: Visits, worker: Worker) -> Visits:
-        """The parent's plan with one route built anew around an unvisited target: the most promising of a few."""
-        parameters = self._parameters
+    def _mutant(self, parent: Visits, random: np.random.Generator) -> Visits:
+        """The parent's plan with one route, more likely a long one, started anew from an unvisited target."""
         legs = np.array([len(route) + 1 for route in parent])
-        visited = np.concatenate(parent)
-        mutants = []
-        promises = []
-        for uav in worker.random.choice(len(parent), parameters.mutants_tried, p=legs / legs.sum()):
-            mutant = list(parent)
-            mutant[uav] = self._seed_route(uav, visited, worker.random)
-            filled = worker.load(mutant, noise=parameters.child_noise)
-            mutant[uav] = filled.visits[uav]
-            given_up = self._instance.weight[np.setdiff1d(parent[uav], np.concatenate(filled.visits))].sum()
-            mutants.append(mutant)
-            promises.append(filled.profit + parameters.recovered_share * given_up)
-        return mutants[int(np.argmax(promises))]
+        uav = random.choice(len(parent), p=legs / legs.sum())
+        mutant = list(parent)
+        mutant[uav] = self._seed_route(uav, np.concatenate(parent), random)
+        return mutant
 
     def _seed_route(self, uav: int, visited: NDArray[np.int32], random: np.random.Generator) -> NDArray[np.int32]:
         """A route to one unvisited target in reach, drawn in proportion to its value."""

@@ -27,7 +27,7 @@ def evolve(pool: WorkerPool, breeder: Breeder, pilots: list[Solution], scale: Sc
     new_members = min(size, parameters.new_member_share * educations)
     patience = parameters.patience * max(flying_count, parameters.largest_population)
 
-    population = Population(size, len(pool.instance.weight), parameters.near_copy_distance)
+    population = Population(size)
     for pilot in pilots:
         population.add(pilot)
 
@@ -37,7 +37,7 @@ def evolve(pool: WorkerPool, breeder: Breeder, pilots: list[Solution], scale: Sc
 
     def make_child(worker: Worker) -> Solution:
         parent, donor = population.draw_parents(worker.random)
-        child = breeder.child(parent.visits, donor.visits, worker)
+        child = breeder.child(parent.visits, donor.visits, worker.random)
         uavs = breeder.routes_to_educate(parent.visits, child)
         filled = worker.load(child, noise=parameters.child_noise)
         old_and_new = [plan.visits[uav] for plan in (parent, filled) for uav in uavs]
