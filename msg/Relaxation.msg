@@ -11,6 +11,8 @@ uint8 FINAL_APPROACH=8        # it has no straight final approach of the full le
 uint8 ENDURANCE_OVERRUN=9     # it may fly `limit` s beyond its endurance less the reserve, the wind's margin included
 uint8 WIND_MARGIN=10          # a wind within the margin reaches its airspeed, so it is timed without the margin
 uint8 WIND_ABOVE_AIRSPEED=11  # no track can be held in this wind, so it is timed in still air
+uint8 HEIGHT_EXIT=15          # it starts too high: it keeps under `limit` m, which falls to max_height as it sinks
+uint8 ABOVE_MAX_HEIGHT=16     # no way back keeps under max_height, and it climbs to `limit` m
 
 # A version 1 plan file names one zone at most. Only routes that were read from one have these.
 uint8 UNNAMED_EXIT=12      # ZONE_EXIT, for every zone on that one stretch
@@ -19,5 +21,5 @@ uint8 UNNAMED_CROSSING=14  # ZONE_CROSSING, for every zone
 
 uint8 kind
 string zone     # the id of a no-fly zone; empty for a kind that names none
-bool has_limit  # true for LOW_CLEARANCE and ENDURANCE_OVERRUN
+bool has_limit  # true for the kinds that name a limit
 float64 limit   # m or s

@@ -5,6 +5,7 @@ uint8 OUT_OF_REACH=1  # proven: no UAV can fly there and land within its enduran
 uint8 NOT_WORTH_IT=2  # the time earns more elsewhere
 uint8 IN_NO_FLY_ZONE=3
 uint8 ALREADY_SEEN=4
+uint8 NO_WAY_FOUND=5  # no trip there was found that fits, though one may exist
 
 string id
 uint32 visits

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from murarp_planner.model.checks import identifier, instance, number_field, whole_number
+from murarp_planner.model.compat import StrEnum
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import Point
 
@@ -26,15 +27,28 @@ class Wind:
         return -self.speed * math.sin(bearing), -self.speed * math.cos(bearing)
 
 
+class Datum(StrEnum):
+    """What a zone's floor or top is measured from."""
+
+    AGL = "agl"  # the ground below
+    AMSL = "amsl"  # mean sea level
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class NoFlyZone:
-    """A polygon or a circle, closed at every height."""
+    """A polygon or a circle, closed from its floor to its top."""
 
     id: str
     polygon: tuple[Point, ...] = ()
     center: Point | None = None
     radius: float | None = None  # m
     clearance: float = 0.0  # m to keep from its edge
+    floor: float | None = None  # m; None is the ground
+    floor_datum: Datum = Datum.AGL
+    top: float | None = None  # m; None is unlimited
+    top_datum: Datum = Datum.AGL
+    name: str = ""  # what people call it, where the id is a code
+    kinds: tuple[str, ...] = ()  # as its source classes it, such as REQ_AUTHORIZATION, NATURE or CTR
 
     def __post_init__(self) -> None:
         identifier(self.id)
@@ -48,6 +62,24 @@ class NoFlyZone:
             raise InputError("a zone needs either polygon, or center and radius")
         if self.polygon and len(set(self.polygon)) < 3:
             raise InputError("polygon needs at least 3 different corners")
+        instance("name", self.name, str)
+        object.__setattr__(self, "kinds", tuple(self.kinds))
+        for kind in self.kinds:
+            instance("an entry of kinds", kind, str)
+        self._check_heights()
+
+    def _check_heights(self) -> None:
+        number_field(self, "floor", optional=True)
+        number_field(self, "top", optional=True)
+        for name in ("floor_datum", "top_datum"):
+            datum = getattr(self, name)
+            if datum not in tuple(Datum):
+                raise InputError(f"{name} must be one of {', '.join(Datum)}, not {datum!r}")
+            object.__setattr__(self, name, Datum(datum))
+        if self.floor is None or self.top is None or self.floor_datum != self.top_datum:
+            return
+        if self.floor > self.top:
+            raise InputError(f"floor must not be above top, but {self.floor:g} is above {self.top:g}")
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,9 @@ from murarp_planner.model.uav import Uav, UavType
 # Height lost per metre of a plane's final approach. PX4 refuses more than 5 degrees.
 GLIDE_SLOPE = math.tan(math.radians(4.8))
 
+# A UAV that starts above max_height must come down to it at no less than this share of its sink rate.
+HEIGHT_EXIT_SINK_SHARE = 0.5
+
 # A battery that has rested shows more charge than it did under load, but not by this share of a full one.
 _FRESH_BATTERY_RISE = 0.15
 

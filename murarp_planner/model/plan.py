@@ -16,10 +16,11 @@ class RouteStatus(StrEnum):
 
 
 class SkipReason(StrEnum):
-    OUT_OF_REACH = "out_of_reach"  # no UAV can fly straight there and land within its endurance
+    OUT_OF_REACH = "out_of_reach"  # proven: no UAV can fly there and land within its endurance
     NOT_WORTH_IT = "not_worth_it"  # the time earns more elsewhere
     IN_NO_FLY_ZONE = "in_no_fly_zone"
     ALREADY_SEEN = "already_seen"
+    NO_WAY_FOUND = "no_way_found"  # no trip there was found that fits, though one may exist
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,6 +19,8 @@ class RelaxationKind(StrEnum):
     ENDURANCE_OVERRUN = "endurance_overrun"  # it may fly `limit` s beyond its budget, the wind's margin included
     WIND_MARGIN = "wind_margin"  # a wind within the margin reaches its airspeed, so it is timed without the margin
     WIND_ABOVE_AIRSPEED = "wind_above_airspeed"  # no track can be held in this wind, so it is timed in still air
+    HEIGHT_EXIT = "height_exit"  # it starts too high: it keeps under `limit` m, which falls to max_height as it sinks
+    ABOVE_MAX_HEIGHT = "above_max_height"  # no way back keeps under max_height, and it climbs to `limit` m
     # A version 1 plan file names one zone at most. Only routes that were read from one have these.
     UNNAMED_EXIT = "unnamed_exit"  # ZONE_EXIT, for every zone on that one stretch
     UNNAMED_LANDING = "unnamed_landing"  # LANDING_IN_ZONE, for every zone that holds the landing point
@@ -26,8 +28,13 @@ class RelaxationKind(StrEnum):
 
 
 _NAME_A_ZONE = (RelaxationKind.ZONE_EXIT, RelaxationKind.LANDING_IN_ZONE, RelaxationKind.ZONE_CROSSING)
-_NAME_A_LIMIT = (RelaxationKind.LOW_CLEARANCE, RelaxationKind.ENDURANCE_OVERRUN)
-_WAYS_OUT = (RelaxationKind.ZONE_EXIT, RelaxationKind.UNNAMED_EXIT)
+_NAME_A_LIMIT = (
+    RelaxationKind.LOW_CLEARANCE,
+    RelaxationKind.ENDURANCE_OVERRUN,
+    RelaxationKind.HEIGHT_EXIT,
+    RelaxationKind.ABOVE_MAX_HEIGHT,
+)
+_WAYS_OUT = (RelaxationKind.ZONE_EXIT, RelaxationKind.UNNAMED_EXIT, RelaxationKind.HEIGHT_EXIT)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,5 +58,5 @@ class Relaxation:
 
     @property
     def needs_alarm(self) -> bool:
-        """A UAV may work on once it has left a zone. Every other relaxation is only for the way back."""
+        """A UAV may work on after a way out of a zone, or down to max_height. All else is only for the way back."""
         return self.kind not in _WAYS_OUT

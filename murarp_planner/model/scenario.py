@@ -9,11 +9,12 @@ from murarp_planner.model.errors import InputError, LimitError
 from murarp_planner.model.place import GeoPoint
 from murarp_planner.model.target import Target
 from murarp_planner.model.terrain import Terrain
-from murarp_planner.model.uav import Uav
+from murarp_planner.model.uav import MAX_HEIGHT, Uav
 
 MAX_TARGETS = 20_000
 MAX_UAVS = 200
 MAX_ZONES = 500
+NARROWEST_BAND = 10.0  # m between the terrain's clearance and max_height
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +29,7 @@ class Scenario:
     no_fly_zones: tuple[NoFlyZone, ...] = ()
     terrain: Terrain | None = None
     separation: Separation | None = None
+    max_height: float | None = None  # m above the ground, or above home without terrain, that nothing exceeds
     revisit_threshold: float = 0.001  # no more passes once the chance of having missed a target is below this
 
     def __post_init__(self) -> None:
@@ -52,3 +54,9 @@ class Scenario:
         instance("terrain", self.terrain, Terrain, optional=True)
         instance("separation", self.separation, Separation, optional=True)
         number_field(self, "revisit_threshold", above=0, at_most=1)
+        number_field(self, "max_height", optional=True, above=0, at_most=MAX_HEIGHT)
+        if self.terrain and self.max_height is not None and self.max_height < self.terrain.clearance + NARROWEST_BAND:
+            raise InputError(
+                f"max_height must be at least {NARROWEST_BAND:g} m above the terrain's clearance of "
+                f"{self.terrain.clearance:g} m, not {self.max_height:g}"
+            )

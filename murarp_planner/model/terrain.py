@@ -28,6 +28,8 @@ class Terrain:
     clearance: float = DEFAULT_CLEARANCE  # least height above the ground, m
     ceiling: float | None = None  # m above the ground; flight above it is reported
     peaks: NDArray[np.float32] | None = field(default=None, repr=False)  # highest ground that each sample stands for
+    # The most by which the file's own ground differs from `elevation`, in the cells around each sample.
+    deviations: NDArray[np.float32] | None = field(default=None, repr=False)
     source: str = ""  # the file that it was read from
 
     def __post_init__(self) -> None:
@@ -36,10 +38,11 @@ class Terrain:
         number_field(self, "clearance", at_least=0, at_most=HIGHEST_GROUND)
         number_field(self, "ceiling", optional=True, above=self.clearance)
         object.__setattr__(self, "elevations", _grid("elevations", self.elevations))
-        if self.peaks is not None:
-            object.__setattr__(self, "peaks", _grid("peaks", self.peaks))
-            if self.peaks.shape != self.elevations.shape:
-                raise InputError("peaks must have the shape of elevations")
+        for name in ("peaks", "deviations"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, _grid(name, getattr(self, name)))
+                if getattr(self, name).shape != self.elevations.shape:
+                    raise InputError(f"{name} must have the shape of elevations")
 
     def elevation(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
         """Interpolate the ground bilinearly. It is NaN beside a gap and off the grid."""
