@@ -85,7 +85,7 @@ def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, 
 
     # Cruise layers come first, so that the search knows what the climb to them costs.
     lifts = assign_lifts(scenario, warm_start)
-    airspace = Airspace(in_layers(scenario, lifts), earlier_routes)
+    airspace = Airspace(in_layers(scenario, lifts), earlier_routes, monitor.set_up_must_end)
     problem = _problem(scenario, airspace.leg_costs(), settings.headings)
     costly_layers = CostlyLayers(
         scenario, lifts, in_range=problem.slack >= 0, reachable=problem.reachable, find_reachable=find_reachable

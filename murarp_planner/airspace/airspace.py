@@ -1,7 +1,7 @@
 """The entry point: leg costs for the solver, and the routes that its answers stand for."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,11 +29,16 @@ _NO_BUDGET = -1.0
 class Airspace:
     """A scenario's fleet in its wind, zones and terrain. An `index` is that of a UAV in the fleet."""
 
-    def __init__(self, scenario: Scenario, earlier: Sequence[Route] = ()) -> None:
-        """`earlier` are the routes that the new ones replace. If a UAV must enter a zone, they decide which."""
+    def __init__(
+        self, scenario: Scenario, earlier: Sequence[Route] = (), should_stop: Callable[[], bool] | None = None
+    ) -> None:
+        """`earlier` are the routes that the new ones replace. If a UAV must enter a zone, they decide which.
+
+        Once `should_stop()` is true, the set-up is cut short. Legs may then be longer, or not be found.
+        """
         check_environment(scenario)
         self.scenario = scenario
-        self._map = ScenarioMap(scenario, earlier)
+        self._map = ScenarioMap(scenario, earlier, should_stop)
         self._closed = self._map.zone_map(scenario.no_fly_zones).contains(self._map.target_positions)
         self._fleet = [assess(self._map, uav) for uav in scenario.fleet]
         if scenario.terrain:

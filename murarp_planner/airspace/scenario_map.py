@@ -1,6 +1,6 @@
 """What all UAVs of a scenario share: its places, zones and terrain, in the form that the kernels read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -56,8 +56,13 @@ class ZoneMap:
 
 
 class ScenarioMap:
-    def __init__(self, scenario: Scenario, earlier: Sequence[Route] = ()) -> None:
+    def __init__(
+        self, scenario: Scenario, earlier: Sequence[Route] = (), should_stop: Callable[[], bool] | None = None
+    ) -> None:
         self.scenario = scenario
+        # Slow set-up asks this between its steps, from the calling thread. Once it is true, it stays so: do only what
+        # a UAV in the air needs to get home.
+        self.should_stop: Callable[[], bool] = should_stop or (lambda: False)
         self.earlier_routes = {route.uav: route for route in earlier if route.waypoints}
         places = [target.position for target in scenario.targets]
         for uav in scenario.fleet:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from murarp_planner.model.search import Progress
 
 _REPORT_INTERVAL = 0.1  # s
+_SET_UP_SHARE = 0.7  # of a time limit, the most that the work before the search may take
 
 
 class SearchMonitor:
@@ -45,6 +46,10 @@ class SearchMonitor:
         """Ask the caller. Like `report`, this is for the thread that called the solver."""
         self._cancelled = self._cancelled or bool(self._cancel and self._cancel())
         return self._cancelled
+
+    def set_up_must_end(self) -> bool:
+        """Whether the caller has cancelled, or the work before the search has used its share of the time limit."""
+        return self.elapsed >= _SET_UP_SHARE * self._limit or self.cancelled()
 
     def report(self, fraction: float, expected_profit: float, stage: str) -> None:
         """Pass progress on: the first and the last, and others not too often."""
