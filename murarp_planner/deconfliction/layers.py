@@ -6,6 +6,7 @@ Layers are given out before the search, so that it knows what the extra climb co
 import math
 from dataclasses import replace
 
+from murarp_planner.model.cruise import cruise_agl, highest_cruise
 from murarp_planner.model.environment import Separation
 from murarp_planner.model.plan import Plan
 from murarp_planner.model.scenario import Scenario
@@ -31,16 +32,16 @@ def assign_lifts(scenario: Scenario, earlier: Plan | None = None) -> tuple[float
         present = earlier_lifts.get(uav.id, _present_lift(scenario, uav)) if uav.airborne else 0.0
         taken = [height for other, height in placed if _may_meet(scenario, uav, other, separation.horizontal)]
         lifts[index] = _best_lift(scenario, separation, uav, present, taken)
-        placed.append((uav, _cruise_agl(scenario, uav) + lifts[index]))
+        placed.append((uav, cruise_agl(scenario, uav) + lifts[index]))
     return tuple(lifts)
 
 
 def _best_lift(scenario: Scenario, separation: Separation, uav: Uav, present: float, taken: list[float]) -> float:
     """Of the lifts that it can afford, the one that fewest `taken` heights are near, and then the nearest `present`."""
-    cruise = _cruise_agl(scenario, uav)
-    ceiling = MAX_HEIGHT
+    cruise = cruise_agl(scenario, uav)
+    ceiling = min(highest_cruise(scenario), MAX_HEIGHT)
     if scenario.terrain and scenario.terrain.ceiling:
-        ceiling = min(scenario.terrain.ceiling, MAX_HEIGHT)
+        ceiling = min(scenario.terrain.ceiling, ceiling)
     max_lift = min(present + _affordable_lift(uav), ceiling - cruise)
     step = _SPACING * separation.vertical
     layer_count = min(separation.layers, 2 * len(scenario.fleet))  # each other UAV can be near two layers
@@ -56,7 +57,7 @@ def lifted(scenario: Scenario, uav: Uav, lift: float) -> Uav:
     """Return the UAV as it cruises in its layer."""
     if not lift:
         return uav
-    cruise = _cruise_agl(scenario, uav)
+    cruise = cruise_agl(scenario, uav)
     airborne = uav.airborne
     if airborne and airborne.height is None:  # it is at its own cruise height, and has yet to climb to the layer
         ground = 0.0  # above its home
@@ -76,15 +77,11 @@ def in_layers(scenario: Scenario, lifts: tuple[float, ...]) -> Scenario:
     return replace(scenario, fleet=fleet)
 
 
-def _cruise_agl(scenario: Scenario, uav: Uav) -> float:
-    return max(uav.altitude, scenario.terrain.clearance) if scenario.terrain else uav.altitude
-
-
 def _present_lift(scenario: Scenario, uav: Uav) -> float:
     """Over terrain, a UAV's height tells more about the ground ahead than about its layer."""
     if scenario.terrain or not uav.airborne or uav.airborne.height is None:
         return 0.0
-    return max(0.0, uav.airborne.height - uav.altitude)
+    return max(0.0, uav.airborne.height - cruise_agl(scenario, uav))
 
 
 def _affordable_lift(uav: Uav) -> float:

@@ -10,6 +10,7 @@ Each module begins with the list of the rules that it checks.
     timing       airspeed, turn rate, the time charged, endurance and the wind's margin
     profile      the height profile is within the climb and sink rates
     ground       start and landing heights, and terrain clearance
+    max_height   the height limit
     zones        no-fly zones
     profit       the revisit rules, and the figures that the plan reports
     separation   the distance between UAVs, and the conflicts that the plan reports

@@ -61,7 +61,7 @@ def check_ground(terrain: Terrain | None, uav: Uav, route: Route, *, terrain_kno
 
 
 def _check_clearance(terrain: Terrain, uav: Uav, route: Route, home_elevation: float) -> None:
-    samples = _samples(terrain, uav, route)
+    samples = ground_samples(terrain, uav, route)
     agl = samples.z + home_elevation - terrain.elevation(samples.x, samples.y)
 
     def place(i: int) -> str:
@@ -125,7 +125,7 @@ def _on_last_descent(uav: Uav, route: Route, time: Floats, agl: Floats, clear: F
     return never_clear_again | (agl >= sink_rate / 2 * (ramp_ends - time) - _SLACK)
 
 
-def _samples(terrain: Terrain, uav: Uav, route: Route) -> Trajectory:
+def ground_samples(terrain: Terrain, uav: Uav, route: Route) -> Trajectory:
     """Sample a route a few times in each cell, and where it crosses the grid's lines, on which crests lie."""
     fastest = uav.speed + math.hypot(*route.wind)
     even = sample_route(route, max_interval=terrain.spacing / _SAMPLES_PER_CELL / fastest, max_error=math.inf)

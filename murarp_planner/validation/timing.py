@@ -3,6 +3,7 @@
 - No two segments overlap in time, and the UAV's `takeoff_time`, `corner_time` and `landing_time` are all charged.
 - The route is planned for the scenario's wind, which is below the airspeed.
 - Each segment takes the time that it needs at the airspeed in that wind, and no turn exceeds the UAV's turn rate.
+  Under `max_height`, a UAV that hovers may take longer, since it slows on slopes.
 - The route fits the UAV's endurance, less its reserve, in every wind within the margin.
 - Its `margin_time` covers what the worst such wind adds.
 
@@ -42,7 +43,7 @@ def check_fixed_times(uav: Uav, route: Route, track: Track) -> None:
     require(pauses.sum() >= takeoff + corners + uav.landing_time - track.time_slack, "its corner_time is not charged")
 
 
-def check_flight_time(uav: Uav, route: Route, track: Track, wind: Wind | None) -> None:
+def check_flight_time(uav: Uav, route: Route, track: Track, wind: Wind | None, *, may_slow: bool = False) -> None:
     air, margin = _wind_to_fly_in(uav, route, wind)
     require(abs(air) < uav.speed, f"it flies in a wind of {abs(air):.4g} m/s, which is not below its airspeed")
     needed = segment_times(track, uav.speed, air)
@@ -55,8 +56,9 @@ def check_flight_time(uav: Uav, route: Route, track: Track, wind: Wind | None) -
         "it was laid out for another wind or airspeed",
     )
     slack = _WIND_SLACK if air else _STILL_AIR_SLACK
+    error = needed - track.duration if may_slow else np.abs(track.duration - needed)
     require_all(
-        np.abs(track.duration - needed) <= slack * needed + track.time_slack,
+        error <= slack * needed + track.time_slack,
         lambda i: f"it is off its airspeed {track.place(i)}: {track.duration[i]:.7g} s for {needed[i]:.7g} s of flight",
     )
 

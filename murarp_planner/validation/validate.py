@@ -4,7 +4,8 @@
 - A route's duration, length, launch delay, lift and margin time are finite, and not negative.
 - An idle or grounded UAV is on the ground and has no flight. Any other has a start, visits to targets, and a landing.
 - A UAV in the air has no launch delay. Only it may have an alarm, and then it visits nothing.
-- Only a UAV in the air may have relaxations, each once, and any but a way out of a zone only with an alarm.
+- Only a UAV in the air may have relaxations, each once, and any but a way out of a zone or down to
+  `max_height` only with an alarm.
 """
 
 from collections import Counter
@@ -15,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from murarp_planner.model.errors import InvalidPlanError
+from murarp_planner.model.flight_model import hovers
 from murarp_planner.model.plan import Plan, Route, RouteStatus
 from murarp_planner.model.relaxations import Relaxation
 from murarp_planner.model.scenario import Scenario
@@ -22,6 +24,7 @@ from murarp_planner.model.traffic import Traffic
 from murarp_planner.model.uav import Uav
 from murarp_planner.validation.faults import finite_columns, require
 from murarp_planner.validation.ground import check_ground
+from murarp_planner.validation.max_height import check_max_height
 from murarp_planner.validation.profile import check_profile
 from murarp_planner.validation.profit import check_profit, check_revisits
 from murarp_planner.validation.separation import check_reports, check_separation, traffic_routes
@@ -105,11 +108,12 @@ class _RouteChecker:
         track = Track(uav, route)
         check_continuity(uav, route, track)
         check_fixed_times(uav, route, track)
-        check_flight_time(uav, route, track, scenario.wind)
+        check_flight_time(uav, route, track, scenario.wind, may_slow=hovers(uav) and scenario.max_height is not None)
         check_waypoints(uav, route, track, [uav.start, *(target.position for target in visited), uav.end])
         check_revisits(uav, visited)
         check_profile(uav, route, track)
         check_ground(scenario.terrain, uav, route, terrain_known=self._terrain_known)
+        check_max_height(scenario, uav, route)
         if self._zones:
             self._zones.check_route(uav, route, track)
         return visits

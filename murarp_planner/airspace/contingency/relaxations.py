@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from murarp_planner.airspace.contingency.too_high import height_relaxations
 from murarp_planner.airspace.legs.vehicle import VehicleModel
 from murarp_planner.geometry.trajectory import sample_route
 from murarp_planner.model.environment import NoFlyZone, Wind
@@ -36,6 +37,7 @@ def relaxations_of(vehicle: VehicleModel, route: Route) -> Iterator[Relaxation]:
         yield Relaxation(RelaxationKind.GROUND_CONTACT)
     elif scenario.terrain and rules.clearance < scenario.terrain.clearance:
         yield Relaxation(RelaxationKind.LOW_CLEARANCE, limit=rules.clearance)
+    yield from height_relaxations(scenario, vehicle.uav, route, descends=True)
     if not rules.keeps_landing_heading and vehicle.uav.landing_heading is not None:
         yield Relaxation(RelaxationKind.LANDING_HEADING)
     if not rules.straight_final:

@@ -25,6 +25,7 @@ from murarp_planner.airspace.legs.vehicle_data import VehicleData, empty_record
 from murarp_planner.airspace.obstacles.terrain_bounds import ground_bounds
 from murarp_planner.airspace.scenario_map import ScenarioMap, ZoneMap
 from murarp_planner.geometry.wind import CONSTANT, FULL_TURN, Velocity, ground_radius, turn_time_table
+from murarp_planner.model.cruise import cruise_agl
 from murarp_planner.model.environment import Wind
 from murarp_planner.model.flight_model import hovers
 from murarp_planner.model.uav import Uav
@@ -72,7 +73,7 @@ class VehicleModel:
         self.lifts_off = uav.climb_rate is not None and not uav.airborne
         self.touches_down = uav.sink_rate is not None
         self.climb_rate, self.sink_rate = uav.rates
-        self.cruise_agl = max(uav.altitude, rules.clearance)
+        self.cruise_agl = cruise_agl(scenario_map.scenario, uav, rules.clearance)
         self.home_elevation = scenario_map.elevation(uav.home.x, uav.home.y)
         self.end_elevation = scenario_map.elevation(uav.end.x, uav.end.y)
         self.start_height = self._start_height()
