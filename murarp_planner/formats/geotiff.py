@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from murarp_planner.formats.elevation.deviations import bound_deviations
 from murarp_planner.model.errors import InputError, LimitError
 from murarp_planner.model.place import GeoPoint, Point
 from murarp_planner.model.terrain import DEFAULT_CLEARANCE, HIGHEST_GROUND, LOWEST_GROUND, Terrain
@@ -33,6 +34,7 @@ class _Grid(NamedTuple):
     spacing: float
     elevations: Array
     peaks: Array
+    deviations: Array
 
 
 def read_terrain(
@@ -67,6 +69,7 @@ def read_terrain(
     return Terrain(
         elevations=grid.elevations,
         peaks=grid.peaks,
+        deviations=grid.deviations,
         corner=grid.corner,
         spacing=grid.spacing,
         clearance=clearance,
@@ -151,10 +154,17 @@ def _resample(source: Any, origin: GeoPoint | None, around: Sequence[Point]) -> 
     inside = inside[crop]
 
     half_cell = np.abs(per_metre).sum(axis=1) * spacing / 2  # of the grid, in the file's columns and rows
+    columns = columns[crop]
+    rows = rows[crop]
+    ground, left, top = _read_around(source, columns[inside], rows[inside], half_cell)
+    columns = columns - left - 0.5
+    rows = rows - top - 0.5
     elevations, peaks = np.full((2, *inside.shape), np.nan, np.float32)
-    elevations[inside], peaks[inside] = _look_up(source, columns[crop][inside], rows[crop][inside], half_cell)
+    elevations[inside], peaks[inside] = _look_up(ground, columns[inside], rows[inside], half_cell)
+    deviations = bound_deviations(ground, columns, rows, elevations)
+    deviations[np.isnan(peaks)] = np.nan
     corner = Point(low[0] + west * spacing, low[1] + south * spacing)
-    return _Grid(corner, spacing, elevations, peaks)
+    return _Grid(corner, spacing, elevations, peaks, deviations)
 
 
 def _is_inside(source: Any, columns: Array, rows: Array) -> Array:
@@ -176,19 +186,23 @@ def _sample_pixels(to_pixels: _ToPixels, low: Array, spacing: float, counts: Arr
         return at[:, whole] + np.diff(at, axis=1)[:, whole] * (part / step)[:, None]
 
 
-def _look_up(source: Any, columns: Array, rows: Array, half_cell: Array) -> tuple[Array, Array]:
-    """Return the ground at these places, and the highest pixel within `half_cell` columns and rows of each."""
+def _read_around(source: Any, columns: Array, rows: Array, half_cell: Array) -> tuple[Array, int, int]:
+    """Return the pixels around these places, and the column and row of the first."""
     pad_columns, pad_rows = np.ceil(half_cell).astype(int) + 1
     left = max(0, int(columns.min()) - pad_columns)
     top = max(0, int(rows.min()) - pad_rows)
     right = min(source.width, int(columns.max()) + pad_columns + 1)
     bottom = min(source.height, int(rows.max()) + pad_rows + 1)
-    ground = _read(source, left, right, top, bottom)
+    return _read(source, left, right, top, bottom), left, top
+
+
+def _look_up(ground: Array, columns: Array, rows: Array, half_cell: Array) -> tuple[Array, Array]:
+    """Return the ground at these places, and the highest pixel within `half_cell` columns and rows of each."""
     height, width = ground.shape
 
     # Interpolate bilinearly between the centres of the four pixels around each place.
-    exact_column = np.clip(columns - left - 0.5, 0, width - 1)
-    exact_row = np.clip(rows - top - 0.5, 0, height - 1)
+    exact_column = np.clip(columns, 0, width - 1)
+    exact_row = np.clip(rows, 0, height - 1)
     column = exact_column.astype(np.int32)
     row = exact_row.astype(np.int32)
     across = (exact_column - column).astype(np.float32)
@@ -205,6 +219,7 @@ def _look_up(source: Any, columns: Array, rows: Array, half_cell: Array) -> tupl
     # Those four cover half a pixel to each side of the place. For more, raise each pixel to its neighbours' height.
     more_columns, more_rows = np.maximum(np.ceil(half_cell - 0.5 - 1e-6), 0).astype(int)
     if more_columns or more_rows:
+        ground = ground.copy()
         _raise_to_neighbours(ground.T, more_columns)
         _raise_to_neighbours(ground, more_rows)
         corners = [ground[pixel] for pixel in four_pixels]

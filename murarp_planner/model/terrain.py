@@ -30,13 +30,15 @@ class Terrain:
     peaks: NDArray[np.float32] | None = field(default=None, repr=False)  # highest ground that each sample stands for
     # The most by which the file's own ground differs from `elevation`, in the cells around each sample.
     deviations: NDArray[np.float32] | None = field(default=None, repr=False)
-    source: str = ""  # the file that it was read from
+    source: str = ""  # the file or folder that it was read from, or several joined by colons
+    sea_level: float | None = None  # m; the elevation that reading gave to the source's gaps
 
     def __post_init__(self) -> None:
         instance("corner", self.corner, Point)
         number_field(self, "spacing", above=0)
         number_field(self, "clearance", at_least=0, at_most=HIGHEST_GROUND)
         number_field(self, "ceiling", optional=True, above=self.clearance)
+        number_field(self, "sea_level", optional=True, at_least=LOWEST_GROUND, at_most=HIGHEST_GROUND)
         object.__setattr__(self, "elevations", _grid("elevations", self.elevations))
         for name in ("peaks", "deviations"):
             if getattr(self, name) is not None:

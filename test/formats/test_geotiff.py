@@ -128,6 +128,36 @@ def test_a_mast_of_one_pixel_survives_any_coarsening(write, monkeypatch, samples
     assert (terrain.peaks[tuple(np.round(np.divide(offsets, terrain.spacing)).astype(int))] == 300).all()
 
 
+@pytest.mark.parametrize("samples", [1_500_000, 20_000, 400])
+@pytest.mark.parametrize("transform", [METRES, Affine(24, 12, -1800, 18, -16, -100)], ids=["north up", "rotated"])
+def test_deviations_bound_the_files_own_ground_closely(write, monkeypatch, samples, transform):
+    monkeypatch.setattr(geotiff, "_MAX_SAMPLES", samples)
+    rng = np.random.default_rng(samples)
+    heights = slope(*centres(transform)) + rng.normal(0, 5, (SIDE, SIDE))
+    heights[45, 52] += 300
+    heights[56, 44] -= 200
+    terrain = read_terrain(write(heights, transform), None, PLACES)
+
+    column, row = np.hstack([rng.uniform(40, 60, (2, 100_000)), np.mgrid[40:60, 40:60].reshape(2, -1)])
+    nearness = [np.maximum(1 - np.abs(at[:, None] - np.arange(40, 61)), 0) for at in (row, column)]
+    ground = (nearness[0] @ heights[40:61, 40:61] * nearness[1]).sum(axis=1)
+    x, y = transform * (column + 0.5, row + 0.5)
+    errors = np.abs(ground - terrain.elevation(x, y))
+    south = ((y - terrain.corner.y) // terrain.spacing).astype(int)
+    west = ((x - terrain.corner.x) // terrain.spacing).astype(int)
+    found = np.zeros(terrain.elevations.shape)
+    for corner in [(south, west), (south + 1, west), (south, west + 1), (south + 1, west + 1)]:
+        np.maximum.at(found, corner, errors)
+    sampled = found > 0
+    assert (found[sampled] <= terrain.deviations[sampled]).all()
+    assert np.median(terrain.deviations[sampled] / found[sampled]) < (1.2 if transform == METRES else 3)
+
+
+def test_a_smooth_slope_has_no_deviation(write):
+    terrain = read_terrain(write(), None, PLACES)
+    assert terrain.deviations[5:-5, 5:-5].max() < 0.1
+
+
 @pytest.mark.parametrize(
     ("options", "origin", "message"),
     [
