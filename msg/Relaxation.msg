@@ -13,6 +13,10 @@ uint8 WIND_MARGIN=10          # a wind within the margin reaches its airspeed, s
 uint8 WIND_ABOVE_AIRSPEED=11  # no track can be held in this wind, so it is timed in still air
 uint8 HEIGHT_EXIT=15          # it starts too high: it keeps under `limit` m, which falls to max_height as it sinks
 uint8 ABOVE_MAX_HEIGHT=16     # no way back keeps under max_height, and it climbs to `limit` m
+uint8 AREA_ENTRY=17           # it is outside the operating area, or cannot stay in, and takes one stretch back
+uint8 OUTSIDE_AREA=18         # no way back stays inside the operating area
+uint8 RANGE_ENTRY=19          # as AREA_ENTRY, for its radio range
+uint8 OUTSIDE_RANGE=20        # no way back stays within its radio range
 
 # A version 1 plan file names one zone at most. Only routes that were read from one have these.
 uint8 UNNAMED_EXIT=12      # ZONE_EXIT, for every zone on that one stretch

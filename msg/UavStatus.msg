@@ -33,6 +33,7 @@ float64 corner_time     # s lost at each target
 float64 climb_rate      # m/s; with it the route starts on the ground, without it at cruise height
 float64 sink_rate       # m/s; with it the route ends on the ground, without it at cruise height
 float64 turn_height     # m; below it a plane flies straight
+float64 radio_range     # m from home, measured level, that it stays within
 bool has_takeoff_heading
 float64 takeoff_heading  # rad, anticlockwise from east
 bool has_landing_heading

@@ -26,7 +26,7 @@ _MODULES = {
     "model.relaxations": ("Relaxation", "RelaxationKind"),
     "model.scenario": ("Scenario",),
     "model.search": ("Progress",),
-    "model.environment": ("NoFlyZone", "Separation", "Wind"),
+    "model.environment": ("Datum", "NoFlyZone", "OperatingArea", "Permissions", "Separation", "Wind"),
     "model.target": ("Target",),
     "model.terrain": ("Terrain",),
     "model.uav": ("Airborne", "Uav", "UavType"),

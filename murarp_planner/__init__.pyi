@@ -5,7 +5,10 @@ from murarp_planner.formats.scenario_file import load_scenario as load_scenario
 from murarp_planner.geometry.frame import LocalFrame as LocalFrame
 from murarp_planner.geometry.trajectory import Trajectory as Trajectory
 from murarp_planner.geometry.trajectory import sample_route as sample_route
+from murarp_planner.model.environment import Datum as Datum
 from murarp_planner.model.environment import NoFlyZone as NoFlyZone
+from murarp_planner.model.environment import OperatingArea as OperatingArea
+from murarp_planner.model.environment import Permissions as Permissions
 from murarp_planner.model.environment import Separation as Separation
 from murarp_planner.model.environment import Wind as Wind
 from murarp_planner.model.errors import InputError as InputError

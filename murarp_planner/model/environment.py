@@ -1,12 +1,15 @@
-"""The conditions that a fleet flies in: wind, no-fly zones and separation. The ground is in terrain.py."""
+"""The conditions that a fleet flies in: wind, zones, its operating area and separation. The ground is in terrain.py."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 from murarp_planner.model.checks import identifier, instance, number_field, whole_number
 from murarp_planner.model.compat import StrEnum
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import Point
+
+VERTICAL_MARGIN = 10.0  # m that a route keeps under a zone's floor, or over its top
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,24 +52,21 @@ class NoFlyZone:
     top_datum: Datum = Datum.AGL
     name: str = ""  # what people call it, where the id is a code
     kinds: tuple[str, ...] = ()  # as its source classes it, such as REQ_AUTHORIZATION, NATURE or CTR
+    # West, south, east and north, with the clearance. It is kept, since a country's zones are sifted for every plan.
+    bounds: tuple[float, float, float, float] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         identifier(self.id)
-        object.__setattr__(self, "polygon", tuple(self.polygon))
-        for corner in self.polygon:
-            instance("a corner of polygon", corner, Point)
-        instance("center", self.center, Point, optional=True)
-        number_field(self, "radius", optional=True, above=0)
+        _check_outline(self, "a zone")
         number_field(self, "clearance", at_least=0)
-        if bool(self.polygon) == (self.center is not None) or (self.center is None) != (self.radius is None):
-            raise InputError("a zone needs either polygon, or center and radius")
-        if self.polygon and len(set(self.polygon)) < 3:
-            raise InputError("polygon needs at least 3 different corners")
         instance("name", self.name, str)
-        object.__setattr__(self, "kinds", tuple(self.kinds))
-        for kind in self.kinds:
-            instance("an entry of kinds", kind, str)
+        _check_texts(self, "kinds")
         self._check_heights()
+        points = (self.center,) if self.center else self.polygon
+        x = [point.x for point in points]
+        y = [point.y for point in points]
+        keep = self.clearance + (self.radius or 0.0)
+        object.__setattr__(self, "bounds", (min(x) - keep, min(y) - keep, max(x) + keep, max(y) + keep))
 
     def _check_heights(self) -> None:
         number_field(self, "floor", optional=True)
@@ -80,6 +80,54 @@ class NoFlyZone:
             return
         if self.floor > self.top:
             raise InputError(f"floor must not be above top, but {self.floor:g} is above {self.top:g}")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Permissions:
+    """The no-fly zones that the fleet may enter. Letter case does not count."""
+
+    zones: tuple[str, ...] = ()  # ids or names
+    kinds: tuple[str, ...] = ()  # a zone is permitted if any of its kinds is
+
+    def __post_init__(self) -> None:
+        for name in ("zones", "kinds"):
+            _check_texts(self, name)
+            if not all(entry.strip() for entry in getattr(self, name)):
+                raise InputError(f"an entry of {name} is empty")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OperatingArea:
+    """A polygon or a circle that the fleet stays inside."""
+
+    polygon: tuple[Point, ...] = ()
+    center: Point | None = None
+    radius: float | None = None  # m
+
+    def __post_init__(self) -> None:
+        _check_outline(self, "an operating area")
+
+
+def _check_outline(shape: NoFlyZone | OperatingArea, noun: str) -> None:
+    object.__setattr__(shape, "polygon", tuple(shape.polygon))
+    for corner in shape.polygon:
+        instance("a corner of polygon", corner, Point)
+    instance("center", shape.center, Point, optional=True)
+    number_field(shape, "radius", optional=True, above=0)
+    if bool(shape.polygon) == (shape.center is not None) or (shape.center is None) != (shape.radius is None):
+        raise InputError(f"{noun} needs either polygon, or center and radius")
+    if shape.polygon and len(set(shape.polygon[:3])) < 3 and len(set(shape.polygon)) < 3:
+        raise InputError("polygon needs at least 3 different corners")
+
+
+def _check_texts(record: object, name: str) -> None:
+    """Check that a field is a list of texts, and store it as a tuple."""
+    given = getattr(record, name)
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"{name} must be a list of texts, not {given!r}")
+    object.__setattr__(record, name, tuple(given))
+    for entry in getattr(record, name):
+        instance(f"an entry of {name}", entry, str)
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,6 +21,8 @@ class SkipReason(StrEnum):
     IN_NO_FLY_ZONE = "in_no_fly_zone"
     ALREADY_SEEN = "already_seen"
     NO_WAY_FOUND = "no_way_found"  # no trip there was found that fits, though one may exist
+    OUTSIDE_OPERATING_AREA = "outside_operating_area"
+    BEYOND_RADIO_RANGE = "beyond_radio_range"  # of every UAV
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,6 +21,10 @@ class RelaxationKind(StrEnum):
     WIND_ABOVE_AIRSPEED = "wind_above_airspeed"  # no track can be held in this wind, so it is timed in still air
     HEIGHT_EXIT = "height_exit"  # it starts too high: it keeps under `limit` m, which falls to max_height as it sinks
     ABOVE_MAX_HEIGHT = "above_max_height"  # no way back keeps under max_height, and it climbs to `limit` m
+    AREA_ENTRY = "area_entry"  # it is outside the operating area, or cannot stay in, and takes one stretch back
+    OUTSIDE_AREA = "outside_area"  # no way back stays inside the operating area
+    RANGE_ENTRY = "range_entry"  # as AREA_ENTRY, for its radio range
+    OUTSIDE_RANGE = "outside_range"  # no way back stays within its radio range
     # A version 1 plan file names one zone at most. Only routes that were read from one have these.
     UNNAMED_EXIT = "unnamed_exit"  # ZONE_EXIT, for every zone on that one stretch
     UNNAMED_LANDING = "unnamed_landing"  # LANDING_IN_ZONE, for every zone that holds the landing point
@@ -34,7 +38,13 @@ _NAME_A_LIMIT = (
     RelaxationKind.HEIGHT_EXIT,
     RelaxationKind.ABOVE_MAX_HEIGHT,
 )
-_WAYS_OUT = (RelaxationKind.ZONE_EXIT, RelaxationKind.UNNAMED_EXIT, RelaxationKind.HEIGHT_EXIT)
+_WAYS_OUT = (
+    RelaxationKind.ZONE_EXIT,
+    RelaxationKind.UNNAMED_EXIT,
+    RelaxationKind.HEIGHT_EXIT,
+    RelaxationKind.AREA_ENTRY,
+    RelaxationKind.RANGE_ENTRY,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,5 +68,5 @@ class Relaxation:
 
     @property
     def needs_alarm(self) -> bool:
-        """A UAV may work on after a way out of a zone, or down to max_height. All else is only for the way back."""
+        """A UAV may work on once it is out of a zone, or back within a limit. All else is only for the way back."""
         return self.kind not in _WAYS_OUT

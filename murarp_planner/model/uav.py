@@ -57,6 +57,7 @@ class Uav:
     corner_time: float = 0.0  # s lost at each target and sharp corner, as by a multirotor that slows there
     takeoff_heading: float | None = None  # rad, anticlockwise from east; None lets the planner choose
     landing_heading: float | None = None  # the same, but a plane then lands into the wind
+    radio_range: float | None = None  # m from its home, measured level, that it stays within
 
     def __post_init__(self) -> None:
         identifier(self.id)
@@ -75,7 +76,7 @@ class Uav:
             number_field(self, name, at_least=0, below=1)
         for name in ("turn_radius", "takeoff_time", "landing_time", "corner_time"):
             number_field(self, name, at_least=0)
-        for name in ("climb_rate", "sink_rate"):
+        for name in ("climb_rate", "sink_rate", "radio_range"):
             number_field(self, name, optional=True, above=0)
         for name in ("takeoff_heading", "landing_heading"):
             number_field(self, name, optional=True)

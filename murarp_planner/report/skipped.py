@@ -10,6 +10,8 @@ _SHOWN = 15  # the rest are folded away, so that a long list costs no layout and
 _ADVICE = {
     SkipReason.OUT_OF_REACH: "No UAV can fly there and land within its endurance. Launch nearer, or go by ground.",
     SkipReason.IN_NO_FLY_ZONE: "Inside a no-fly zone or its clearance. Ask who controls it, or go by ground.",
+    SkipReason.OUTSIDE_OPERATING_AREA: "The fleet must stay inside the operating area. Widen it, or go by ground.",
+    SkipReason.BEYOND_RADIO_RANGE: "Farther from every home than that UAV's radio range. Launch nearer.",
     SkipReason.NOT_WORTH_IT: "The flight time sees more elsewhere. Raise a weight, add a UAV, or plan a second flight.",
     SkipReason.ALREADY_SEEN: "Earlier passes have covered these.",
 }

@@ -18,7 +18,7 @@ from murarp_planner.model.checks import number_field, unique_ids
 from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.errors import InputError, LimitError
 from murarp_planner.model.place import Point
-from murarp_planner.model.scenario import MAX_ZONES
+from murarp_planner.model.scenario import MAX_LISTED_ZONES, MAX_ZONES
 
 _LONGEST_EDGE = 5000.0  # m; a file's longer edge is divided, as it is not straight in the local frame
 
@@ -92,8 +92,10 @@ def _from_file(options: ZoneFile, context: ScenarioContext) -> list[NoFlyZone]:
                 clearance = max(options.clearance, _length(fields, row, "clearance") or 0.0)
                 outlines = _zone_shapes(shape, _length(fields, row, "radius"), to_position, context)
                 zones += [NoFlyZone(id=name, clearance=clearance, **outline) for outline in outlines]
-            if len(zones) > MAX_ZONES:
-                raise LimitError(f"there are more zones than the limit of {MAX_ZONES}; cut the file to the area")
+            if len(zones) > MAX_LISTED_ZONES:
+                raise LimitError(
+                    f"there are more zones than the limit of {MAX_LISTED_ZONES:,}; cut the file to the area"
+                )
         return zones
 
 

@@ -12,6 +12,7 @@ _TYPES = {getattr(UavStatus, kind.name): kind for kind in UavType}
 # These have one name in both, and 0 in a message means the default.
 _SETTINGS = (
     "reserve", "altitude", "takeoff_time", "landing_time", "corner_time", "climb_rate", "sink_rate", "turn_height",
+    "radio_range",
 )  # fmt: skip
 _EMPTY_BATTERY = 1e-3  # s; stands for an unknown full endurance, which a Uav needs to be above 0
 
