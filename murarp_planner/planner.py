@@ -87,8 +87,11 @@ def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, 
     lifts = assign_lifts(scenario, warm_start)
     airspace = Airspace(in_layers(scenario, lifts), earlier_routes, monitor.set_up_must_end)
     problem = _problem(scenario, airspace.leg_costs(), settings.headings)
+    # In the height band a layer puts next to nothing out of reach, and finding out would take a roadmap for each UAV.
+    in_band = scenario.terrain is not None and scenario.max_height is not None
+    at_stake = (problem.slack >= 0) & (not in_band)
     costly_layers = CostlyLayers(
-        scenario, lifts, in_range=problem.slack >= 0, reachable=problem.reachable, find_reachable=find_reachable
+        scenario, lifts, in_range=at_stake, reachable=problem.reachable, find_reachable=find_reachable
     )
     routes = _search(airspace, problem, settings, monitor, warm_start.routes if warm_start else None)
 

@@ -41,10 +41,11 @@ class Airspace:
         self._map = ScenarioMap(scenario, earlier, should_stop)
         self._closed = self._map.zone_map(scenario.no_fly_zones).contains(self._map.target_positions)
         self._fleet = [assess(self._map, uav) for uav in scenario.fleet]
-        if scenario.terrain:
+        if scenario.terrain and scenario.max_height is None:
             values = np.array([unseen_value(target.weight, target.missed) for target in scenario.targets])
             values[self._closed] = 0.0
-            set_target_heights([assessed.vehicle for assessed in self._fleet if assessed.may_visit], values)
+            visitors = [assessed.vehicle for assessed in self._fleet if assessed.may_visit]
+            set_target_heights(visitors, values)
 
     def leg_costs(self) -> LegCosts:
         vehicles = [_vehicle_for_solver(assessed) for assessed in self._fleet]
@@ -118,4 +119,7 @@ def _kind(vehicle: VehicleModel) -> tuple[object, ...]:
     if not vehicle.has_terrain:
         return horizontal
     vertical = (data.hovers, data.climb_rate, data.sink_rate, data.clearance, data.risks_ground)
+    if vehicle.in_band:
+        between_targets = vehicle.cruise_agl if vehicle.hovers else data.network.between_ports.address
+        return (*horizontal, *vertical, between_targets, data.target_heights.tobytes())
     return (*horizontal, *vertical, data.target_heights.tobytes())

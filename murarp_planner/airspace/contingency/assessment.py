@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from murarp_planner.airspace.band.start import eased_starts
 from murarp_planner.airspace.contingency.climb_out import try_climb_out
 from murarp_planner.airspace.contingency.ladder import contingency_ladder
 from murarp_planner.airspace.contingency.landing_heading import choose_landing
 from murarp_planner.airspace.contingency.relaxations import flyable_wind
 from murarp_planner.airspace.legs.columns import CLEARANCE, START
-from murarp_planner.airspace.legs.vehicle import FlightRules, VehicleModel
+from murarp_planner.airspace.legs.vehicle import EVERY_5_DEGREES, FlightRules, VehicleModel
 from murarp_planner.airspace.obstacles.collision import straight_blocked
 from murarp_planner.airspace.scenario_map import ScenarioMap
 from murarp_planner.model.environment import Wind
@@ -40,11 +43,27 @@ def assess(scenario_map: ScenarioMap, uav: Uav) -> Assessment:
         if wind_problems or choose_landing(vehicle):
             return Assessment(vehicle, no_visit_reason="; ".join(wind_problems))
         return Assessment(vehicle, idle_reason="zones or terrain block every take-off or landing that was tried")
+    too_long = None  # a way home under max_height that the battery does not last for
     for rung in contingency_ladder(scenario_map, uav, rules):
+        if too_long and rung.rules.keeps_max_height:
+            continue
+        if too_long and (rung.crosses_zones or rung.rules.clearance < rules.clearance):
+            return too_long
         vehicle = VehicleModel(scenario_map, uav, rung.rules)
-        if find_way_home(vehicle):
-            return Assessment(vehicle, no_visit_reason="; ".join(wind_problems + rung.concessions))
+        if not find_way_home(vehicle):
+            continue
+        assessed = Assessment(vehicle, no_visit_reason="; ".join(wind_problems + rung.concessions))
+        if too_long:
+            return min(too_long, assessed, key=lambda option: _time_home(option.vehicle))
+        if not vehicle.in_band or _time_home(vehicle) <= uav.battery_left:
+            return assessed
+        too_long = assessed
     raise AssertionError("on the ladder's last rung, any path leads home")
+
+
+def _time_home(vehicle: VehicleModel) -> float:
+    headings = EVERY_5_DEGREES if vehicle.landing_heading is None else np.array([vehicle.landing_heading])
+    return float(vehicle.direct_return_times(headings).min())
 
 
 def _wind_problems(uav: Uav, wind: Wind | None) -> list[str]:
@@ -66,6 +85,11 @@ def find_way_home(vehicle: VehicleModel) -> bool:
     starts_in_zone, ends_in_zone = zone_map.contains([(start.x, start.y), (end.x, end.y)])
     if ends_in_zone:
         return False
+    if vehicle.in_band:
+        return any(
+            (not starts_in_zone and choose_landing(vehicle)) or _escapes(vehicle, starts_in_zone)
+            for _ in eased_starts(vehicle)
+        )
     if not starts_in_zone and choose_landing(vehicle):
         return True
     if vehicle.has_terrain:  # it may have less than its clearance for as long as it takes to climb out
@@ -73,6 +97,13 @@ def find_way_home(vehicle: VehicleModel) -> bool:
         vehicle.data.depots[START, CLEARANCE] = min(max(agl, 0.0), vehicle.rules.clearance) / 2
         if not starts_in_zone and (choose_landing(vehicle) or try_climb_out(vehicle)):
             return True
+    return _escapes(vehicle, starts_in_zone)
+
+
+def _escapes(vehicle: VehicleModel, starts_in_zone: bool) -> bool:
+    """Whether a UAV that is in a zone, or near one, has a way out from which it can land."""
+    start = vehicle.uav.start
+    zone_map = vehicle.rules.zone_map
     near_zone = straight_blocked(zone_map.edges, start.x, start.y, 0.0, 0.0, _NEAR_ZONE * vehicle.radius)
     if zone_map.shapes and (starts_in_zone or near_zone):
         from murarp_planner.airspace.contingency.escape import try_escape  # shapely is slow to import

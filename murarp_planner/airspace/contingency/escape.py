@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from murarp_planner.airspace.band.start import start_after_escape
 from murarp_planner.airspace.contingency.landing_heading import choose_landing
 from murarp_planner.airspace.legs.columns import CLEARANCE, CURVATURE, EXTRA_TIME, HEADING, HEIGHT, LENGTH, START, X, Y
 from murarp_planner.airspace.legs.vehicle import VehicleModel
@@ -85,7 +86,7 @@ def _start_after(vehicle: VehicleModel, original: Array, pieces: Array, samples:
     """Move the start of the first leg from `original` to the escape's end, unless the terrain is in the way."""
     start_pose = vehicle.data.depots[START]
     height = original[HEIGHT]
-    if vehicle.has_terrain and not vehicle.rules.risks_ground:
+    if vehicle.has_terrain and not (vehicle.rules.risks_ground or vehicle.in_band):
         ground = ground_bounds(vehicle.map.terrain_bounds, np.column_stack([samples.x, samples.y]))
         climbed = vehicle.climb_rate * samples.time
         clearance = np.minimum(vehicle.rules.clearance, original[CLEARANCE] + climbed / 2)
@@ -101,7 +102,7 @@ def _start_after(vehicle: VehicleModel, original: Array, pieces: Array, samples:
     start_pose[EXTRA_TIME] = flight_time(
         pieces[:, HEADING], pieces[:, CURVATURE], pieces[:, LENGTH], vehicle.budget_airspeed, vehicle.wind
     ).sum()
-    return True
+    return not vehicle.in_band or start_after_escape(vehicle, original, pieces)
 
 
 def _describe(zones: ZoneShapes, area: Any, samples: _Samples, crossed: Any) -> str:

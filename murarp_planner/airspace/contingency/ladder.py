@@ -3,10 +3,11 @@
 Such a UAV must come down somewhere, so planning may not fail. The ladder gives up what does least harm first:
 
 1. the landing heading, and then the straight final approach;
-2. half of the terrain clearance;
-3. the zones over its landing point, and then all zones;
-4. all but a tenth of the clearance;
-5. the certainty of clearing the ground.
+2. over terrain, `max_height`;
+3. half of the terrain clearance;
+4. the zones over its landing point, and then all zones;
+5. all but a tenth of the clearance;
+6. the certainty of clearing the ground.
 
 Each step is tried with the ones before it kept again where possible. On the last rung any path leads home.
 """
@@ -27,6 +28,7 @@ _MINIMAL_CLEARANCE = 0.1
 class Rung(NamedTuple):
     rules: FlightRules
     concessions: list[str]  # what it gives up, in words for the route's reason
+    crosses_zones: bool  # other than those over its landing point
 
 
 class _LandingOption(NamedTuple):
@@ -38,6 +40,7 @@ class _LandingOption(NamedTuple):
 class _ZoneOption(NamedTuple):
     avoided: tuple[NoFlyZone, ...]
     concession: str = ""
+    crosses: bool = False
 
 
 class _GroundOption(NamedTuple):
@@ -48,11 +51,26 @@ class _GroundOption(NamedTuple):
 
 def contingency_ladder(scenario_map: ScenarioMap, uav: Uav, rules: FlightRules) -> Iterator[Rung]:
     """Yield the full rules, and then ever weaker ones."""
-    has_terrain = scenario_map.scenario.terrain is not None
-    for ground_options in _ground_tiers(rules.clearance, has_terrain):
+    scenario = scenario_map.scenario
+    has_terrain = scenario.terrain is not None
+    tiers = _ground_tiers(rules.clearance, has_terrain)
+    if not has_terrain or scenario.max_height is None:
+        yield from _rungs(scenario_map, uav, rules, tiers)
+        return
+    for rung in _rungs(scenario_map, uav, rules, [[_GroundOption(rules.clearance)]]):
+        if not rung.crosses_zones:
+            yield rung
+    for rung in _rungs(scenario_map, uav, replace(rules, keeps_max_height=False), tiers):
+        concession = "no way back was found that keeps to max_height and fits its battery, so this one may break it"
+        yield rung._replace(concessions=[concession, *rung.concessions])
+
+
+def _rungs(scenario_map: ScenarioMap, uav: Uav, rules: FlightRules, tiers: list[list[_GroundOption]]) -> Iterator[Rung]:
+    for ground_options in tiers:
         for zones in _zone_options(scenario_map.scenario.no_fly_zones, uav):
             for ground in ground_options:
                 for landing in _landing_options(uav):
+                    concessions = [zones.concession, ground.concession, landing.concession]
                     weaker = replace(
                         rules,
                         zone_map=scenario_map.zone_map(zones.avoided),
@@ -60,9 +78,9 @@ def contingency_ladder(scenario_map: ScenarioMap, uav: Uav, rules: FlightRules) 
                         risks_ground=ground.risks_ground,
                         keeps_landing_heading=landing.keeps_heading,
                         straight_final=landing.straight_final,
+                        only_home=any(concessions),
                     )
-                    concessions = (zones.concession, ground.concession, landing.concession)
-                    yield Rung(weaker, [concession for concession in concessions if concession])
+                    yield Rung(weaker, [concession for concession in concessions if concession], zones.crosses)
 
 
 def _landing_options(uav: Uav) -> Iterator[_LandingOption]:
@@ -85,7 +103,7 @@ def _zone_options(zones: tuple[NoFlyZone, ...], uav: Uav) -> Iterator[_ZoneOptio
     if over_landing:
         others = tuple(zone for zone in zones if zone not in over_landing)
         yield _ZoneOption(others, f"its landing point is inside the no-fly zone {over_landing[0].id!r}")
-    yield _ZoneOption((), "no way back avoids the no-fly zones, so this one may cross them")
+    yield _ZoneOption((), "no way back avoids the no-fly zones, so this one may cross them", crosses=True)
 
 
 def _ground_tiers(clearance: float, has_terrain: bool) -> list[list[_GroundOption]]:

@@ -37,7 +37,7 @@ def relaxations_of(vehicle: VehicleModel, route: Route) -> Iterator[Relaxation]:
         yield Relaxation(RelaxationKind.GROUND_CONTACT)
     elif scenario.terrain and rules.clearance < scenario.terrain.clearance:
         yield Relaxation(RelaxationKind.LOW_CLEARANCE, limit=rules.clearance)
-    yield from height_relaxations(scenario, vehicle.uav, route, descends=True)
+    yield from height_relaxations(scenario, vehicle.uav, route, descends=rules.keeps_max_height)
     if not rules.keeps_landing_heading and vehicle.uav.landing_heading is not None:
         yield Relaxation(RelaxationKind.LANDING_HEADING)
     if not rules.straight_final:

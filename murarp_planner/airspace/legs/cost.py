@@ -18,6 +18,9 @@ import numpy as np
 from numba import types
 from numpy.typing import ArrayLike, NDArray
 
+from murarp_planner.airspace.band.heights import has_band
+from murarp_planner.airspace.band.track_cost import may_fly_direct
+from murarp_planner.airspace.band.ways import lower_along_ways
 from murarp_planner.airspace.legs.candidates import (
     CORRIDORS,
     DETOUR_NOT_PRICED,
@@ -157,6 +160,22 @@ def _fill_plain_table(
         out[cell] = out[cell] / speed + extra_time
 
 
+@kernel
+def _fill_band_table(
+    vehicle: VehicleData, origin: int, goal: int, start_headings: Array, end_headings: Array, out: Array
+) -> None:
+    """For a plane in the height band: the usual tracks where they are flyable, or a way along its links."""
+    x, y = node_position(vehicle, origin, START)
+    goal_x, goal_y = node_position(vehicle, goal, END)
+    if may_fly_direct(vehicle.band, x, y, goal_x, goal_y):
+        _fill_table(vehicle, origin, goal, start_headings, end_headings, out)
+    else:
+        for cell in range(len(out)):
+            out[cell] = math.inf
+    if vehicle.network.is_connected:
+        lower_along_ways(vehicle, origin, goal, start_headings, end_headings, out)
+
+
 def _leg_times(
     fleet: FleetData, uav: int, origin: int, goal: int, starts: Any, rows: int, ends: Any, columns: int, out: Any
 ) -> None:
@@ -164,6 +183,8 @@ def _leg_times(
     times = array_at(out, rows * columns)
     if vehicle.is_plain and not len(vehicle.record.pieces):
         _fill_plain_table(vehicle, origin, goal, array_at(starts, rows), array_at(ends, columns), times)
+    elif len(times) and has_band(vehicle.band) and not vehicle.hovers:
+        _fill_band_table(vehicle, origin, goal, array_at(starts, rows), array_at(ends, columns), times)
     elif len(times) and vehicle.radius:
         _fill_table(vehicle, origin, goal, array_at(starts, rows), array_at(ends, columns), times)
     elif len(times):  # without a turn radius, headings make no difference
@@ -210,7 +231,7 @@ class LegRecorder:
 
     def __init__(self, vehicle: VehicleData) -> None:
         max_hops = len(vehicle.roadmap.portals) + 2
-        self._record = empty_record(PIECES_PER_HOP * max_hops)
+        self._record = empty_record(PIECES_PER_HOP * max_hops + vehicle.network.most_pieces)
         self._vehicle = with_record(vehicle, self._record)
         self._fleet = FleetData(addresses=np.array([self._vehicle.address]))
 

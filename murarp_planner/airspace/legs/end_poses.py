@@ -9,6 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from murarp_planner.airspace.band.heights import has_band
 from murarp_planner.airspace.legs.columns import (
     CLEARANCE,
     COSINE,
@@ -70,10 +71,16 @@ def _add_depot_straight(vehicle: VehicleData, end: int, pose: Array) -> None:
     if has_terrain(vehicle.terrain) and not vehicle.risks_ground:
         count = _MIN_GROUND_SAMPLES + int(2 * length / vehicle.terrain.spacing)
         gain = min(height, vehicle.turn_heights[end])
+        ground = pose[HEIGHT]
         for step in range(1 - _HALVINGS, count + 1):
             share = (float(step) if step > 0 else 0.5 ** (1 - step)) / count
             ground = elevation(vehicle.terrain, pose[X] + dx * share, pose[Y] + dy * share)
             blocked |= not ground <= pose[HEIGHT] + GROUND_RISE_SHARE * gain * share  # unknown ground is NaN
+            if has_band(vehicle.band):
+                blocked |= pose[HEIGHT] + gain * share > ground + vehicle.band.max_height - vehicle.band.margin
+        if has_band(vehicle.band):  # it flies exactly this line, and keeps half of the clearance that it has at its end
+            height = gain
+            pose[CLEARANCE] = (pose[HEIGHT] + gain - ground) / 2
     pose[X] += dx
     pose[Y] += dy
     pose[HEIGHT] += height

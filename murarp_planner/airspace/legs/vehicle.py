@@ -6,6 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from murarp_planner.airspace.band.build import build_band, no_band
+from murarp_planner.airspace.band.network import no_network
+from murarp_planner.airspace.band.samples import BandSamples
 from murarp_planner.airspace.legs.columns import (
     CLEARANCE,
     END,
@@ -19,6 +22,7 @@ from murarp_planner.airspace.legs.columns import (
     Y,
 )
 from murarp_planner.airspace.legs.cost import leg_table
+from murarp_planner.airspace.legs.end_poses import fill_end_poses
 from murarp_planner.airspace.legs.paths import ALL_TYPES, TANGENT_TYPES
 from murarp_planner.airspace.legs.roadmap import empty_roadmap
 from murarp_planner.airspace.legs.vehicle_data import VehicleData, empty_record
@@ -46,6 +50,8 @@ class FlightRules:
     keeps_landing_heading: bool = True
     straight_final: bool = True  # a plane ends with a straight final approach
     risks_ground: bool = False  # see VehicleData
+    keeps_max_height: bool = True
+    only_home: bool = False  # it will visit nothing
 
 
 class VehicleModel:
@@ -73,7 +79,12 @@ class VehicleModel:
         self.lifts_off = uav.climb_rate is not None and not uav.airborne
         self.touches_down = uav.sink_rate is not None
         self.climb_rate, self.sink_rate = uav.rates
-        self.cruise_agl = cruise_agl(scenario_map.scenario, uav, rules.clearance)
+        scenario = scenario_map.scenario
+        self.in_band = self.has_terrain and scenario.max_height is not None and rules.keeps_max_height
+        self.follows_links = self.in_band and not self.hovers  # see band/
+        edges = rules.zone_map.edges
+        self._band = build_band(scenario, uav, rules.wind, edges) if self.in_band else no_band(edges)
+        self.cruise_agl = cruise_agl(scenario, uav, rules.clearance)
         self.home_elevation = scenario_map.elevation(uav.home.x, uav.home.y)
         self.end_elevation = scenario_map.elevation(uav.end.x, uav.end.y)
         self.start_height = self._start_height()
@@ -83,6 +94,7 @@ class VehicleModel:
         # contingency/ may set these, as well as the landing heading and the start's pose in `data.depots`.
         self.escape_pieces = np.empty((0, PIECE_COLUMNS))  # flown first, to leave a zone or to gain height
         self.exit_zones: tuple[str, ...] = ()  # the ids of the zones that the escape is in
+        self.start_excess = 0.0  # as in `data`, but before the escape
         self.escape_note = ""
         self.landing_note = ""
 
@@ -110,12 +122,22 @@ class VehicleModel:
         starts = _EVERY_30_DEGREES if self.start_heading is None else self.start_heading
         return np.asarray(leg_table(self.data, self.start_node, self.end_node, starts, landing_headings).min(axis=0))
 
+    def depot_poses(self, end: int, headings: Array) -> Array:
+        """The end poses at START or END. A plane's lie beyond its take-off run, or before its final approach."""
+        poses = np.empty((len(headings), END_POSE_COLUMNS))
+        fill_end_poses(self.data, self.start_node + end, end, np.array(headings, float), poses)
+        return poses
+
     def highest_ground(self, x: float, y: float) -> float:
         """The most that the ground may be at a place; minus infinity where that is unknown."""
         bound = ground_bounds(self.map.terrain_bounds, (x, y)).item() if self.has_terrain else 0.0
         return -math.inf if math.isnan(bound) else bound
 
     def _cruise_height(self, x: float, y: float) -> float:
+        if self.in_band:
+            cruise = float(BandSamples(self._band, (x, y)).cruise[0])
+            if math.isfinite(cruise):
+                return cruise
         elevation = self.map.elevation(x, y)
         if math.isnan(elevation):
             elevation = self.home_elevation
@@ -137,6 +159,10 @@ class VehicleModel:
         terrain = self.map.scenario.terrain
         if terrain is None:
             return np.full(len(targets), self._flat_ground_height())
+        if self.in_band:  # a plane's ports may move them
+            samples = BandSamples(self._band, targets)
+            with np.errstate(invalid="ignore"):
+                return samples.cruise.copy() if self.hovers else (samples.floor + samples.roof) / 2
         for_turns = ground_bounds(self.map.terrain_bounds, targets, 2 * self.radius) + self.rules.clearance
         return np.asarray(np.fmax(terrain.elevation(*targets.T) + self.cruise_agl, for_turns))
 
@@ -146,7 +172,7 @@ class VehicleModel:
         depots = np.zeros((2, END_POSE_COLUMNS))
         turn_heights = np.zeros(2)
         depots[:, HEADING] = math.nan
-        depots[:, CLEARANCE] = self.rules.clearance
+        depots[:, CLEARANCE] = math.inf if self.in_band else self.rules.clearance  # in the band, it eases nothing
         depots[START, [X, Y]] = uav.start.x, uav.start.y
         depots[START, EXTRA_TIME] = 0.0 if uav.airborne else uav.takeoff_time
         depots[START, HEIGHT] = self.start_height
@@ -201,5 +227,8 @@ class VehicleModel:
             prices_heights=prices_heights,
             may_pass_low=bool(uav.airborne) and not self.has_terrain,
             risks_ground=rules.risks_ground,
+            band=self._band,
+            network=no_network(),
+            start_excess=0.0,
             record=empty_record(0),
         )

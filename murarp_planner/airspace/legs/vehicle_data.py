@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numba.extending import intrinsic
 
+from murarp_planner.airspace.band.heights import HeightBand
+from murarp_planner.airspace.band.network import Network
 from murarp_planner.airspace.legs.columns import PIECE_COLUMNS
 from murarp_planner.airspace.obstacles.collision import EdgeTree
 from murarp_planner.airspace.obstacles.terrain_bounds import TerrainBounds
@@ -81,6 +83,11 @@ class VehicleData(Struct):
     prices_heights: int  # whether climbing and sinking can cost it time at all
     may_pass_low: int  # the first target may be passed below its target height
     risks_ground: int  # a last resort: ignore gaps in the DEM, and the ground under circles and the final approach
+
+    # Over terrain under max_height, these take the place of loiters. See band/.
+    band: HeightBand
+    network: Network
+    start_excess: float  # m by which it may be above the band's roof at its start
 
     record: LegRecord
 

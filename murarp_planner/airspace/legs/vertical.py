@@ -6,6 +6,8 @@ A plane also needs room to circle, clear of zones and ground. Out comes the budg
 
 Since the heights at the ends are fixed, legs that are flyable one by one can follow each other in any order. That is
 what lets the solver add up leg times without knowing about heights.
+
+Over terrain under `max_height` nobody loiters, and band/track_cost.py gives the cost.
 """
 
 import math
@@ -13,6 +15,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from murarp_planner.airspace.band.heights import has_band
+from murarp_planner.airspace.band.track_cost import band_cost
 from murarp_planner.airspace.legs.candidates import Candidate, write_track
 from murarp_planner.airspace.legs.columns import (
     CLEARANCE,
@@ -66,6 +70,14 @@ def vertical_cost(
 ) -> float:
     """`end_row` is a table of one end pose. `corridor_cache` keeps the loiters of the candidate's corridor."""
     end = end_row[0]
+    if has_band(vehicle.band):
+        pieces = stack_table(_MAX_PIECES, PIECE_COLUMNS)
+        count = write_track(vehicle, start, end_row, paths, candidate, pieces)
+        if count == 0:
+            return math.inf
+        return band_cost(
+            vehicle, pieces[:count], start, end, not is_target(vehicle, origin), not is_target(vehicle, goal)
+        )
     loiters = _NO_LOITERS
     by_corridor = False
     if has_terrain(vehicle.terrain):

@@ -7,7 +7,8 @@ import numpy as np
 
 from murarp_planner.airspace.contingency.relaxations import relaxations_of, with_relaxations
 from murarp_planner.airspace.legs.vehicle import VehicleModel
-from murarp_planner.airspace.trajectory.ground_track import GroundTrack, build_ground_track
+from murarp_planner.airspace.trajectory.band_profile import band_profile
+from murarp_planner.airspace.trajectory.ground_track import GroundTrack, build_ground_track, join_pieces
 from murarp_planner.airspace.trajectory.height_lines import HeightLine
 from murarp_planner.airspace.trajectory.loiters import drop_needless_loiters
 from murarp_planner.airspace.trajectory.profile import height_profile
@@ -21,6 +22,12 @@ def build_route(vehicle: VehicleModel, visits: Sequence[int], headings: Sequence
     track = build_ground_track(vehicle, visits, [start_heading, *map(float, headings[1:])])
     if track is None:
         return None
+    if vehicle.in_band:
+        if vehicle.follows_links:  # a link has a take-off heading of its own
+            start_heading = track.pieces[0].heading
+        profile = band_profile(vehicle, track)
+        join_pieces(track)
+        return assemble_route(vehicle, track, start_heading, profile)
     drop_needless_loiters(vehicle, track)
     return assemble_route(vehicle, track, start_heading, height_profile(vehicle, track))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +11,13 @@ from murarp_planner.airspace.legs.cost import LegRecorder
 from murarp_planner.airspace.legs.vehicle import VehicleModel
 from murarp_planner.geometry.wind import Velocity, flight_time
 
+_SAME_HEADING = 1e-10  # rad
 _MAX_LOITER_PIECES = 40  # each circle is a piece, so that it can be dropped alone; more than this are grouped
 
 
 @dataclass(slots=True)
 class Piece:
-    """An arc, a straight, or a pause in one place."""
+    """An arc, a straight, or a pause in one place. One with both a length and a pause is flown that much slower."""
 
     x: float
     y: float
@@ -62,6 +63,8 @@ def build_ground_track(vehicle: VehicleModel, visits: Sequence[int], headings: S
         is_last = goal == vehicle.end_node
         x, y = (uav.end.x, uav.end.y) if is_last else vehicle.map.target_positions[goal].tolist()
         heading = headings[leg + 1] if vehicle.radius else leg_pieces[-1].heading
+        if is_last and vehicle.follows_links:  # a link has a landing heading of its own
+            heading = leg_pieces[-1].heading + leg_pieces[-1].curvature * leg_pieces[-1].length
         final = record.final_approach
         leg_end = Piece(x - final * math.cos(heading), y - final * math.sin(heading), heading)
         pieces += _loiter(vehicle, leg_pieces[0], record.start_loiter_side, record.start_loiter)
@@ -70,6 +73,24 @@ def build_ground_track(vehicle: VehicleModel, visits: Sequence[int], headings: S
         if not is_last:
             pieces.append(Piece(x, y, heading, pause=uav.corner_time, target=goal))
     return GroundTrack(pieces + _landing(vehicle, leg_end, final), legs_begin, len(pieces))
+
+
+def join_pieces(track: GroundTrack) -> None:
+    """Make one piece of each run in the legs that turns alike at full speed."""
+    joined: list[Piece] = []
+    for piece in track.pieces[track.legs_begin : track.legs_end]:
+        if joined and _continues(joined[-1], piece):
+            joined[-1] = replace(joined[-1], length=joined[-1].length + piece.length)
+        else:
+            joined.append(piece)
+    track.pieces[track.legs_begin : track.legs_end] = joined
+    track.legs_end = track.legs_begin + len(joined)
+
+
+def _continues(first: Piece, second: Piece) -> bool:
+    at_full_speed = all(piece.length > 0 and not piece.pause for piece in (first, second))
+    kink = math.remainder(first.heading + first.curvature * first.length - second.heading, math.tau)
+    return at_full_speed and first.curvature == second.curvature and abs(kink) < _SAME_HEADING
 
 
 def _as_pieces(table: NDArray[np.float64]) -> list[Piece]:

@@ -51,6 +51,37 @@ def raised_to_rates(line: HeightLine, climb_rate: float, sink_rate: float) -> He
     return HeightLine(time, np.maximum(climbs_early, sinks_late))
 
 
+def lowered_to_rates(line: HeightLine, climb_rate: float, sink_rate: float) -> HeightLine:
+    """The highest line, nowhere above this one, that keeps to the rates."""
+    upside_down = raised_to_rates(HeightLine(line.time, -line.height), sink_rate, climb_rate)
+    return HeightLine(line.time, -upside_down.height)
+
+
+def taut(time: Array, floor: Array, roof: Array, start: float, end: float) -> HeightLine:
+    """The shortest line from `start` to `end` that stays between each point's floor and roof."""
+    floor = np.append(floor[:-1], end)
+    roof = np.append(roof[:-1], end)
+    corners = [(time[0], start)]
+    while corners[-1][0] < time[-1]:
+        now, height = corners[-1]
+        ahead = int(np.searchsorted(time, now, side="right"))
+        over_floor = (floor[ahead:] - height) / (time[ahead:] - now)
+        under_roof = (roof[ahead:] - height) / (time[ahead:] - now)
+        least = np.maximum.accumulate(over_floor)
+        most = np.minimum.accumulate(under_roof)
+        closed = np.flatnonzero(least > most)  # no straight line gets past these points
+        if not len(closed) or closed[0] == 0:
+            point = ahead + (0 if len(closed) else len(least) - 1)
+            corners.append((time[point], floor[point]))
+        elif over_floor[closed[0]] > most[closed[0] - 1]:  # the floor forces it up, so it bends under the roof
+            point = ahead + int(under_roof[: closed[0]].argmin())
+            corners.append((time[point], roof[point]))
+        else:
+            point = ahead + int(over_floor[: closed[0]].argmax())
+            corners.append((time[point], floor[point]))
+    return HeightLine(*np.array(corners).T)
+
+
 def simplified(line: HeightLine, floor: Array, roof: Array) -> HeightLine:
     """Keep few of the points, but enough to stay between each point's floor and roof.
 

@@ -20,6 +20,7 @@ from murarp_planner.model.plan import Height, Route
 from murarp_planner.model.uav import Uav
 
 _SAME_HEIGHT = 1e-6  # m
+_SAME_TIME = 1e-3  # s
 
 
 def retime_route(route: Route, uav: Uav, wind: Wind | None) -> Route:
@@ -46,6 +47,10 @@ def _retimed(route: Route, uav: Uav, wind: Wind | None) -> Route:
     duration = flight_time(heading, curvature, length, uav.speed, air)
     # Flying slower by the margin is as slow as the worst wind within it.
     budget_time = flight_time(heading, curvature, length, uav.speed - wind.margin, air) if wind else duration
+    margin_time = max(0.0, float(budget_time.sum() - duration.sum()))
+    # A UAV that was slowed for a slope cannot climb it any sooner.
+    was_slowed = old_duration > flight_time(heading, curvature, length, route.airspeed, route.wind) + _SAME_TIME
+    duration = np.where(was_slowed & hovers(uav), np.maximum(duration, old_duration), duration)
     lost = np.cumsum(duration - old_duration)  # by the end of each segment
     old_times = np.maximum.accumulate(np.column_stack([old_start, old_start + old_duration]).ravel())
     shifts = np.column_stack([np.append(0.0, lost[:-1]), lost]).ravel()
@@ -57,7 +62,7 @@ def _retimed(route: Route, uav: Uav, wind: Wind | None) -> Route:
     return replace(
         route,
         duration=new_time(route.duration),
-        margin_time=max(0.0, float(budget_time.sum() - duration.sum())),
+        margin_time=margin_time,
         airspeed=uav.speed,
         wind=air,
         waypoints=tuple(replace(waypoint, eta=new_time(waypoint.eta)) for waypoint in route.waypoints),
