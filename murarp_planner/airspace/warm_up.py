@@ -1,8 +1,12 @@
 """Compiles, or loads from the cache, every kernel that an airspace can need."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from murarp_planner.airspace.airspace import Airspace
+from murarp_planner.airspace.band.start import start_after_escape
+from murarp_planner.airspace.legs.columns import PIECE_COLUMNS, START
 from murarp_planner.airspace.legs.roadmap import build_roadmap
 from murarp_planner.airspace.legs.vehicle import FlightRules, VehicleModel
 from murarp_planner.airspace.obstacles.collision import straight_blocked
@@ -24,3 +28,16 @@ def warm_up_airspace() -> None:
     vehicle = VehicleModel(scenario_map, uav, FlightRules(None, scenario_map.zone_map(()), terrain.clearance))
     build_roadmap(vehicle.data, corners=np.array([(0.0, 0.0, 0.0, 1.0)]))
     straight_blocked(vehicle.data.zone_edges, 0.0, 0.0, 0.0, 0.0, 0.0)
+    _warm_up_band(vehicle.rules)
+
+
+def _warm_up_band(rules: FlightRules) -> None:
+    """The ground is so small that the waves end at once."""
+    plane = Uav("uav", Point(0, 0), speed=10, turn_radius=30, endurance=100, sensor_error=0)
+    terrain = Terrain(elevations=np.zeros((36, 36), np.float32), corner=Point(-180, -180), spacing=10)
+    scenario = Scenario((plane,), (Target("target", Point(30, 0)),), terrain=terrain, max_height=120)
+    Airspace(scenario)
+    escape = np.zeros((1, PIECE_COLUMNS))
+    for uav in (plane, replace(plane, turn_radius=0)):
+        vehicle = VehicleModel(ScenarioMap(scenario), uav, rules)
+        start_after_escape(vehicle, vehicle.data.depots[START].copy(), escape)

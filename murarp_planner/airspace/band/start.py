@@ -31,7 +31,7 @@ def eased_starts(vehicle: VehicleModel) -> Iterator[None]:
         return
     for kept_share, excess in _EASINGS:
         vehicle.data.depots[START, CLEARANCE] = max(0.0, kept_share * min(agl, vehicle.rules.clearance))
-        vehicle.start_excess = max(0.0, above_roof) + excess
+        vehicle.start_excess = max(0.0, float(above_roof)) + excess
         vehicle.data.start_excess = vehicle.start_excess
         yield
 
@@ -49,8 +49,9 @@ def start_after_escape(vehicle: VehicleModel, original: Array, pieces: Array) ->
         pose[HEIGHT] = cruise
         pose[EXTRA_TIME] += band_cost(data, pieces, original, pose, True, False)
         return math.isfinite(pose[EXTRA_TIME])
-    easing = Easing(original[CLEARANCE], vehicle.start_excess, math.inf, 0.0)
-    low, high = carry_along(band, pieces, easing, 0.0, Interval(original[HEIGHT], original[HEIGHT]))
+    easing = Easing(float(original[CLEARANCE]), vehicle.start_excess, math.inf, 0.0)
+    height = float(original[HEIGHT])
+    low, high = carry_along(band, pieces, easing, 0.0, Interval(height, height))
     length = pieces[:, LENGTH].sum()
     pose[HEIGHT] = min(max(cruise, low), high)
     pose[CLEARANCE] = original[CLEARANCE] + band.climb_ramp * length
