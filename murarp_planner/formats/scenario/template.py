@@ -30,11 +30,11 @@ aircraft_types:
   plane:
     type: fixed_wing
     speed: 20           # airspeed, m/s
-    turn_radius: 100    # m
+    turn_radius: 70     # m; at 20 m/s, a bank of 30 degrees
     endurance: 3600     # s on one battery
     reserve: 0.15       # share of the endurance left unused
     sensor_error: 0.1   # chance that one pass yields no usable image
-    altitude: 120       # cruise height, m: above home, or above the ground with terrain
+    altitude: 70        # cruise height, m: above home, or above the ground with terrain
     climb_rate: 3       # m/s
     sink_rate: 2        # m/s
     takeoff_time: 10    # s
@@ -46,7 +46,7 @@ aircraft_types:
     endurance: 1800
     reserve: 0.2
     sensor_error: 0.05
-    altitude: 80
+    altitude: 60
     climb_rate: 3
     sink_rate: 1.5
     takeoff_time: 5
@@ -61,6 +61,9 @@ fleet:
 
 # A list, or a file: CSV, xlsx, GeoJSON, KML, KMZ, GPX, Shapefile or GeoPackage. A larger weight matters more.
 {targets}
+
+# No route goes more than this many metres above the ground. 120 is the usual limit without a permit: check yours.
+max_height: 120
 
 # No two UAVs come within both of these distances.
 separation: {{horizontal: 60, vertical: 15}}
@@ -77,7 +80,7 @@ separation: {{horizontal: 60, vertical: 15}}
 #   - {{id: heliport, center: {zone}, radius: 300, clearance: 50}}
 #   - {{file: zones.geojson, clearance: 50}}
 
-# A GeoTIFF elevation model. Without one, the ground is taken as FLAT.
+# An elevation model: GeoTIFF or SRTM, as a file, a list or a folder. Without one, the ground is taken as FLAT.
 # terrain: {{file: elevation.tif, clearance: 50}}
 """
 
