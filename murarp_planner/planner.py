@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.airspace import Airspace, ceiling_warnings, warm_up_airspace
+from murarp_planner.airspace import Airspace, height_warnings, warm_up_airspace
 from murarp_planner.deconfliction.costly_layers import CostlyLayers
 from murarp_planner.deconfliction.layers import assign_lifts, in_layers
 from murarp_planner.deconfliction.schedule import separate, with_conflicts
@@ -183,5 +183,5 @@ def _summarise(scenario: Scenario, problem: Problem, routes: tuple[Route, ...], 
         for index, target in enumerate(scenario.targets)
     )
     profit = expected_profit(problem.weight, problem.missed, missed)
-    warnings = ceiling_warnings(scenario, routes)
+    warnings = height_warnings(scenario, routes)
     return Plan(expected_profit=profit, routes=routes, targets=outcomes, origin=scenario.origin, warnings=warnings)

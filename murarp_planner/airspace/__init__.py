@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from murarp_planner.airspace.obstacles.checks import check_environment
     from murarp_planner.airspace.obstacles.zones import ZoneShapes
     from murarp_planner.airspace.trajectory.ceiling import ceiling_warnings
+    from murarp_planner.airspace.trajectory.height_warnings import height_warnings
     from murarp_planner.airspace.trajectory.retime import retime_route
     from murarp_planner.airspace.warm_up import warm_up_airspace
 
@@ -29,6 +30,7 @@ __all__ = [
     "ceiling_warnings",
     "check_environment",
     "flyable_wind",
+    "height_warnings",
     "retime_route",
     "warm_up_airspace",
     "wind_relaxations",
@@ -41,6 +43,7 @@ _MODULE_OF = {
     "ceiling_warnings": "trajectory.ceiling",
     "check_environment": "obstacles.checks",
     "flyable_wind": "contingency.relaxations",
+    "height_warnings": "trajectory.height_warnings",
     "retime_route": "trajectory.retime",
     "warm_up_airspace": "warm_up",
     "wind_relaxations": "contingency.relaxations",

@@ -5,7 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
-from murarp_planner.formats.export.wording import format_time
+from murarp_planner.formats.export.wording import format_heights, format_time
+from murarp_planner.geometry.flown_heights import flown_heights
 from murarp_planner.model.objective import available_profit
 from murarp_planner.model.plan import Plan, Route, RouteStatus
 from murarp_planner.model.scenario import Scenario
@@ -39,8 +40,8 @@ def clear_progress() -> None:
 def plan_summary(scenario: Scenario, plan: Plan) -> str:
     """A table with a row for each UAV, and the totals."""
     fleet = {uav.id: uav for uav in scenario.fleet}
-    rows = [_row(fleet[route.uav], route) for route in plan.routes]
-    lines = [*table([("UAV", "Visits", "Distance", "Flight", "Left", "Status"), *rows]), ""]
+    rows = [_row(scenario, fleet[route.uav], route) for route in plan.routes]
+    lines = [*table([("UAV", "Visits", "Distance", "Flight", "Left", "Height", "Status"), *rows]), ""]
     available = available_profit(scenario.targets)
     share = f" ({plan.expected_profit / available:.1%})" if available else ""
     visited = sum(1 for outcome in plan.targets if outcome.visits > 0)
@@ -63,17 +64,19 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
     return lines
 
 
-def _row(uav: Uav, route: Route) -> tuple[str, ...]:
+def _row(scenario: Scenario, uav: Uav, route: Route) -> tuple[str, ...]:
     status = route.status.upper() if route.status is RouteStatus.ALARM else str(route.status)
     if route.launch_delay:
         status += f", launch at {format_time(route.launch_delay)}"
     if route.reason:
         status += f": {route.reason}"
     if not route.waypoints:
-        return uav.id, "0", "-", "-", "-", status
+        return uav.id, "0", "-", "-", "-", "-", status
     left = uav.battery_left - route.duration
     distance = f"{route.length / 1000:,.1f} km" if route.length >= 1000 else f"{route.length:.0f} m"
-    return uav.id, str(len(route.visits)), distance, format_time(route.duration), format_time(left), status
+    heights = flown_heights(scenario, uav, route)
+    height = format_heights(heights.lowest, heights.highest) if heights else "-"
+    return uav.id, str(len(route.visits)), distance, format_time(route.duration), format_time(left), height, status
 
 
 def _amount(value: float) -> str:

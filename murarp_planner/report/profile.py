@@ -8,6 +8,7 @@ import numpy as np
 from murarp_planner.formats.export.briefing import Array, PlannedFlight
 from murarp_planner.formats.export.palette import route_colour
 from murarp_planner.formats.export.wording import format_distance, round_step
+from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.terrain import Terrain
 
 # The edges of the plot, in px.
@@ -51,8 +52,9 @@ class _Axes:
             yield f'<text x="{x:.0f}" y="{_BOTTOM + 17}">{format_distance(distance)}</text>'
 
 
-def profile_figure(flight: PlannedFlight, terrain: Terrain | None) -> str:
+def profile_figure(flight: PlannedFlight, scenario: Scenario) -> str:
     """Return nothing for level flight over unknown ground."""
+    terrain = scenario.terrain
     route = flight.route
     track = flight.track
     if not route.length or (terrain is None and np.ptp(track.z) < 1):
@@ -60,7 +62,7 @@ def profile_figure(flight: PlannedFlight, terrain: Terrain | None) -> str:
     home_elevation = route.home_elevation or 0.0
     altitude = track.z + home_elevation
     along = np.linspace(0, route.length, _GROUND_SAMPLES)
-    ground = np.zeros(2)  # without terrain, the plot still goes down to home
+    ground = np.zeros(len(along))  # without terrain, the plot still goes down to home
     limits = {}  # m AGL, by the CSS class of the line that shows it
     if terrain:
         x = np.interp(along, track.distance, track.x)
@@ -72,26 +74,25 @@ def profile_figure(flight: PlannedFlight, terrain: Terrain | None) -> str:
         limits["clearance"] = terrain.clearance
         if terrain.ceiling:
             limits["ceiling"] = terrain.ceiling
+    if scenario.max_height:
+        limits["max-height"] = scenario.max_height
     axes = _Axes(route.length, np.concatenate([altitude, ground, ground + max(limits.values(), default=0)]))
 
     parts: list[str] = []
-    if terrain and len(ground):
-        parts += _ground_and_limits(axes, along, ground, limits)
+    outline = axes.points(along, ground) if limits else ""
+    if terrain and outline:
+        parts.append(f'<polygon class="ground" points="{_LEFT},{_BOTTOM} {outline} {_RIGHT},{_BOTTOM}"/>')
+    for name, agl in limits.items():
+        parts.append(f'<polyline class="{name}" transform="translate(0 {axes.y_shift(agl):.1f})" points="{outline}"/>')
     parts += axes.grid()
     line = axes.points(track.distance, altitude)
     parts.append(f'<polyline class="flight" stroke="{route_colour(flight.number)}" points="{line}"/>')
     parts += _visit_marks(axes, flight, home_elevation)
+    caption = _caption(terrain, home_elevation) + _limit_caption(scenario.max_height)
     return (
         f'<figure class="profile"><svg viewBox="0 0 900 172" role="img" aria-label="Height profile">{"".join(parts)}'
-        f"</svg><figcaption>{_caption(terrain, home_elevation)}</figcaption></figure>"
+        f"</svg><figcaption>{caption}</figcaption></figure>"
     )
-
-
-def _ground_and_limits(axes: _Axes, along: Array, ground: Array, limits: dict[str, float]) -> Iterator[str]:
-    outline = axes.points(along, ground)
-    yield f'<polygon class="ground" points="{_LEFT},{_BOTTOM} {outline} {_RIGHT},{_BOTTOM}"/>'
-    for name, agl in limits.items():
-        yield f'<polyline class="{name}" transform="translate(0 {axes.y_shift(agl):.1f})" points="{outline}"/>'
 
 
 def _visit_marks(axes: _Axes, flight: PlannedFlight, home_elevation: float) -> Iterator[str]:
@@ -116,3 +117,7 @@ def _caption(terrain: Terrain | None, home_elevation: float) -> str:
     if terrain.ceiling:
         caption += f" Dashed red: ceiling, {format_distance(terrain.ceiling)} above ground."
     return caption
+
+
+def _limit_caption(max_height: float | None) -> str:
+    return f" Solid red: the height limit of {format_distance(max_height)}." if max_height else ""

@@ -6,7 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from murarp_planner.formats.export.briefing import Briefing, PlannedFlight
-from murarp_planner.formats.export.wording import escape, format_amount, format_distance, format_percent, format_time
+from murarp_planner.formats.export.wording import (
+    escape,
+    format_amount,
+    format_distance,
+    format_heights,
+    format_percent,
+    format_time,
+)
+from murarp_planner.geometry.flown_heights import USUAL_LIMIT, flown_heights
 from murarp_planner.geometry.straight_return import straight_return
 from murarp_planner.model.flight_model import hovers
 from murarp_planner.model.place import Point
@@ -64,7 +72,7 @@ def _sheet(briefing: Briefing, flight: PlannedFlight, about: str, alerts: list[A
         + "".join(alert_line(alert) for alert in alerts if flight.uav.id in alert.uavs)
         + f'<div class="sheet-top"><dl>{facts}</dl><canvas data-flight="{flight.number}" width="0" height="0" '
         f'role="img" aria-label="Map of the route"></canvas></div>'
-        f"{_return_note(briefing, flight)}{profile_figure(flight, briefing.scenario.terrain)}{visits}</article>"
+        f"{_return_note(briefing, flight)}{profile_figure(flight, briefing.scenario)}{visits}</article>"
     )
 
 
@@ -91,6 +99,11 @@ def _facts(briefing: Briefing, flight: PlannedFlight) -> Iterator[tuple[str, str
     if route.margin_time:
         yield "Wind margin, of that", format_time(route.margin_time)
     yield "Highest above home", f"{flight.track.z.max():,.0f} m"
+    heights = flown_heights(briefing.scenario, uav, route)
+    if heights and briefing.scenario.terrain:
+        yield "Above the ground", format_heights(heights.lowest, heights.highest)
+    if heights and heights.share_above_usual:
+        yield f"Above {USUAL_LIMIT:g} m", f"{format_percent(heights.share_above_usual)} of the flight"
     if route.lift:
         yield "Separation layer", f"+{route.lift:,.0f} m, included"
 

@@ -35,6 +35,8 @@ def conditions(briefing: Briefing) -> list[str]:
     lines.append(f"Terrain clearance {format_distance(terrain.clearance)}" if terrain else "Terrain not checked")
     if terrain and terrain.ceiling:
         lines[-1] += f", ceiling {format_distance(terrain.ceiling)} above ground"
+    if scenario.max_height:
+        lines.append(f"At most {format_distance(scenario.max_height)} above {'ground' if terrain else 'home'}")
     if separation:
         horizontal = format_distance(separation.horizontal)
         vertical = format_distance(separation.vertical)

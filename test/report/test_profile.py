@@ -32,7 +32,8 @@ def hill():
 
 def test_the_profile_reads_true_against_its_axis_and_names_its_datum(hill):
     scenario, plan = hill
-    figure = ElementTree.fromstring(profile_figure(Briefing(scenario, plan).flights[0], scenario.terrain))
+    scenario = replace(scenario, max_height=450)
+    figure = ElementTree.fromstring(profile_figure(Briefing(scenario, plan).flights[0], scenario))
     levels = [float(label.text.replace(",", "")[:-2]) for label in figure.iterfind(".//*[@class='level']")]
     rows = [float(line.get("d").split()[1].split("H")[0]) for line in figure.iterfind(".//*[@class='grid']")]
 
@@ -41,13 +42,15 @@ def test_the_profile_reads_true_against_its_axis_and_names_its_datum(hill):
         return np.polyval(np.polyfit(rows, levels, 1), points[:, 1])
 
     assert altitudes("ground").max() == pytest.approx(1300, abs=3)
+    shift = float(figure.find(".//*[@class='max-height']").get("transform").split()[1].rstrip(")"))
+    assert shift * np.polyfit(rows, levels, 1)[0] == pytest.approx(450, abs=2)
     top = 1000 + max(height.z for height in plan.routes[0].heights)
     assert [*altitudes("flight")[[0, -1]], altitudes("flight").max()] == pytest.approx([1000, 1000, top], abs=1)
     assert "above the elevation model's datum; home is at 1,000 m" in figure.findtext("figcaption")
 
 
 def test_level_flight_over_unknown_ground_has_no_profile(scenario, plan):
-    assert profile_figure(Briefing(scenario, plan).flights[0], None) == ""
+    assert profile_figure(Briefing(scenario, plan).flights[0], scenario) == ""
 
 
 @pytest.mark.parametrize("origin", [None, mp.GeoPoint(70, 179.98)])
@@ -79,4 +82,5 @@ def test_a_sheet_gives_heights_above_home_and_above_the_ground(open_report, hill
     visit = dict(zip(headings, page.locator("#sheet-1 tbody tr").nth(1).locator("td").all_inner_texts(), strict=True))
     above_home, above_ground = (int(visit[name].removesuffix(" m")) for name in ("Above home", "Above ground"))
     assert above_ground >= 50
+    assert "Above the ground" in page.inner_text("#sheet-1 dl")
     assert above_home - above_ground == 300

@@ -4,5 +4,5 @@
 the route as a whole does not need. `profile` chooses the heights, with the help of `ground_samples` and `height_lines`.
 Over terrain under `max_height` there are no loiters, and `band_profile` chooses the heights.
 
-`ceiling` and `retime` work on finished routes.
+`ceiling`, `height_warnings` and `retime` work on finished routes.
 """

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from murarp_planner.geometry.flown_heights import heights_above_ground
 from murarp_planner.geometry.frame import describe_place
 from murarp_planner.geometry.trajectory import sample_route
 from murarp_planner.model.place import GeoPoint, Point
@@ -43,7 +44,7 @@ def ceiling_warnings(scenario: Scenario, routes: Sequence[Route]) -> tuple[str, 
 
 def _stretches_above(terrain: Terrain, route: Route, limit: float) -> list[_Stretch]:
     samples = sample_route(route, max_interval=_SAMPLE_INTERVAL)
-    agl = samples.z + (route.home_elevation or 0) - terrain.elevation(samples.x, samples.y)
+    agl = heights_above_ground(terrain, route, samples)
     crossings = np.flatnonzero(np.diff(agl > limit, prepend=False, append=False))
     stretches = []
     for first, after in crossings.reshape(-1, 2):

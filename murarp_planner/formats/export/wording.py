@@ -52,3 +52,9 @@ def round_step(least: float) -> float:
     """Return the smallest of 1, 2, 5, 10, 20 ... (and their tenths) that is at least `least`."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+
+
+def format_heights(lowest: float, highest: float) -> str:
+    if round(lowest) == round(highest):
+        return f"{highest:,.0f} m"
+    return f"{lowest:,.0f} to {highest:,.0f} m"

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from murarp_planner.airspace import ceiling_warnings
+from murarp_planner.airspace import height_warnings
 from murarp_planner.deconfliction.conflicts import conflicts
 from murarp_planner.deconfliction.schedule import schedule_launches, with_conflicts, without_conflicts
 from murarp_planner.model.plan import Plan, Route, SkipReason
@@ -19,8 +19,8 @@ def with_routes(scenario: Scenario, plan: Plan, routes: Sequence[Route], traffic
     changed = [index for index, route in enumerate(plan.routes) if route != result.routes[index]]
     if any(plan.routes[index].visits != result.routes[index].visits for index in changed):
         result = _with_profit(scenario, result)
-    outdated = ceiling_warnings(scenario, [plan.routes[index] for index in changed])
-    renewed = ceiling_warnings(scenario, [result.routes[index] for index in changed])
+    outdated = height_warnings(scenario, [plan.routes[index] for index in changed])
+    renewed = height_warnings(scenario, [result.routes[index] for index in changed])
     result = replace(result, warnings=(*(text for text in plan.warnings if text not in outdated), *renewed))
     aloft = [route for uav, route in zip(scenario.fleet, result.routes, strict=True) if uav.airborne]
     return with_conflicts(scenario, without_conflicts(scenario, result), conflicts(scenario, aloft, traffic))
