@@ -12,6 +12,7 @@ from murarp_planner.geometry.wind import Numbers, Velocity, distance_flown, flig
 from murarp_planner.model.plan import Route, Segment
 
 _SAME_TIME = 1e-6  # s
+_SAME_PACE = 1.001  # times the time that a segment needs
 _MAX_CHORD_TURN = 0.5  # rad of arc between two samples, however large an error is allowed
 
 
@@ -62,6 +63,25 @@ def track_at(segments: Sequence[Segment], t: NDArray[np.float64], airspeed: floa
         along = np.clip(distance_flown(heading, curvature, seconds, airspeed, wind), 0, length)
     before = np.cumsum(lengths) - lengths
     return TrackPoints(*advance(x, y, heading, curvature, along), before[index] + along)
+
+
+def slowdowns(route: Route) -> NDArray[np.float64]:
+    """For each segment, how many times longer it lasts than its length needs. A multirotor slows on slopes."""
+    heading, curvature, length, duration = np.array(
+        [(segment.heading, segment.curvature, segment.length, segment.duration) for segment in route.segments]
+    ).T
+    needed = flight_time(heading, curvature, length, route.airspeed, route.wind)
+    ratio = np.divide(duration, needed, out=np.ones(len(duration)), where=needed > _SAME_TIME)
+    return np.where(ratio > _SAME_PACE, ratio, 1.0)
+
+
+def durations_in(route: Route, airspeed: float, wind: Velocity) -> NDArray[np.float64]:
+    """How long each segment lasts in another wind. One that is slowed for a slope gets no quicker."""
+    heading, curvature, length, duration = np.array(
+        [(segment.heading, segment.curvature, segment.length, segment.duration) for segment in route.segments]
+    ).T
+    needed = flight_time(heading, curvature, length, airspeed, wind)
+    return np.where(slowdowns(route) > 1, np.maximum(needed, duration), needed)
 
 
 def route_at(route: Route, times: ArrayLike) -> Trajectory:

@@ -172,6 +172,7 @@ class MissionMonitor:
             wind=inputs.wind.nearest(current.scenario.wind) if current else inputs.wind.mean,
             no_fly_zones=known.no_fly_zones if NO_FLY_ZONES in elsewhere else inputs.zones.items,
             separation=settings.separation_rule,
+            max_height=settings.max_height or None,
             revisit_threshold=settings.revisit_threshold,
         )
 

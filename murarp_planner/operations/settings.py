@@ -8,9 +8,10 @@ from typing import Any
 from murarp_planner.model.environment import Separation
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.legs import MAX_HEADINGS
-from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.scenario import NARROWEST_BAND, Scenario
 from murarp_planner.model.search import ALGORITHMS, MAX_WORKERS, SearchSettings
 from murarp_planner.model.terrain import DEFAULT_CLEARANCE, HIGHEST_GROUND
+from murarp_planner.model.uav import MAX_HEIGHT
 from murarp_planner.operations.inputs.terrain import TerrainSource
 
 DEFAULT_MIN_GAIN = 0.01
@@ -22,6 +23,7 @@ _LARGEST = 2**31 - 1
 # The parts of a scenario that no topic carries.
 SCENARIO_SETTINGS = (
     "revisit_threshold",
+    "max_height",
     "separation",
     "separation_horizontal",
     "separation_vertical",
@@ -65,6 +67,9 @@ class ControllerSettings:
     separation_horizontal: float = parameter(60.0, "Metres to keep apart, unless apart in height", (0.001, 1e6))
     separation_vertical: float = parameter(15.0, "Metres of height that keep two UAVs apart", (0.001, 1e6))
     separation_layers: int = parameter(8, "Cruise layers that a UAV may be given; 1 changes no height", (1, 1000))
+    max_height: float = parameter(
+        0.0, "Most metres above the ground, or above home without terrain; 0: no limit", (0, MAX_HEIGHT)
+    )
     terrain: str = parameter("", "A GeoTIFF elevation model on the node's machine; empty: flat ground")
     terrain_clearance: float = parameter(DEFAULT_CLEARANCE, "Least metres above the ground", (0, HIGHEST_GROUND))
     terrain_ceiling: float = parameter(
@@ -75,6 +80,11 @@ class ControllerSettings:
         SearchSettings(**self.search())
         if 0 < self.terrain_ceiling <= self.terrain_clearance:
             raise InputError("terrain_ceiling must be above terrain_clearance, or 0")
+        if self.terrain and 0 < self.max_height < self.terrain_clearance + NARROWEST_BAND:
+            raise InputError(
+                f"max_height must be at least {NARROWEST_BAND:g} m above the terrain_clearance of "
+                f"{self.terrain_clearance:g} m, not {self.max_height:g}"
+            )
 
     def search(self, time_limit: float = 0.0) -> dict[str, Any]:
         """The keyword arguments of `plan`, for a request with this time limit."""
@@ -103,7 +113,7 @@ class ControllerSettings:
 
 
 def scenario_settings(scenario: Scenario) -> dict[str, Any]:
-    """The settings that give this scenario's separation, terrain and revisit threshold."""
+    """The settings that give this scenario's separation, terrain, height limit and revisit threshold."""
     if scenario.terrain and not scenario.terrain.source:
         raise InputError("terrain reaches the planner node as a file's path, and this one came from no file")
     return settings_for(scenario, TerrainSource.of(scenario.terrain))
@@ -111,7 +121,12 @@ def scenario_settings(scenario: Scenario) -> dict[str, Any]:
 
 def settings_for(scenario: Scenario, terrain: TerrainSource | None) -> dict[str, Any]:
     """As `scenario_settings`, with the terrain given apart."""
-    values: dict[str, Any] = {"revisit_threshold": scenario.revisit_threshold, "separation": False, "terrain": ""}
+    values: dict[str, Any] = {
+        "revisit_threshold": scenario.revisit_threshold,
+        "max_height": scenario.max_height or 0.0,
+        "separation": False,
+        "terrain": "",
+    }
     if separation := scenario.separation:
         values |= {
             "separation": True,

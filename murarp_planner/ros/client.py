@@ -5,7 +5,6 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import rclpy
@@ -88,8 +87,8 @@ class PlannerClient:
     ) -> None:
         """Replace all the planner's inputs, and the parameters that are part of a scenario.
 
-        While a UAV is in the air, the zones, wind, separation and terrain that the scenario lacks are kept, unless
-        `lift_protections` is set. `warn` hears what is kept or removed.
+        While a UAV is in the air, the zones, wind, separation, terrain and height limit that the scenario lacks are
+        kept, unless `lift_protections` is set. `warn` hears what is kept or removed.
         """
         for uav in scenario.fleet:
             names.path_topic(uav.id)
@@ -104,7 +103,7 @@ class PlannerClient:
         new = Protections.of(scenario)
         safer, lacking = with_all_kept(protections_from(held, frame), new)
         chosen = safer if keeping else new
-        scenario = replace(scenario, no_fly_zones=chosen.zones, wind=chosen.wind, separation=chosen.separation)
+        scenario = chosen.applied_to(scenario)
         messages = scenario_messages(scenario)
         fleet = messages[names.FLEET_STATUS]
         tracked = {status.id: status for status in held.tracked.uavs}

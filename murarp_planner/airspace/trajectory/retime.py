@@ -12,7 +12,7 @@ from murarp_planner.airspace.trajectory.height_lines import (
     raised_to_rates,
     steady_change,
 )
-from murarp_planner.geometry.trajectory import track_at
+from murarp_planner.geometry.trajectory import durations_in, track_at
 from murarp_planner.geometry.wind import flight_time
 from murarp_planner.model.environment import Wind
 from murarp_planner.model.flight_model import hovers
@@ -20,7 +20,6 @@ from murarp_planner.model.plan import Height, Route
 from murarp_planner.model.uav import Uav
 
 _SAME_HEIGHT = 1e-6  # m
-_SAME_TIME = 1e-3  # s
 
 
 def retime_route(route: Route, uav: Uav, wind: Wind | None) -> Route:
@@ -44,13 +43,10 @@ def _retimed(route: Route, uav: Uav, wind: Wind | None) -> Route:
     air = wind.velocity if wind and wind.speed else (0.0, 0.0)
     table = np.array([(s.heading, s.curvature, s.length, s.time, s.duration) for s in route.segments])
     heading, curvature, length, old_start, old_duration = table.T
-    duration = flight_time(heading, curvature, length, uav.speed, air)
+    duration = durations_in(route, uav.speed, air)
     # Flying slower by the margin is as slow as the worst wind within it.
-    budget_time = flight_time(heading, curvature, length, uav.speed - wind.margin, air) if wind else duration
-    margin_time = max(0.0, float(budget_time.sum() - duration.sum()))
-    # A UAV that was slowed for a slope cannot climb it any sooner.
-    was_slowed = old_duration > flight_time(heading, curvature, length, route.airspeed, route.wind) + _SAME_TIME
-    duration = np.where(was_slowed & hovers(uav), np.maximum(duration, old_duration), duration)
+    budget_time = flight_time(heading, curvature, length, uav.speed - (wind.margin if wind else 0.0), air)
+    at_full_speed = flight_time(heading, curvature, length, uav.speed, air)
     lost = np.cumsum(duration - old_duration)  # by the end of each segment
     old_times = np.maximum.accumulate(np.column_stack([old_start, old_start + old_duration]).ravel())
     shifts = np.column_stack([np.append(0.0, lost[:-1]), lost]).ravel()
@@ -62,7 +58,7 @@ def _retimed(route: Route, uav: Uav, wind: Wind | None) -> Route:
     return replace(
         route,
         duration=new_time(route.duration),
-        margin_time=margin_time,
+        margin_time=max(0.0, float(budget_time.sum() - at_full_speed.sum())),
         airspeed=uav.speed,
         wind=air,
         waypoints=tuple(replace(waypoint, eta=new_time(waypoint.eta)) for waypoint in route.waypoints),

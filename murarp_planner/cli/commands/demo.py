@@ -101,6 +101,10 @@ def _plan(client: "PlannerClient", scenario: Scenario, time_limit: float) -> tup
     if source := TerrainSource.of(scenario.terrain):
         _, terrain = TerrainCache().under(from_topics, source)
     whole = replace(
-        from_topics, terrain=terrain, separation=scenario.separation, revisit_threshold=scenario.revisit_threshold
+        from_topics,
+        terrain=terrain,
+        separation=scenario.separation,
+        max_height=scenario.max_height,
+        revisit_threshold=scenario.revisit_threshold,
     )
     return whole, plan

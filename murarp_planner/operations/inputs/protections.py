@@ -9,7 +9,7 @@ from murarp_planner.operations.inputs.store import Inputs
 from murarp_planner.operations.inputs.terrain import TerrainSource
 from murarp_planner.operations.inputs.zone_shapes import merged_zones, not_covered
 from murarp_planner.operations.settings import ControllerSettings
-from murarp_planner.operations.tracking.changes import is_stricter
+from murarp_planner.operations.tracking.changes import is_lower, is_stricter
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +20,7 @@ class Protections:
     wind: Wind | None = None
     separation: Separation | None = None
     terrain: TerrainSource | None = None
+    max_height: float | None = None
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Protections":
@@ -28,6 +29,18 @@ class Protections:
             wind=scenario.wind,
             separation=scenario.separation,
             terrain=TerrainSource.of(scenario.terrain),
+            max_height=scenario.max_height,
+        )
+
+    def applied_to(self, scenario: Scenario) -> Scenario:
+        """The scenario with these in place of its own. It loses its terrain, which reaches the planner as a path."""
+        return replace(
+            scenario,
+            no_fly_zones=self.zones,
+            wind=self.wind,
+            separation=self.separation,
+            terrain=None,
+            max_height=self.max_height,
         )
 
 
@@ -37,6 +50,7 @@ def held_protections(inputs: Inputs, settings: ControllerSettings) -> Protection
         wind=inputs.wind.mean,
         separation=settings.separation_rule,
         terrain=settings.terrain_source,
+        max_height=settings.max_height or None,
     )
 
 
@@ -59,6 +73,9 @@ def with_all_kept(held: Protections, new: Protections) -> tuple[Protections, lis
     elif held.terrain and new.terrain and new.terrain.clearance < held.terrain.clearance:
         kept.append(f"the terrain clearance of {held.terrain.clearance:g} m")
         new = replace(new, terrain=replace(held.terrain, file=new.terrain.file))
+    if is_lower(held.max_height, new.max_height):
+        kept.append(f"the max_height of {held.max_height:g} m")
+        new = replace(new, max_height=held.max_height)
     if held.wind and not new.wind:
         kept.append(f"the wind of {held.wind.speed:g} m/s")
         new = replace(new, wind=held.wind)

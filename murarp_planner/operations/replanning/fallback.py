@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from murarp_planner.model.errors import InputError
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.replanning.problem import ReplanProblem
-from murarp_planner.operations.tracking.changes import same_settings
+from murarp_planner.operations.tracking.changes import is_lower, same_settings
 from murarp_planner.operations.tracking.plan_in_force import PlanInForce, SetAside
 
 Result = TypeVar("Result")
@@ -26,25 +27,50 @@ def with_fallback(replan: ReplanProblem, solve: Callable[[ReplanProblem], Result
     try:
         return solve(replan)
     except Exception as error:
-        for over_terrain in _terrains(replan):
-            for problem in _smaller_problems(over_terrain, error):
-                with contextlib.suppress(Exception):
-                    return solve(problem)
+        for problem in _fallbacks(replan, error):
+            with contextlib.suppress(Exception):
+                return solve(problem)
         raise
 
 
-def _terrains(replan: ReplanProblem) -> Iterator[ReplanProblem]:
-    """The problem over the terrain that is asked for. Only if that is itself the trouble, over the last plan's."""
+def _fallbacks(replan: ReplanProblem, error: Exception) -> Iterator[ReplanProblem]:
+    """A height limit is given up before the terrain, which is what keeps a UAV off the ground."""
+    limits = list(_limits(replan))
+    for limited in limits:
+        yield from _smaller_problems(limited, error)
+    for limited in limits:
+        if over_earlier := _over_earlier_terrain(limited):
+            yield from _smaller_problems(over_earlier, error)
+
+
+def _limits(replan: ReplanProblem) -> Iterator[ReplanProblem]:
+    """The problem under the height limit that is set. In an emergency, then under the last plan's, and under none."""
     yield replan
+    limit = replan.scenario.max_height
+    if not (replan.current and replan.urgent):
+        return
+    for higher in dict.fromkeys((replan.current.scenario.max_height, None)):
+        if is_lower(limit, higher):
+            yield replace(
+                replan, scenario=replace(replan.scenario, max_height=higher), set_aside=SetAside(max_height=limit)
+            )
+
+
+def _over_earlier_terrain(replan: ReplanProblem) -> ReplanProblem | None:
+    """The problem over the last plan's terrain, for when the terrain that is set is itself the trouble."""
     current = replan.current
     if not (current and replan.terrain) or (current.over_terrain and current.scenario.terrain is None):
-        return
-    yield replace(
+        return None
+    try:
+        scenario = replace(replan.scenario, terrain=current.scenario.terrain)  # whatever has become of its file
+    except InputError:  # its clearance does not fit under this limit
+        return None
+    return replace(
         replan,
-        scenario=replace(replan.scenario, terrain=current.scenario.terrain),  # whatever has become of its file
+        scenario=scenario,
         terrain=current.terrain,
         window=current.window,
-        set_aside=SetAside(terrain=replan.terrain),
+        set_aside=replace(replan.set_aside, terrain=replan.terrain),
     )
 
 
@@ -58,7 +84,9 @@ def _smaller_problems(replan: ReplanProblem, error: Exception) -> Iterator[Repla
     if not replan.urgent and known.no_fly_zones == replan.scenario.no_fly_zones:
         return
     earlier = _also_among(known.targets, replan.scenario.targets)
-    scopes = ((replan.scenario.targets, ""), (earlier, ", to the earlier targets"), ((), ", straight back"))
+    scopes = [(replan.scenario.targets, ""), (earlier, ", to the earlier targets"), ((), ", straight back")]
+    if replan.set_aside.max_height:  # only the way back excuses flight above the limit
+        scopes = [((), f", straight back and not under the max_height of {replan.set_aside.max_height:g} m")]
     for fleet, who in _fleets(aloft, replan.current):
         names = {uav.id for uav in fleet}
         left_out = [replan.forecasts[uav.id] for uav in aloft if uav.id not in names]

@@ -3,15 +3,17 @@
 The seconds until then are the lead. What a UAV flies in that time is its lead-in.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from murarp_planner.geometry.trajectory import slowdowns
 from murarp_planner.geometry.wind import ground_speed
 from murarp_planner.model.environment import Wind
 from murarp_planner.model.flight_model import is_plane
-from murarp_planner.model.plan import Route
+from murarp_planner.model.plan import Route, Waypoint
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.target import Target
 from murarp_planner.model.traffic import Traffic
@@ -21,6 +23,7 @@ from murarp_planner.operations.tracking.profit import missed_after
 from murarp_planner.operations.tracking.uav_tracker import UavTracker
 
 _LONGEST_WAIT = 60.0  # s that a plan is put off for, so that a UAV can finish its take-off
+_SAME_TIME = 1e-6  # s
 _LEAVING = 20.0  # m from a target, after which coming back is a new pass
 
 
@@ -88,9 +91,20 @@ def _time_to_leave_target(tracker: UavTracker, ahead: float) -> float:
     if not (tracker.route and tracker.flies_route):
         return 0.0
     time = tracker.progress + ahead
-    stay = tracker.uav.corner_time + _LEAVING / tracker.uav.speed
-    recent_visits = route_parts.visits_between(tracker.route, time - stay, time)
-    return max((visit.eta + stay - time for visit in recent_visits), default=0.0)
+    visits = route_parts.visits_between(tracker.route, -math.inf, time)
+    if not visits:
+        return 0.0
+    stay = tracker.uav.corner_time + _LEAVING / tracker.uav.speed * _slowdown_after(tracker.route, visits[-1])
+    return max(0.0, visits[-1].eta + stay - time)
+
+
+def _slowdown_after(route: Route, visit: Waypoint) -> float:
+    """How many times longer than at full speed the UAV takes to leave the target, as on a slope."""
+    lengths = np.array(
+        [segment.length if segment.time >= visit.eta - _SAME_TIME else 0.0 for segment in route.segments]
+    )
+    leaving = np.diff(np.minimum(np.cumsum(lengths), _LEAVING), prepend=0.0)  # m of each segment
+    return 1 + float(leaving @ (slowdowns(route) - 1)) / _LEAVING
 
 
 def _forecast(tracker: UavTracker, now: float, lead: float, wind: Wind | None) -> Forecast:

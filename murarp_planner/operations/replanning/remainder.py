@@ -11,6 +11,7 @@ from murarp_planner.model.plan import Plan, Route, RouteStatus, Waypoint
 from murarp_planner.model.relaxations import Relaxation, RelaxationKind
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
+from murarp_planner.operations.replanning.height_excess import height_excess
 from murarp_planner.operations.replanning.risk import is_safer
 from murarp_planner.operations.replanning.route_exchange import with_routes
 from murarp_planner.operations.tracking.profit import missed_after
@@ -43,6 +44,8 @@ _WORDING = {
     RelaxationKind.ENDURANCE_OVERRUN: "the way back takes {limit:.0f} s more than it may use",
     RelaxationKind.WIND_MARGIN: "the wind with its margin is at or above its airspeed",
     RelaxationKind.WIND_ABOVE_AIRSPEED: "the wind is at or above its airspeed, so its way back is timed in still air",
+    RelaxationKind.HEIGHT_EXIT: "it is on its way down to max_height",
+    RelaxationKind.ABOVE_MAX_HEIGHT: "its way back is above max_height, at up to {limit:.0f} m",
 }
 
 
@@ -61,7 +64,7 @@ def checked_remainder(scenario: Scenario, uav: Uav, rest: Route, others: Iterabl
     """The rest of the route of a UAV in the air as a valid route in `scenario`, or None if it is none.
 
     Its ground track stays. Its times and heights are fitted to the wind and the UAV's height, and it claims only the
-    visits that still count after those of `others`. It gains no relaxation but for its battery and the wind.
+    visits that still count after those of `others`. It gains no relaxation but for its battery, wind and height.
     """
     if not (uav.airborne and rest.waypoints):
         return None
@@ -71,6 +74,7 @@ def checked_remainder(scenario: Scenario, uav: Uav, rest: Route, others: Iterabl
     route = replace(route, waypoints=_waypoints_that_count(scenario, uav, route, missed_after(scenario, others)))
     relaxations = [entry for entry in rest.relaxations if entry.kind in (*_WHILE_NEEDED, *_TO_THE_END)]
     relaxations += wind_relaxations(uav, scenario.wind)
+    relaxations += height_excess(scenario, uav, route)
     overrun = route.duration + route.margin_time - uav.budget
     if overrun > _ROUNDING * uav.budget:
         relaxations.append(Relaxation(RelaxationKind.ENDURANCE_OVERRUN, limit=overrun))

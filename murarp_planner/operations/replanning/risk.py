@@ -11,6 +11,7 @@ from murarp_planner.model.uav import Uav
 
 _SAME_TIME = 1e-3  # s
 _SAME_WAY_OUT = 50.0  # m; a way out that is planned afresh is seldom exactly the rest of the one being flown
+_SAME_HEIGHT = 5.0  # m
 _GRAVE_CLEARANCE_LOSS = 0.5  # share of the terrain clearance
 _LANDING_RULES = (RelaxationKind.LANDING_HEADING, RelaxationKind.OFF_WIND_LANDING, RelaxationKind.FINAL_APPROACH)
 
@@ -43,6 +44,7 @@ def _risks(scenario: Scenario, uav: Uav, route: Route) -> list[_Risk]:
         _Risk(len(route.waived_zones)),
         _Risk(_length_in_zones(scenario, route), _SAME_WAY_OUT),
         _Risk(clearance_lost),
+        _Risk(_height_above_limit(scenario, route), _SAME_HEIGHT),
         _Risk(landing_rules_broken),
         _Risk(into_reserve, _SAME_TIME),
         _Risk(route.status == RouteStatus.ALARM),
@@ -54,6 +56,14 @@ def _share_of_clearance_lost(scenario: Scenario, route: Route) -> float:
     if lowered is None or lowered.limit is None or not (scenario.terrain and scenario.terrain.clearance):
         return 0.0
     return max(0.0, 1 - lowered.limit / scenario.terrain.clearance)
+
+
+def _height_above_limit(scenario: Scenario, route: Route) -> float:
+    """A descent to the limit is no risk of its own: both routes begin at the same height."""
+    raised = route.relaxation(RelaxationKind.ABOVE_MAX_HEIGHT)
+    if raised is None or raised.limit is None or scenario.max_height is None:
+        return 0.0
+    return max(0.0, raised.limit - scenario.max_height)
 
 
 def _length_in_zones(scenario: Scenario, route: Route) -> float:

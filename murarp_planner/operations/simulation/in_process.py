@@ -129,7 +129,7 @@ class InProcessPlanner:
         protections = Protections.of(scenario)
         if self.inputs.telemetry.aloft():
             protections, _ = with_all_kept(held_protections(self.inputs, self.settings), protections)
-        self._change_settings(settings_for(replace(scenario, separation=protections.separation), protections.terrain))
+        self._change_settings(settings_for(protections.applied_to(scenario), protections.terrain))
         frame = LocalFrame(scenario.origin) if scenario.origin else None
         if frame:
             self.inputs.move_frame(frame)

@@ -57,6 +57,7 @@ def may_allow_a_better_plan(before: Scenario, after: Scenario) -> bool:
     return (
         before.no_fly_zones != after.no_fly_zones
         or before.separation != after.separation
+        or before.max_height != after.max_height
         or before.revisit_threshold != after.revisit_threshold
         or wind.differs(before.wind, after.wind, min(uav.speed for uav in after.fleet))
         or len(before.fleet) != len(after.fleet)
@@ -68,7 +69,7 @@ def may_allow_a_better_plan(before: Scenario, after: Scenario) -> bool:
 
 
 def unsafe_changes(planned: Scenario, given: Scenario, flying: Iterable[str]) -> list[str]:
-    """What, of wind, separation and aircraft, has changed for the UAVs that still have a route to fly."""
+    """What, of wind, separation, height limit and aircraft, has changed for the UAVs that still have a route to fly."""
     names = set(flying)
     before = [uav for uav in planned.fleet if uav.id in names]
     after = {uav.id: uav for uav in given.fleet}
@@ -77,6 +78,8 @@ def unsafe_changes(planned: Scenario, given: Scenario, flying: Iterable[str]) ->
         changed.append("the wind changed")
     if before and is_stricter(given.separation, planned.separation):
         changed.append("the separation changed")
+    if before and is_lower(given.max_height, planned.max_height):
+        changed.append("max_height was lowered")
     changed += [f"the settings of {uav.id} changed" for uav in before if not same_settings(uav, after.get(uav.id, uav))]
     return changed
 
@@ -85,6 +88,11 @@ def is_stricter(separation: Separation | None, other: Separation | None) -> bool
     if separation is None or other is None:
         return separation is not None
     return separation.horizontal > other.horizontal or separation.vertical > other.vertical
+
+
+def is_lower(max_height: float | None, other: float | None) -> bool:
+    """None is no limit."""
+    return (max_height or math.inf) < (other or math.inf)
 
 
 def terrain_changed(planned: TerrainSource | None, given: TerrainSource | None) -> bool:

@@ -1,7 +1,7 @@
 """How a mission stands: the inputs, the UAVs, the passes so far, and whether the plan in force is still good."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from murarp_planner.geometry.frame import LocalFrame
@@ -212,16 +212,19 @@ class MissionState:
         for name, tracker in self.trackers.items():
             alarms += alarms_of(tracker, absences.get(name), self.current, now)
         if any(tracker.has_route_ahead for name, tracker in self.trackers.items() if name not in absences):
-            reasons = [*self.changes(), *self._unheeded_terrain()]
+            reasons = [*self.changes(), *self._unheeded_inputs()]
             if reasons:
                 alarms.append(Alarm(AlarmKind.OUTDATED, "", f"the routes may be unsafe: {'; '.join(reasons)}"))
         return alarms + list(self._conflicts.values())
 
-    def _unheeded_terrain(self) -> list[str]:
+    def _unheeded_inputs(self) -> Iterator[str]:
         current = self.current
-        if current and current.set_aside.terrain and changes.terrain_changed(current.terrain, self.terrain):
-            return ["no plan can be made over the terrain that is set, so they do not heed it"]
-        return []
+        if current is None or self.scenario is None:
+            return
+        if current.set_aside.terrain and changes.terrain_changed(current.terrain, self.terrain):
+            yield "no plan can be made over the terrain that is set, so they do not heed it"
+        if current.set_aside.max_height and changes.is_lower(self.scenario.max_height, current.scenario.max_height):
+            yield "no plan can be made under the max_height that is set, so they do not heed it"
 
     def look_ahead(self, now: float) -> None:
         """Check separation over the next minutes: UAVs that are early or late can meet where the plan parted them."""

@@ -1,10 +1,11 @@
 """Whether the rest of a route still fits the battery, in the wind as it is now."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from murarp_planner.geometry.wind import flight_time
+from murarp_planner.geometry.trajectory import durations_in
 from murarp_planner.model.environment import Wind
 from murarp_planner.model.plan import Route
 from murarp_planner.operations.tracking.route_parts import end_time
@@ -31,8 +32,7 @@ def wind_delay_of(route: Route, progress: float, wind: Wind | None) -> float:
     ahead = [segment for segment in route.segments if segment.duration and segment.time + segment.duration > progress]
     if not ahead:
         return 0.0
-    rows = [(segment.heading, segment.curvature, segment.length, segment.time, segment.duration) for segment in ahead]
-    heading, curvature, length, time, duration = np.array(rows).T
+    time, duration = np.array([(segment.time, segment.duration) for segment in ahead]).T
     share_left = np.minimum(1.0, (time + duration - progress) / duration)
-    needed = flight_time(heading, curvature, length, route.airspeed, velocity)
+    needed = durations_in(replace(route, segments=tuple(ahead)), route.airspeed, velocity)
     return float(share_left @ (needed - duration))

@@ -16,13 +16,16 @@ class SetAside:
 
     uavs: tuple[Uav, ...] = ()  # as reported; each was left out, or planned with its earlier settings
     terrain: TerrainSource | None = None  # the plan is over the earlier terrain, or none
+    max_height: float | None = None  # the plan is under the earlier limit, or none
 
     @property
     def count(self) -> int:
-        return len(self.uavs) + (1 if self.terrain else 0)
+        return len(self.uavs) + (1 if self.terrain else 0) + (1 if self.max_height else 0)
 
     def as_reported(self, planned: Scenario) -> Scenario:
-        """The scenario with the settings that its UAVs reported, where the fallback had to plan with others."""
+        """The scenario with the UAVs' settings and the limit as given, where the fallback had to plan with others."""
+        if self.max_height:
+            planned = replace(planned, terrain=None, max_height=self.max_height)  # its clearance may not fit under that
         reported = {uav.id: uav for uav in self.uavs}
         if not reported:
             return planned

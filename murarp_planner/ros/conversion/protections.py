@@ -24,6 +24,7 @@ def write_protections(monitor: MissionMonitor, response: GetProtections.Response
         response.terrain = terrain.file
         response.terrain_clearance = terrain.clearance
         response.terrain_ceiling = terrain.ceiling or 0.0
+    response.max_height = held.max_height or 0.0
     aloft = inputs.telemetry.aloft()
     response.airborne = [report.uav.id for report in aloft]
     response.lost = [report.uav.id for report in aloft if not report.listed]
@@ -48,4 +49,5 @@ def protections_from(response: GetProtections.Response, frame: LocalFrame | None
         wind=wind_from(response.wind),
         separation=separation,
         terrain=terrain,
+        max_height=response.max_height or None,
     )
