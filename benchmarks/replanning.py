@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from murarp_planner import GeoPoint, NoFlyZone, Plan, Point, Scenario, Separation, Target, Uav, Wind, plan, warm_up
-from murarp_planner.formats.geotiff import read_terrain
+from murarp_planner.formats.elevation.reading import read_terrain
 from murarp_planner.operations.replanning.problem import ReplanProblem, prepare_problem
 from murarp_planner.operations.settings import ControllerSettings
 from murarp_planner.operations.simulation.driver import SimulatedMission

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from murarp_planner import NoFlyZone, Point, Scenario, Separation, Target, Uav, Wind
-from murarp_planner.formats.geotiff import read_terrain
+from murarp_planner.formats.elevation.reading import read_terrain
 
 DEPOTS = (Point(0, 0), Point(500, -200))
 HALF_WIDTH = 4000.0  # m of the elevation model

@@ -9,9 +9,10 @@ from typing import Any
 
 from murarp_planner.formats import values
 from murarp_planner.formats.document import parse_document
+from murarp_planner.formats.elevation.reading import read_terrain
+from murarp_planner.formats.elevation.sources import join_paths, split_paths
 from murarp_planner.formats.encoding import decode
 from murarp_planner.formats.files import MEGABYTE, located, read_bytes
-from murarp_planner.formats.geotiff import read_terrain
 from murarp_planner.formats.gis.layer import SourceFile
 from murarp_planner.formats.records import check_version, keys_of, read_geo_point, read_keys, to_data
 from murarp_planner.formats.scenario.context import ScenarioContext
@@ -79,7 +80,7 @@ def read_scenario(
 def scenario_to_data(scenario: Scenario) -> dict[str, Any]:
     """Return a scenario file's content, in local metres, from which `scenario_from_data` makes the scenario again.
 
-    Terrain is kept as the path of its file.
+    Terrain is kept as the paths of its files.
     """
     data = {"version": VERSION, **to_data(replace(scenario, terrain=None))}
     for uav in data["fleet"]:
@@ -89,7 +90,11 @@ def scenario_to_data(scenario: Scenario) -> dict[str, Any]:
     if terrain := scenario.terrain:
         if not terrain.source:
             raise InputError("terrain that did not come from a file cannot be saved")
-        data["terrain"] = {"file": terrain.source, "clearance": terrain.clearance, "ceiling": terrain.ceiling}
+        paths = split_paths(terrain.source)
+        file = paths if len(paths) > 1 else terrain.source
+        data["terrain"] = {"file": file, "clearance": terrain.clearance, "ceiling": terrain.ceiling}
+        if terrain.sea_level is not None:
+            data["terrain"]["sea_level"] = terrain.sea_level
     return data
 
 
@@ -163,9 +168,13 @@ def _scenario(given: dict[str, Any], origin: GeoPoint | None, context: ScenarioC
 
 
 def _terrain(data: object, origin: GeoPoint | None, places: Sequence[Point], context: ScenarioContext) -> Terrain:
-    given = read_keys(_file_section(data), ("file", "clearance", "ceiling"))
-    path = context.file(given.pop("file", None))
-    if given.get("ceiling") is None:
-        given.pop("ceiling", None)
-    heights = {key: values.number(key, value) for key, value in given.items()}
-    return read_terrain(path, origin, places, **heights)
+    given = read_keys(_file_section(data), ("file", "clearance", "ceiling", "sea_level"))
+    written = given.pop("file", None)
+    if written == []:
+        raise InputError("the list of files is empty")
+    source = join_paths(map(context.file, written if isinstance(written, list) else [written]))
+    for optional in ("ceiling", "sea_level"):
+        if given.get(optional) is None:
+            given.pop(optional, None)
+    heights: dict[str, Any] = {key: values.number(key, value) for key, value in given.items()}
+    return read_terrain(source, origin, places, warn=context.warn, **heights)

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from pathlib import Path
 from typing import Any
 
+from murarp_planner.formats.elevation.sources import join_paths, source_exists, split_paths
 from murarp_planner.model.environment import Separation
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.legs import MAX_HEADINGS
 from murarp_planner.model.scenario import NARROWEST_BAND, Scenario
 from murarp_planner.model.search import ALGORITHMS, MAX_WORKERS, SearchSettings
-from murarp_planner.model.terrain import DEFAULT_CLEARANCE, HIGHEST_GROUND
+from murarp_planner.model.terrain import DEFAULT_CLEARANCE, HIGHEST_GROUND, LOWEST_GROUND
 from murarp_planner.model.uav import MAX_HEIGHT
 from murarp_planner.operations.inputs.terrain import TerrainSource
 
@@ -31,6 +31,8 @@ SCENARIO_SETTINGS = (
     "terrain",
     "terrain_clearance",
     "terrain_ceiling",
+    "terrain_sea",
+    "terrain_sea_level",
 )
 
 
@@ -70,16 +72,22 @@ class ControllerSettings:
     max_height: float = parameter(
         0.0, "Most metres above the ground, or above home without terrain; 0: no limit", (0, MAX_HEIGHT)
     )
-    terrain: str = parameter("", "A GeoTIFF elevation model on the node's machine; empty: flat ground")
+    terrain: str = parameter(
+        "", "Elevation files or folders on the node's machine, joined by colons; empty: flat ground"
+    )
     terrain_clearance: float = parameter(DEFAULT_CLEARANCE, "Least metres above the ground", (0, HIGHEST_GROUND))
     terrain_ceiling: float = parameter(
         0.0, "Report flight more than this many metres above the ground; 0: never", (0, 1e6)
     )
+    terrain_sea: bool = parameter(False, "Take the elevation model's gaps and missing tiles for the sea")
+    terrain_sea_level: float = parameter(0.0, "The sea's elevation, in metres", (LOWEST_GROUND, HIGHEST_GROUND))
 
     def __post_init__(self) -> None:
         SearchSettings(**self.search())
         if 0 < self.terrain_ceiling <= self.terrain_clearance:
             raise InputError("terrain_ceiling must be above terrain_clearance, or 0")
+        if self.terrain_sea_level and not self.terrain_sea:
+            raise InputError("terrain_sea_level needs terrain_sea")
         if self.terrain and 0 < self.max_height < self.terrain_clearance + NARROWEST_BAND:
             raise InputError(
                 f"max_height must be at least {NARROWEST_BAND:g} m above the terrain_clearance of "
@@ -109,7 +117,9 @@ class ControllerSettings:
     def terrain_source(self) -> TerrainSource | None:
         if not self.terrain:
             return None
-        return TerrainSource(str(Path(self.terrain).absolute()), self.terrain_clearance, self.terrain_ceiling or None)
+        sea_level = self.terrain_sea_level if self.terrain_sea else None
+        source = join_paths(split_paths(self.terrain))
+        return TerrainSource(source, self.terrain_clearance, self.terrain_ceiling or None, sea_level)
 
 
 def scenario_settings(scenario: Scenario) -> dict[str, Any]:
@@ -139,6 +149,8 @@ def settings_for(scenario: Scenario, terrain: TerrainSource | None) -> dict[str,
             "terrain": terrain.file,
             "terrain_clearance": terrain.clearance,
             "terrain_ceiling": terrain.ceiling or 0.0,
+            "terrain_sea": terrain.sea_level is not None,
+            "terrain_sea_level": terrain.sea_level or 0.0,
         }
     return values
 
@@ -153,7 +165,7 @@ def settings_from_scenario_file(scenario: Scenario, settings: ControllerSettings
 def require_terrain_file(changes: Mapping[str, Any]) -> None:
     """Raise InputError if these settings name an elevation model that does not exist."""
     file = changes.get("terrain")
-    if file and not Path(file).is_file():
+    if file and not source_exists(file):
         raise InputError(f"terrain: there is no file {file} on the planner's machine")
 
 

@@ -28,7 +28,7 @@ KEYS = {  # by the key that they stand under
     "earthquake": keys_of(Earthquake),
     "wind": keys_of(Wind),
     "no_fly_zones": ("holes", *keys_of(api.NoFlyZone), *keys_of(ZoneFile)),
-    "terrain": ("file", "clearance", "ceiling"),
+    "terrain": ("file", "clearance", "ceiling", "sea_level"),
     "separation": keys_of(Separation),
     "plan": ("version", *keys_of(api.Plan)),
     "routes": keys_of(api.Route),
@@ -119,6 +119,13 @@ def test_a_scenario_in_local_metres():
     assert scenario.fleet[1].airborne == api.Airborne(Point(20, 0), 3.14)
     assert (scenario.terrain.elevation(0, 0), scenario.terrain.clearance, scenario.terrain.ceiling) == (700, 70, 150)
     assert Point(2100, -1900) in {corner for zone in scenario.no_fly_zones for corner in zone.polygon}
+
+
+def test_a_scenario_with_a_height_limit_and_a_sea():
+    pytest.importorskip("rasterio")
+    scenario = load_scenario(FROZEN / "heights.yaml")
+    assert (scenario.max_height, scenario.terrain.sea_level) == (110, 690)
+    assert scenario.terrain.elevation([0, 9000], [0, 0]).tolist() == [700, 690]
 
 
 @pytest.mark.parametrize(("scenario", "saved"), [("scenario.yaml", "plan.json"), ("local.json", "local_plan.json")])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from murarp_planner import Airborne, Point, Scenario, Target, Uav, plan
-from murarp_planner.formats.geotiff import read_terrain
+from murarp_planner.formats.elevation.reading import read_terrain
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, PlannerError
 from murarp_planner.operations.inputs.ordering import MessageInfo

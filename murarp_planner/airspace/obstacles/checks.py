@@ -51,11 +51,17 @@ def _check_ground(scenario: Scenario, terrain: Terrain) -> None:
         name, place = named[unknown[0]]
         more = f"; so are {len(unknown) - 1} more places" if len(unknown) > 1 else ""
         where = describe_place(place, scenario.origin)
-        raise InputError(f"{name} is outside {model}, or in a gap of it, at {where}{more}")
+        raise InputError(f"{name} is outside {model}, or in a gap of it, at {where}{more}. {_gap_advice(terrain)}")
     gap = _gap_between(terrain, places)
     if gap is not None:
         where = describe_place(gap, scenario.origin)
-        raise InputError(f"{model} has a gap between the scenario's places, at {where}: fill it first")
+        raise InputError(f"{model} has a gap between the scenario's places, at {where}. {_gap_advice(terrain)}")
+
+
+def _gap_advice(terrain: Terrain) -> str:
+    if terrain.sea_level is not None:
+        return "It borders on ground that is too high for sea_level to fill it: add a tile that has heights there"
+    return "If that is the sea, give the terrain a sea_level, such as 0 (in ROS, terrain_sea). If not, add a tile"
 
 
 def _gap_between(terrain: Terrain, places: np.ndarray) -> Point | None:

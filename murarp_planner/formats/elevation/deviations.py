@@ -5,15 +5,14 @@ of the grid, along the file's axes, and cut it at every row and column of pixels
 piece, so it is largest at a corner. Where the grid is turned against the file, a small term for its twist is added.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from murarp_planner.formats.elevation.tile import Array
 
 _ROUNDING = 0.05  # m, for single precision and for a projection that is taken as linear over short distances
 _NODES_AT_ONCE = 100_000  # few enough to stay in the processor's cache
-
-Array = NDArray[Any]
 
 
 class _Cuts(NamedTuple):
@@ -30,7 +29,7 @@ def bound_deviations(ground: Array, columns: Array, rows: Array, elevations: Arr
     """Return for each sample the most by which `ground` differs from the grid, in the four cells around the sample.
 
     `columns` and `rows` place the samples on `ground`, where a pixel's centre is at a whole number. Cells with an
-    unknown corner are left out. The result is NaN where the grid bridges a gap in the ground.
+    unknown corner are left out, and so are the gaps in the ground.
     """
     height, width = elevations.shape
     by_cell = np.zeros((height + 1, width + 1), np.float32)  # with a border, so that every sample has four cells
@@ -81,7 +80,7 @@ def _bound_cells(ground: Array, columns: Array, rows: Array, heights: Array) -> 
     rise_east, rise_north, rise_across = heights[1:] - heights[0]
     twist = rise_across - rise_east - rise_north
     difference = np.abs(at_nodes - heights[0] - east * (rise_east + twist * north) - north * rise_north)
-    largest = np.where(down.needed[:, None] & across.needed, difference, 0).max(axis=(0, 1))
+    largest = np.where(down.needed[:, None] & across.needed & ~np.isnan(difference), difference, 0).max(axis=(0, 1))
 
     # A parabola c x^2 leaves its chord of length d by c d^2 / 4.
     bend = np.abs(east_per_column * north_per_column) * across.longest**2
@@ -109,4 +108,7 @@ def _cut(corners: Array, pixel_count: int) -> _Cuts:
 def _interpolate(pixels: Array, weights: Array) -> Array:
     """Turn the heights of pixels into those at the cuts, along the first axis."""
     rises = np.diff(pixels, axis=0)
-    return np.concatenate([pixels[:1] + rises[:1] * weights[:1], pixels[:-1] + rises * weights[1:]])
+    later = np.where(
+        weights[1:] < 1, pixels[:-1] + rises * weights[1:], pixels[1:]
+    )  # a pixel beside a gap still counts
+    return np.concatenate([pixels[:1] + rises[:1] * weights[:1], later])

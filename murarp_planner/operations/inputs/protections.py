@@ -72,7 +72,7 @@ def with_all_kept(held: Protections, new: Protections) -> tuple[Protections, lis
         new = replace(new, terrain=held.terrain)
     elif held.terrain and new.terrain and new.terrain.clearance < held.terrain.clearance:
         kept.append(f"the terrain clearance of {held.terrain.clearance:g} m")
-        new = replace(new, terrain=replace(held.terrain, file=new.terrain.file))
+        new = replace(new, terrain=replace(held.terrain, file=new.terrain.file, sea_level=new.terrain.sea_level))
     if is_lower(held.max_height, new.max_height):
         kept.append(f"the max_height of {held.max_height:g} m")
         new = replace(new, max_height=held.max_height)

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from murarp_planner.formats.geotiff import read_terrain
+from murarp_planner.formats.elevation.reading import files_near, read_terrain
+from murarp_planner.formats.elevation.sources import files_of, source_exists
+from murarp_planner.formats.files import located
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint, Point
 from murarp_planner.model.scenario import Scenario
@@ -22,13 +24,17 @@ _BLOCK = 1 << 20  # bytes
 class TerrainSource:
     """An elevation model as the settings name it."""
 
-    file: str
+    file: str  # or a folder, or several of them joined by colons
     clearance: float
     ceiling: float | None = None
+    sea_level: float | None = None
 
     @classmethod
     def of(cls, terrain: Terrain | None) -> "TerrainSource | None":
-        return cls(terrain.source, terrain.clearance, terrain.ceiling) if terrain else None
+        return cls(terrain.source, terrain.clearance, terrain.ceiling, terrain.sea_level) if terrain else None
+
+    def has_ground_of(self, other: "TerrainSource") -> bool:
+        return self.file == other.file and self.sea_level == other.sea_level
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +45,11 @@ class TerrainWindow:
     sha256: str
     around: tuple[Point, ...]
     origin: GeoPoint | None = None
+    tiles: tuple[str, ...] = ()  # the files that were read, unless that is just `file`
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return self.tiles or (self.file,)
 
     def spans(self, places: Sequence[Point]) -> bool:
         inner = _coordinates(places)
@@ -51,6 +62,8 @@ class TerrainCache:
 
     def __init__(self) -> None:
         self._last: tuple[TerrainWindow, Terrain] | None = None
+        self._listed: list[Path] = []  # all files that its source had, since a folder may gain a tile
+        self.warnings: list[str] = []  # about that grid
 
     def under(self, scenario: Scenario, source: TerrainSource) -> tuple[TerrainWindow, Terrain]:
         """The part of the elevation model that covers the scenario: the last one if it will do."""
@@ -59,35 +72,60 @@ class TerrainCache:
         places = fixed + [uav.start for uav in scenario.fleet]
         if self._last:
             window, terrain = self._last
-            same_site = window.file == source.file and window.origin == scenario.origin
+            same_site = (window.file, terrain.sea_level, window.origin) == (
+                source.file,
+                source.sea_level,
+                scenario.origin,
+            )
             # A file that has vanished in flight is no reason to stop planning over the ground that it showed.
-            gone = not Path(source.file).is_file()
-            if same_site and (
-                gone or (digest(source.file) == window.sha256 and _covers(window, terrain, places, fixed))
-            ):
+            gone = not all(Path(file).is_file() for file in window.files)
+            if same_site and (gone or (self._is_unchanged(window) and _covers(window, terrain, places, fixed))):
                 return window, _with_limits(terrain, source)
         return self._read(source, scenario.origin, places, tuple(dict.fromkeys(depots)))
+
+    def _is_unchanged(self, window: TerrainWindow) -> bool:
+        gained_a_file = source_exists(window.file) and not set(files_of(window.file)) <= set(self._listed)
+        return not gained_a_file and digest(window.files) == window.sha256
 
     def _read(
         self, source: TerrainSource, origin: GeoPoint | None, places: Sequence[Point], depots: tuple[Point, ...]
     ) -> tuple[TerrainWindow, Terrain]:
         x, y = _coordinates(places).T
         outermost = (places[index] for index in (x.argmin(), x.argmax(), y.argmin(), y.argmax()))
-        window = TerrainWindow(source.file, digest(source.file), (*depots, *outermost), origin)
+        around = (*depots, *outermost)
+        with located("terrain"):
+            files = tuple(map(str, files_near(source.file, origin, around)))
+        window = TerrainWindow(source.file, digest(files), around, origin, () if files == (source.file,) else files)
         return window, self.read_window(window, source)
 
     def read_window(self, window: TerrainWindow, source: TerrainSource) -> Terrain:
         """Read a window of the file, or raise InputError if the file is no longer what it was."""
-        if digest(window.file) != window.sha256:
+        if digest(window.files) != window.sha256:
             raise InputError(f"{window.file}: its content has changed")
+        warnings: list[str] = []
         terrain = read_terrain(
-            window.file, window.origin, window.around, clearance=source.clearance, ceiling=source.ceiling
+            window.file,
+            window.origin,
+            window.around,
+            clearance=source.clearance,
+            ceiling=source.ceiling,
+            sea_level=source.sea_level,
+            files=[Path(file) for file in window.files],
+            warn=warnings.append,
         )
+        self._listed = files_of(window.file) if source_exists(window.file) else []
+        self.warnings = warnings
         self._last = window, terrain
         return terrain
 
 
-def digest(file: str) -> str:
+def digest(files: Sequence[str]) -> str:
+    """One file's own SHA-256, or for several that of theirs."""
+    digests = [_file_digest(file) for file in files]
+    return digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
+
+
+def _file_digest(file: str) -> str:
     try:
         status = Path(file).stat()
         return _digest(file, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
@@ -95,7 +133,7 @@ def digest(file: str) -> str:
         raise InputError(f"terrain: {file}: {error.strerror}") from None
 
 
-@functools.lru_cache(maxsize=4)
+@functools.lru_cache(maxsize=1024)
 def _digest(file: str, *_version: int) -> str:
     hashed = hashlib.sha256()
     with Path(file).open("rb") as content:

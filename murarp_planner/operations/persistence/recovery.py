@@ -1,8 +1,8 @@
 """Getting a resumed plan's terrain back, and what may be published without it."""
 
 from dataclasses import replace
-from pathlib import Path
 
+from murarp_planner.formats.elevation.sources import source_exists
 from murarp_planner.model.errors import InputError, InvalidPlanError
 from murarp_planner.operations.inputs.terrain import TerrainCache, TerrainSource
 from murarp_planner.operations.tracking.mission_state import MissionState
@@ -43,7 +43,7 @@ class TerrainRecovery:
             self.cause = ""
             return
         self.restore(mission)
-        if self.cause and not mission.airborne() and Path(wanted.file).is_file():
+        if self.cause and not mission.airborne() and source_exists(wanted.file):
             self.cause = ""
             mission.doubt = "the terrain changed"
 

@@ -184,4 +184,5 @@ class SearchRunner(Generic[Messages]):
         terrain = None
         if replan.terrain:
             window, terrain = self._monitor.terrain.under(replan.scenario, replan.terrain)
+            replan = replace(replan, warnings=(*replan.warnings, *self._monitor.terrain.warnings))
         return replace(replan, scenario=replace(replan.scenario, terrain=terrain), window=window)

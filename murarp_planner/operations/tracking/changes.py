@@ -99,7 +99,7 @@ def terrain_changed(planned: TerrainSource | None, given: TerrainSource | None) 
     """A lower clearance, or no terrain at all, makes no route unsafe."""
     if planned is None or given is None:
         return given is not None
-    return given.file != planned.file or given.clearance > planned.clearance
+    return not given.has_ground_of(planned) or given.clearance > planned.clearance
 
 
 def routes_touched(

@@ -24,6 +24,8 @@ def write_protections(monitor: MissionMonitor, response: GetProtections.Response
         response.terrain = terrain.file
         response.terrain_clearance = terrain.clearance
         response.terrain_ceiling = terrain.ceiling or 0.0
+        response.terrain_sea = terrain.sea_level is not None
+        response.terrain_sea_level = terrain.sea_level or 0.0
     response.max_height = held.max_height or 0.0
     aloft = inputs.telemetry.aloft()
     response.airborne = [report.uav.id for report in aloft]
@@ -43,7 +45,10 @@ def protections_from(response: GetProtections.Response, frame: LocalFrame | None
             response.separation_horizontal, response.separation_vertical, response.separation_layers
         )
     if response.terrain:
-        terrain = TerrainSource(response.terrain, response.terrain_clearance, response.terrain_ceiling or None)
+        sea_level = response.terrain_sea_level if response.terrain_sea else None
+        terrain = TerrainSource(
+            response.terrain, response.terrain_clearance, response.terrain_ceiling or None, sea_level
+        )
     return Protections(
         zones=zones_from(response.zones, frame) if same_site else (),
         wind=wind_from(response.wind),

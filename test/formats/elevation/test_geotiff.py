@@ -10,8 +10,8 @@ import rasterio
 from rasterio import Affine
 
 from murarp_planner import GeoPoint, InputError, LimitError, LocalFrame, Point
-from murarp_planner.formats import geotiff
-from murarp_planner.formats.geotiff import read_terrain
+from murarp_planner.formats.elevation import grid, mosaic
+from murarp_planner.formats.elevation.reading import read_terrain
 
 SITE = GeoPoint(33.2, 103.9)
 PLACES = [Point(-900, -700), Point(0, 0), Point(800, 600)]
@@ -118,7 +118,7 @@ def test_a_gap_is_unknown_ground_and_never_a_height(write, dtype, mark, declared
 
 @pytest.mark.parametrize("samples", [1_500_000, 2000, 150])
 def test_a_mast_of_one_pixel_survives_any_coarsening(write, monkeypatch, samples):
-    monkeypatch.setattr(geotiff, "_MAX_SAMPLES", samples)
+    monkeypatch.setattr(grid, "_MAX_SAMPLES", samples)
     (x, y) = centres(METRES)
     heights = np.zeros((SIDE, SIDE))
     masts = np.s_[30:71:13, 31:71:11]
@@ -131,7 +131,7 @@ def test_a_mast_of_one_pixel_survives_any_coarsening(write, monkeypatch, samples
 @pytest.mark.parametrize("samples", [1_500_000, 20_000, 400])
 @pytest.mark.parametrize("transform", [METRES, Affine(24, 12, -1800, 18, -16, -100)], ids=["north up", "rotated"])
 def test_deviations_bound_the_files_own_ground_closely(write, monkeypatch, samples, transform):
-    monkeypatch.setattr(geotiff, "_MAX_SAMPLES", samples)
+    monkeypatch.setattr(grid, "_MAX_SAMPLES", samples)
     rng = np.random.default_rng(samples)
     heights = slope(*centres(transform)) + rng.normal(0, 5, (SIDE, SIDE))
     heights[45, 52] += 300
@@ -141,7 +141,7 @@ def test_deviations_bound_the_files_own_ground_closely(write, monkeypatch, sampl
     column, row = np.hstack([rng.uniform(40, 60, (2, 100_000)), np.mgrid[40:60, 40:60].reshape(2, -1)])
     nearness = [np.maximum(1 - np.abs(at[:, None] - np.arange(40, 61)), 0) for at in (row, column)]
     ground = (nearness[0] @ heights[40:61, 40:61] * nearness[1]).sum(axis=1)
-    x, y = transform * (column + 0.5, row + 0.5)
+    x, y = np.reshape(transform[:6], (2, 3)) @ [column + 0.5, row + 0.5, np.ones(len(row))]
     errors = np.abs(ground - terrain.elevation(x, y))
     south = ((y - terrain.corner.y) // terrain.spacing).astype(int)
     west = ((x - terrain.corner.x) // terrain.spacing).astype(int)
@@ -167,12 +167,26 @@ def test_a_smooth_slope_has_no_deviation(write):
         ({"crs": "EPSG:2227"}, None, "its coordinates are not metres"),
         ({"crs": "EPSG:32648"}, SITE, "it covers none of the scenario's places"),
         ({"values": np.zeros((3, SIDE, SIDE)), "dtype": "uint8"}, None, "it is a colour picture"),
+        (
+            {"values": np.zeros((3, SIDE, SIDE)), "dtype": "uint16", "photometric": "rgb"},
+            None,
+            "it is a colour picture",
+        ),
+        ({"values": np.ones((SIDE, SIDE)), "dtype": "uint8", "photometric": "palette"}, None, "it is a picture with a"),
         ({"settings": {"units": ["degC"]}}, None, "its heights are in 'degC', not metres or feet"),
     ],
 )
 def test_a_file_that_cannot_be_placed_or_holds_no_heights_is_refused_by_name(write, options, origin, message):
     with pytest.raises(InputError, match=f"ground.tif: {message}"):
         read_terrain(write(**options), origin, PLACES)
+
+
+def test_a_grey_file_of_8_bits_is_read_with_a_warning_that_gives_its_range(write):
+    said = []
+    read_terrain(
+        write(np.tile(np.repeat([30, 181], SIDE // 2), (SIDE, 1)), dtype="uint8"), None, PLACES, warn=said.append
+    )
+    assert ["only 8 bits" in text and "from 30 to 181 m" in text for text in said] == [True]
 
 
 @pytest.mark.parametrize("damage", [lambda data: b"", lambda data: data[:9000], lambda data: b"<VRTDataset/>"])
@@ -187,7 +201,7 @@ def test_a_missing_file_a_missing_extra_and_too_many_pixels_are_named(write, tmp
     with pytest.raises(InputError, match=r"none\.tif: no such file"):
         read_terrain(tmp_path / "none.tif", None, PLACES)
     path = write()
-    monkeypatch.setattr(geotiff, "MAX_PIXELS", 9000)
+    monkeypatch.setattr(mosaic, "MAX_PIXELS", 9000)
     with pytest.raises(LimitError, match="has 10,000 pixels; the limit is 9,000"):
         read_terrain(path, None, PLACES)
     monkeypatch.setitem(sys.modules, "rasterio", None)
