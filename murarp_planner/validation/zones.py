@@ -17,6 +17,7 @@ import numpy as np
 import shapely
 
 from murarp_planner.geometry.trajectory import advance
+from murarp_planner.geometry.zones import keep_away, zone_core
 from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.plan import Route
@@ -43,11 +44,12 @@ class ZoneChecker:
 
     def __init__(self, zones: tuple[NoFlyZone, ...]) -> None:
         self._ids = [zone.id for zone in zones]
-        self._outlines, self._clearances = zip(*map(_outline, zones), strict=True)
+        self._outlines = [zone_core(zone) for zone in zones]
+        self._clearances = [keep_away(zone) for zone in zones]
         # Tracks are tested against the same, less the rounding that is forgiven.
-        shapes, keep_away, slack = zip(*map(_less_rounding, self._outlines, self._clearances), strict=True)
+        shapes, distances, slack = zip(*map(_less_rounding, self._outlines, self._clearances), strict=True)
         self._shapes = np.array(shapes)
-        self._keep_away = np.array(keep_away)
+        self._keep_away = np.array(distances)
         self._slack = np.array(slack)
         shapely.prepare(self._shapes)
         self._boxes = shapely.bounds(self._shapes).T + np.outer([-1, -1, 1, 1], self._keep_away)
@@ -145,17 +147,6 @@ def _count_on_way_out(uav: Uav, route: Route, track: Track, begin: Floats, end: 
         has_left = waypoint.distance >= farthest[count] - track.slack
         require(has_left, f"it visits {waypoint.target} before it has left the no-fly zones")
     return count
-
-
-def _outline(zone: NoFlyZone) -> tuple[shapely.Geometry, float]:
-    """Return a shape and the distance to keep from it. A polygon that crosses itself is all that it encloses."""
-    if zone.center and zone.radius:
-        return shapely.Point(zone.center.x, zone.center.y), zone.radius + zone.clearance
-    polygon = shapely.Polygon([(corner.x, corner.y) for corner in zone.polygon])
-    if polygon.is_valid:
-        return polygon, zone.clearance
-    edges = shapely.node(polygon.exterior)
-    return shapely.union_all([edges, *shapely.polygonize([edges]).geoms]), zone.clearance
 
 
 def _less_rounding(shape: shapely.Geometry, keep_away: float) -> tuple[shapely.Geometry, float, float]:

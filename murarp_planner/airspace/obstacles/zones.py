@@ -12,7 +12,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from murarp_planner.airspace.obstacles.columns import CORNER_X, CORNER_Y
+from murarp_planner.airspace.obstacles.columns import CORNER_COLUMNS, CORNER_X, CORNER_Y
+from murarp_planner.geometry.limits import Outside
+from murarp_planner.geometry.zones import Ring, ZonePart, coordinates, keep_away, zone_core
 from murarp_planner.model.environment import NoFlyZone
 
 Array = NDArray[np.float64]
@@ -42,9 +44,10 @@ class ZoneShapes:
 
     def __init__(self, zones: Sequence[NoFlyZone]) -> None:
         self.zones = tuple(zones)
-        self.shapes = np.array([_shape(zone) for zone in zones], object)
-        self.keep = np.array([zone.clearance + (zone.radius or 0) for zone in zones])  # m to keep from each shape
-        west, south, east, north = shapely.bounds(self.shapes).T
+        self.shapes = np.array([zone_core(zone) for zone in zones], object)
+        self.keep = np.array([keep_away(zone) for zone in zones])  # m to keep from each shape
+        extents = [_extent(zone, shape) for zone, shape in zip(zones, self.shapes, strict=True)]
+        west, south, east, north = np.array(extents).T
         self.sizes = np.hypot(east - west, north - south) + 2 * self.keep
         self.pads = np.minimum(_PAD, _PAD_SHARE * self.sizes)
 
@@ -84,8 +87,8 @@ class ZoneShapes:
 
     def edges(self, nodes: Array) -> Array:
         """The table of edges (see columns.py). A pad shrinks beside a target or depot, so as not to shut it in."""
-        rings = [_ring(zone) for zone in self.zones]
-        counts = [len(ring) for ring in rings]
+        rings = [coordinates(ring) for zone in self.zones for ring in _outlines(zone)]
+        counts = [_corner_count(zone) for zone in self.zones]
         starts = np.concatenate(rings)
         ends = np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
         keep = np.repeat(self.keep, counts)
@@ -121,15 +124,16 @@ class ZoneShapes:
             radius = offset / math.cos(math.pi / detail.sides)
             ring = np.column_stack([shape.x + radius * np.cos(angles), shape.y + radius * np.sin(angles)])
             return _convex_corners(ring)
-        if len(self.zones[index].polygon) > _FEW_CORNERS:
+        if _corner_count(self.zones[index]) > _FEW_CORNERS:
             simple = shape.simplify(detail.tolerance * self.sizes[index])
             offset += shapely.distance(shapely.points(shapely.get_coordinates(shape)), simple).max()
             shape = simple
         mitre = _LONG_MITRE if offset < _WIDE_OFFSET or detail == _FINE_TO_COARSE[-1] else _SHORT_MITRE
         outline = shape.buffer(_BUFFER_EXCESS * offset, join_style="mitre", mitre_limit=mitre, cap_style="square")
-        corners = []
+        corners = [np.empty((0, CORNER_COLUMNS))]
         for part in shapely.get_parts(outline):
-            for boundary in (part.exterior, *part.interiors):
+            outer = [] if isinstance(self.zones[index], Outside) else [part.exterior]
+            for boundary in (*outer, *part.interiors):
                 ring = np.array(boundary.coords)[:-1]
                 zone_on_left = boundary.is_ccw == (boundary == part.exterior)
                 corners.append(_convex_corners(ring if zone_on_left else ring[::-1]))
@@ -141,21 +145,23 @@ def zone_contains(zone: NoFlyZone, x: float, y: float) -> bool:
     return bool(ZoneShapes([zone]).contains((x, y)).any())
 
 
-def _shape(zone: NoFlyZone) -> Any:
-    """A circle is its centre. A polygon that crosses itself is everything that its outline encloses."""
-    if zone.center:
-        return shapely.Point(zone.center.x, zone.center.y)
-    corners = [(corner.x, corner.y) for corner in zone.polygon]
-    polygon = shapely.Polygon(corners)
-    if polygon.is_valid:
-        return polygon
-    outline = shapely.node(shapely.LineString([*corners, corners[0]]))
-    return shapely.union_all([outline, *shapely.polygonize([outline]).geoms])
+def _outlines(zone: NoFlyZone) -> tuple[Ring, ...]:
+    """A circle's is its centre. The far edge of what lies outside a limit is of no interest."""
+    if isinstance(zone, Outside):
+        return zone.holes
+    if isinstance(zone, ZonePart):
+        return (zone.polygon, *zone.holes)
+    return ((zone.center,) if zone.center else zone.polygon,)
 
 
-def _ring(zone: NoFlyZone) -> Array:
-    points = (zone.center,) if zone.center else zone.polygon
-    return np.array([(point.x, point.y) for point in points])
+def _corner_count(zone: NoFlyZone) -> int:
+    return sum(map(len, _outlines(zone)))
+
+
+def _extent(zone: NoFlyZone, shape: Any) -> Array:
+    """The box that gives a zone its size."""
+    sized = shapely.multipoints(coordinates(zone.holes[0])) if isinstance(zone, Outside) else shape
+    return np.asarray(shapely.bounds(sized))
 
 
 def _convex_corners(ring: Array) -> Array:

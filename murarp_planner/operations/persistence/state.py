@@ -107,7 +107,7 @@ class StateEncoder:
             entry["route"] = cached(tracker.route)
             entry["earlier"] = [{**_fields(old), "route": cached(old.route)} for old in tracker.earlier]
         inputs = to_data(replace(state.inputs, targets=None, zones=()))
-        inputs["zones"] = cached(state.inputs.zones)
+        inputs["zones"] = cached(state.inputs.zones, to_data)
         if state.inputs.targets:
             inputs["targets"] = cached(state.inputs.targets, _targets_to_data)
         elif state.inputs.targets is not None:
