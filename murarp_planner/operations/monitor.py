@@ -11,6 +11,7 @@ from murarp_planner.model.scenario import Scenario
 from murarp_planner.operations.alarms import Alarm, AlarmKind
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.inputs.store import Inputs
+from murarp_planner.operations.inputs.telemetry import no_recharge
 from murarp_planner.operations.inputs.terrain import TerrainCache
 from murarp_planner.operations.inputs.topics import NO_FLY_ZONES, TARGETS
 from murarp_planner.operations.persistence.autosave import Autosave
@@ -22,6 +23,7 @@ from murarp_planner.operations.settings import ControllerSettings, settings_to_s
 from murarp_planner.operations.status import SearchResult, StatusReport
 from murarp_planner.operations.tracking.mission_state import MissionState
 from murarp_planner.operations.tracking.pass_log import Observation
+from murarp_planner.operations.tracking.uav_tracker import UavTracker
 
 # Finding UAVs on their routes and checking their separation are the costly parts of telemetry.
 _FOLLOW_INTERVAL = 0.5  # s between updates from telemetry that holds only new positions
@@ -150,6 +152,8 @@ class MissionMonitor:
         if scenario := self._scenario():
             stamps = {report.uav.id: report.heard for report in telemetry.fleet()}
             self.mission.unfit = frozenset(telemetry.refusals)
+            self.mission.claimed = frozenset(report.uav.id for report in telemetry.fleet() if report.claimed)
+            self.mission.with_telemetry = telemetry.sources
             self.mission.update(scenario, stamps, self.clock.now(), self.settings().terrain_source)
             telemetry.launched_unheard = self.mission.contact(self.clock.now()).launched_unheard
 
@@ -210,7 +214,16 @@ class MissionMonitor:
             for tracker in trackers
             if tracker.battery.doubted
         ]
-        return [*map(str, self.inputs.errors()), *self.inputs.ignored.values(), *doubted, *map(str, self._own_alarms())]
+        warnings = [*map(str, self.inputs.errors()), *self.inputs.ignored.values(), *doubted]
+        not_recharged = [tracker.uav.id for tracker in trackers if self._was_not_recharged(tracker)]
+        if not_recharged:
+            warnings.append(no_recharge(not_recharged))
+        return [*warnings, *map(str, self._own_alarms())]
+
+    def _was_not_recharged(self, tracker: UavTracker) -> bool:
+        """Whether a scenario's entry gave it more than it has, and was ignored, or taken without its endurance."""
+        ignored = tracker.uav.id in self.inputs.telemetry.not_recharged
+        return ignored or (tracker.claimed and tracker.uav.battery_left > tracker.battery.left)
 
     def _own_alarms(self) -> Iterable[Alarm]:
         """Those that are about the controller and its clock, and not about a flight."""

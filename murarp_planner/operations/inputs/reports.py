@@ -32,6 +32,7 @@ class UavReport:
     listed: bool = True  # False: it has dropped out of the fleet
     moving: bool = False  # it has no stamp, but unlike a file's it came as an update or has changed in the air
     assumed: bool = False  # `heard` stands for a launch that only a bad entry told of, by a source that gives no stamps
+    claimed: bool = False  # its endurance is a scenario's, although telemetry has told of that battery
 
     @property
     def shows_flight(self) -> bool:

@@ -149,7 +149,8 @@ class Inputs:
                 raise MixedFramesError(f"the rest of the fleet is in frame {_frame_name(self.fleet_in_degrees)!r}")
             if telemetry.whole_lists.is_older(info, self._clock):
                 return False
-            telemetry = FleetTelemetry(self._clock)  # the reports of another site mean nothing here
+            # The reports of another site mean nothing here, but the batteries are the same.
+            telemetry = FleetTelemetry(self._clock, telemetry.sources)
         if not telemetry.take(entries, info, self._timeout, partial=partial):
             return False
         self.telemetry = telemetry
@@ -253,7 +254,7 @@ class Inputs:
             )
         youngest = min(map(self.telemetry.age, self.telemetry.fleet()))
         if youngest > self._timeout:
-            raise stale_fleet(youngest, self._timeout)
+            raise stale_fleet(youngest, self._timeout, self.telemetry.not_recharged)
 
     def errors(self) -> list[PlannerError]:
         """The messages, and the single UAVs, whose newest word was refused."""

@@ -1,12 +1,14 @@
 """The fleet's status, merged from whole and partial messages: the newest good report of each UAV."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
+from murarp_planner.formats.text import listing
 from murarp_planner.model.scenario import MAX_UAVS
 from murarp_planner.model.uav import Airborne, Uav
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, PlannerError
+from murarp_planner.operations.inputs.endurance_sources import EnduranceSources
 from murarp_planner.operations.inputs.ordering import MessageInfo, MessageOrder
 from murarp_planner.operations.inputs.reports import (
     FleetEntry,
@@ -27,8 +29,10 @@ class Refusal:
 class FleetTelemetry:
     """`timeout`, which several methods take, is the age in seconds at which a report is stale."""
 
-    def __init__(self, clock: MissionClock) -> None:
+    def __init__(self, clock: MissionClock, sources: EnduranceSources | None = None) -> None:
         self._clock = clock
+        self.sources = sources or EnduranceSources()
+        self.not_recharged: set[str] = set()  # parked UAVs whose newest status was ignored for its fuller battery
         self.reports: dict[str, UavReport] = {}  # in the fleet's order. One that dropped out stays if it was in the air
         self.senders: dict[str, SenderClock] = {}
         self.whole_lists = MessageOrder()
@@ -93,7 +97,7 @@ class FleetTelemetry:
             if not whole and name not in self.reports and len(self.reports) >= MAX_UAVS:
                 self._refuse(name, PlannerError(Code.INVALID_INPUT, f"{name!r}: the limit is {MAX_UAVS} UAVs"))
                 continue
-            self._store(name, report, timeout, partial=partial, from_scenario=info.from_scenario)
+            self._store(report, timeout, partial=partial, from_scenario=info.from_scenario, salvaged=name in refused)
             stored = self.reports[name].uav is report.uav
             if stored and name in self.refusals and name not in refused:
                 del self.refusals[name]
@@ -175,15 +179,25 @@ class FleetTelemetry:
         if len(reports) == count and youngest > timeout and not tells_of_flight:
             raise stale_fleet(youngest, timeout)
 
-    def _store(self, name: str, report: UavReport, timeout: float, *, partial: bool, from_scenario: bool) -> None:
+    def _store(self, report: UavReport, timeout: float, *, partial: bool, from_scenario: bool, salvaged: bool) -> None:
+        """A report that is `salvaged` from a bad entry has the endurance of the one that is held."""
+        name = report.uav.id
         held = self.reports.get(name)
-        if held and report.heard is None and self._outranks_a_file(held, report, timeout):
-            return
         if report.heard is None and report.uav.airborne:
             before = held.uav.airborne if held else None
             moved = not from_scenario and before is not None and before != report.uav.airborne
             report = replace(report, moving=partial or moved or bool(held and held.moving))
+        is_telemetry = self.sources.is_telemetry(report, partial=partial, from_scenario=from_scenario)
+        if (name in self.sources and not is_telemetry) or (salvaged and held and held.claimed):
+            report = replace(report, claimed=True)
+        if held and report.heard is None and self._outranks_a_file(held, report, timeout):
+            if not self.tracks(held):
+                self.not_recharged.add(name)
+            return
+        if is_telemetry:
+            self.sources.note_telemetry(report)
         self.reports[name] = report
+        self.not_recharged.discard(name)
         self.written_off.discard(name)
         if held is None or is_event(held, report):
             self.urgent = True
@@ -193,7 +207,7 @@ class FleetTelemetry:
         if held.heard is None or held.assumed or held.uav.id in self.written_off:
             return False
         charges = not unstamped.uav.airborne and reported_endurance(unstamped.uav) > reported_endurance(held.uav)
-        return self.tracks(held) or (charges and self.age(held) <= timeout)
+        return self.tracks(held) or (charges and (unstamped.claimed or self.age(held) <= timeout))
 
     def _list_only(self, names: list[str], info: MessageInfo) -> None:
         """Drop the UAVs that a whole list leaves out. One with no stamp does not drop those seen in the air.
@@ -230,7 +244,13 @@ class FleetTelemetry:
         }
 
     def write_off(self) -> None:
-        """A new mission begins, so whatever was lost in the last one has been found or given up."""
+        """A new mission begins, so whatever was lost in the last one has been found or given up.
+
+        Any battery may have been changed, too.
+        """
+        self.sources = EnduranceSources()
+        self.not_recharged = set()
+        self.reports = {name: replace(report, claimed=False) for name, report in self.reports.items()}
         self.written_off = {name for name, report in self.reports.items() if report.uav.airborne}
         self.launched_unheard = frozenset()
 
@@ -244,9 +264,18 @@ class FleetTelemetry:
         self.whole_lists.forget_stamps()
 
 
-def stale_fleet(age: float, timeout: float) -> PlannerError:
-    return PlannerError(
-        Code.STALE_FLEET,
+def stale_fleet(age: float, timeout: float, not_recharged: Collection[str] = ()) -> PlannerError:
+    text = (
         f"the fleet's status is stale: its newest stamp is {age:.0f} s behind the planner's clock, "
-        f"and fleet_timeout is {timeout:g} s",
+        f"and fleet_timeout is {timeout:g} s"
+    )
+    if not_recharged:
+        text += f"; {no_recharge(not_recharged)}"
+    return PlannerError(Code.STALE_FLEET, text)
+
+
+def no_recharge(names: Collection[str]) -> str:
+    return (
+        f"a scenario does not recharge {listing(sorted(names))}, for which telemetry has shown less endurance. "
+        "After a change of battery, wait for telemetry, or call reset_mission and publish the scenario again"
     )

@@ -6,6 +6,7 @@ from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.place import GeoPoint
 from murarp_planner.model.target import Target
+from murarp_planner.operations.inputs.endurance_sources import EnduranceSources
 from murarp_planner.operations.inputs.ordering import MessageOrder, NewestMessage
 from murarp_planner.operations.inputs.reports import UavReport
 from murarp_planner.operations.inputs.sender_clock import SenderClock
@@ -33,6 +34,8 @@ class SavedInputs:
     fleet_in_degrees: bool = False
     fleet_list: NewestMessage = field(default_factory=NewestMessage)
     written_off: tuple[str, ...] = ()
+    stamped_telemetry: tuple[str, ...] | None = None  # None in the files of earlier releases
+    unstamped_telemetry: tuple[str, ...] = ()
     targets: tuple[Target, ...] | None = None
     targets_in_degrees: bool = False
     zones: tuple[NoFlyZone, ...] = ()
@@ -52,6 +55,8 @@ class SavedInputs:
             fleet_in_degrees=inputs.fleet_in_degrees,
             fleet_list=telemetry.whole_lists.newest,
             written_off=tuple(sorted(telemetry.written_off)),
+            stamped_telemetry=tuple(sorted(telemetry.sources.stamped)),
+            unstamped_telemetry=tuple(sorted(telemetry.sources.unstamped)),
             targets=inputs.targets.items if inputs.targets else None,
             targets_in_degrees=bool(inputs.targets and inputs.targets.in_degrees),
             zones=inputs.zones.items,
@@ -70,6 +75,7 @@ class SavedInputs:
             telemetry.senders = {saved.report.uav.id: SenderClock(saved.newest, saved.offset) for saved in self.fleet}
             telemetry.whole_lists = MessageOrder(self.fleet_list)
             telemetry.written_off = set(self.written_off)
+            telemetry.sources = self._sources()
             inputs.fleet_in_degrees = self.fleet_in_degrees
         if self.targets is not None:
             inputs.targets = ReceivedList(self.targets, self.targets_in_degrees)
@@ -79,3 +85,12 @@ class SavedInputs:
             inputs.wind = WindFilter(self.wind)
         inputs.orders |= {saved.topic: MessageOrder(saved.newest) for saved in self.orders}
         inputs.revision += 1
+
+    def _sources(self) -> EnduranceSources:
+        if self.stamped_telemetry is not None:
+            return EnduranceSources(set(self.stamped_telemetry), set(self.unstamped_telemetry))
+        sources = EnduranceSources()
+        for report in (saved.report for saved in self.fleet):
+            if report.uav.id not in self.written_off and (report.heard is not None or report.moving):
+                sources.note_telemetry(report)
+        return sources

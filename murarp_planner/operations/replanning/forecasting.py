@@ -113,11 +113,11 @@ def _forecast(tracker: UavTracker, now: float, lead: float, wind: Wind | None) -
     state = uav.airborne
     route = tracker.route
     if state is None:
-        left = 0.0 if tracker.stranded else tracker.battery.left
+        left = 0.0 if tracker.stranded else tracker.battery_left
         untouched = left == uav.endurance and uav.endurance_left is None
         return Forecast(uav if untouched else replace(uav, endurance_left=left), rest=route)
     ahead = tracker.age(now) + lead
-    uav = replace(uav, endurance_left=max(0.0, tracker.battery.left - (max(0.0, now - tracker.heard) + lead)))
+    uav = replace(uav, endurance_left=max(0.0, tracker.battery_left - (max(0.0, now - tracker.heard) + lead)))
     if not (route and tracker.on_route):
         z = uav.altitude if state.height is None else state.height
         lead_in = route_parts.straight_on(uav.id, state, _speed_along(tracker, state.heading, wind), ahead, z)

@@ -134,7 +134,7 @@ class InProcessPlanner:
         if frame:
             self.inputs.move_frame(frame)
         in_degrees = frame is not None
-        info = MessageInfo(sent=sent)
+        info = MessageInfo(sent=sent, from_scenario=True)
         self.inputs.take_zones(ReceivedList(protections.zones, in_degrees), info)
         self.inputs.take_wind(protections.wind, info)
         self.inputs.take_targets(ReceivedList(scenario.targets, in_degrees), info)

@@ -34,6 +34,15 @@ class Battery:
             doubted=reported > _OVERSHOOT * uav.endurance,
         )
 
+    def count_down(self, flown: float, *, airborne: bool) -> None:
+        """Take a status whose endurance says nothing of this battery, after `flown` more seconds in the air."""
+        if not airborne:
+            self.at_launch = None
+        elif self.at_launch is None:
+            self.at_launch = self.left
+        self.left = max(0.0, self.left - flown)
+        self.used = self.used or airborne
+
     def update(self, uav: Uav, flown: float, *, took_off: bool = False) -> bool:
         """Take a report that comes after `flown` more seconds in the air. Return whether the battery is a fresh one."""
         before = self.left

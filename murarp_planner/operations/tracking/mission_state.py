@@ -1,7 +1,7 @@
 """How a mission stands: the inputs, the UAVs, the passes so far, and whether the plan in force is still good."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Container, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from murarp_planner.geometry.frame import LocalFrame
@@ -37,6 +37,8 @@ class MissionState:
     observations: int = 0  # that were news
     doubt: str = ""  # why the current plan cannot be trusted, whatever the inputs say
     unfit: frozenset[str] = frozenset()  # UAVs whose newest status was refused, and that must not be launched
+    claimed: frozenset[str] = frozenset()  # UAVs whose endurance is a scenario's, after telemetry has told of it
+    with_telemetry: Container[str] = frozenset()  # UAVs whose battery must be remembered in another frame
     scenario: Scenario | None = None  # the inputs as they were last given
     terrain: TerrainSource | None = None
     revision: int = 0  # counts what may call for a new plan
@@ -59,7 +61,7 @@ class MissionState:
         self.scenario = scenario
         terrain = terrain or TerrainSource.of(scenario.terrain)
         if before and before.origin != scenario.origin:
-            self._change_frame(before.origin, scenario.origin)
+            self._change_frame(before.origin, scenario.origin, now)
         if before is None or before.targets != scenario.targets:
             self._take_targets(scenario, now)
         revised = self._revised_for
@@ -80,11 +82,12 @@ class MissionState:
         if stamp != tracker.heard:
             tracker.written_off = False
         was_airborne = tracker.airborne
-        left = tracker.battery.left
-        for waypoint, time in tracker.report(uav, stamp, now, gap=GAP_SHARE * self.silence_timeout):
+        left = tracker.battery_left
+        visits = tracker.report(uav, stamp, now, gap=GAP_SHARE * self.silence_timeout, claimed=uav.id in self.claimed)
+        for waypoint, time in visits:
             if waypoint.target is not None and is_over(waypoint, self._targets.get(waypoint.target)):
                 self.pass_log.track(waypoint.target, uav.id, time, uav.sensor_error)
-        if not tracker.airborne and (was_airborne or tracker.battery.left > _MORE_ENDURANCE * left):
+        if not tracker.airborne and (was_airborne or tracker.battery_left > _MORE_ENDURANCE * left):
             self.revision += 1
 
     def _compare_with_plan(self, *, zones_too: bool) -> None:
@@ -124,9 +127,16 @@ class MissionState:
         doubted = self.doubt and any(tracker.has_route_ahead for tracker in self.fleet().values())
         return (self.doubt, *self._changes) if doubted else self._changes
 
-    def _change_frame(self, old: GeoPoint | None, new: GeoPoint | None) -> None:
-        """Routes mean nothing in another frame, but a target that is still in its place has still been seen."""
-        self.trackers = {}
+    def _change_frame(self, old: GeoPoint | None, new: GeoPoint | None, now: float) -> None:
+        """Routes mean nothing in another frame, but a target that is still in its place has still been seen.
+
+        A battery, too, is as used as it was.
+        """
+        self.trackers = {
+            name: UavTracker(replace(tracker.uav, airborne=None), now, False, tracker.battery, claimed=tracker.claimed)
+            for name, tracker in self.trackers.items()
+            if name in self.with_telemetry
+        }
         self.current = None
         if old and new:
             source = LocalFrame(old)

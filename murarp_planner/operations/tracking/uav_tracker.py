@@ -62,6 +62,7 @@ class UavTracker:
     routed_at: float = 0.0  # when the search began that gave it a route, after it had none
     near_new_zone: bool = False  # a zone that came after its route was made lies on it
     written_off: bool = False  # it was silent in the air when the mission was reset
+    claimed: bool = False  # the endurance in `uav` is a scenario's, and `battery` has not taken it
     missed_plan: bool = False  # it may not have received the current plan
     earlier: tuple[EarlierRoute, ...] = field(default=(), compare=False)  # oldest first
     doubt_since: float = field(default=0.0, compare=False)  # when it was first found to fit several routes
@@ -76,6 +77,11 @@ class UavTracker:
     @property
     def airborne(self) -> bool:
         return self.uav.airborne is not None
+
+    @property
+    def battery_left(self) -> float:
+        """Seconds, as of `heard`. A scenario may say that there is less than telemetry has shown, but not more."""
+        return min(self.battery.left, self.uav.battery_left) if self.claimed else self.battery.left
 
     @property
     def flies_route(self) -> bool:
@@ -117,16 +123,20 @@ class UavTracker:
             tracker._follow()
         return tracker
 
-    def report(self, uav: Uav, stamp: float | None, now: float, gap: float = math.inf) -> list[FlownVisit]:
+    def report(
+        self, uav: Uav, stamp: float | None, now: float, gap: float = math.inf, *, claimed: bool = False
+    ) -> list[FlownVisit]:
         """Take a report. Return the visits that the UAV has made since the last one.
 
-        An unusual pause of more than `gap` seconds between two reports shows that the link was down.
+        An unusual pause of more than `gap` seconds between two reports shows that the link was down. An endurance that
+        is only `claimed` by a scenario charges no battery.
         """
         stamped = stamp is not None
         time = now if stamp is None else stamp
         repeated = stamp in (None, self.heard) and self.stamped == stamped and uav == self.uav
+        confirms_claim = self.claimed and not claimed
         overtaken = self.stamped and time < self.heard <= now  # by a newer report, and the clock was not set back
-        if repeated or overtaken:
+        if (repeated and not confirms_claim) or overtaken:
             return []
         before = self.uav
         elapsed = max(0.0, time - self.heard)
@@ -140,6 +150,7 @@ class UavTracker:
         self.uav = uav
         self.heard = time
         self.stamped = stamped
+        self.claimed = claimed
         self.ground_speed = None
         if uav.airborne:
             return self._report_from_air(before, elapsed, down_since, launch_due)
@@ -159,11 +170,18 @@ class UavTracker:
         if self._choose_route(down_since):
             visits = []
         flown = self._time_aloft(launch_due) if took_off else elapsed
-        self.battery.update(self.uav, flown, took_off=took_off)
+        self._update_battery(flown, took_off=took_off)
         return visits
 
+    def _update_battery(self, flown: float, *, took_off: bool = False) -> bool:
+        """Return whether the battery is a fresh one."""
+        if self.claimed:
+            self.battery.count_down(flown, airborne=self.airborne)
+            return False
+        return self.battery.update(self.uav, flown, took_off=took_off)
+
     def _report_from_ground(self, before: Uav, elapsed: float) -> None:
-        fresh_battery = self.battery.update(self.uav, elapsed if before.airborne else 0.0)
+        fresh_battery = self._update_battery(elapsed if before.airborne else 0.0)
         if before.airborne:
             self._land(before.start)
         if fresh_battery or distance(before.home, self.uav.home) > ON_ROUTE:  # its crew has been to it
@@ -311,7 +329,7 @@ class UavTracker:
             return 0.0
         unreported = max(0.0, now - self.heard) if self.airborne and not self.stamped else 0.0
         reserve = self.uav.reserve * self.battery.full
-        return route_overrun(self.route, self.progress, self.wind_delay, self.battery.left - unreported, reserve)
+        return route_overrun(self.route, self.progress, self.wind_delay, self.battery_left - unreported, reserve)
 
     def landing(self, ahead: float = 0.0) -> bool:
         """Whether the UAV is, after `ahead` seconds more, too far into its landing to be given another route."""
