@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.airspace import Airspace, height_warnings, warm_up_airspace
+from murarp_planner.airspace import Airspace, height_warnings, warm_up_airspace, zone_warnings
 from murarp_planner.deconfliction.costly_layers import CostlyLayers
 from murarp_planner.deconfliction.layers import assign_lifts, in_layers
 from murarp_planner.deconfliction.schedule import separate, with_conflicts
@@ -25,7 +25,7 @@ from murarp_planner.solver.problem import Problem, Tour
 from murarp_planner.solver.reachability import trip_slack, within_reach
 from murarp_planner.validation.validate import validate
 
-_SHORT_SEARCH = 200  # iterations, once a UAV gives up its layer
+_SHORT_SEARCH = 200  # iterations, once a UAV gives up its layer or more of a zone is closed
 
 
 def plan(
@@ -75,7 +75,7 @@ def _plan_once(algorithm: str) -> None:
 
 def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, warm_start: Plan | None) -> Plan:
     earlier_routes = warm_start.routes if warm_start else ()
-    short_search = replace(settings, time_limit=None, iterations=_SHORT_SEARCH, workers=1)
+    short_search = _brief(settings)
 
     def find_reachable(part: Scenario) -> NDArray[np.bool_]:
         return _problem(part, Airspace(part).leg_costs(), settings.headings).reachable
@@ -104,7 +104,7 @@ def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, 
         routes = _search(airspace, lowered, short_search, SearchMonitor(cancel=monitor.cancelled), routes)
 
     routes, conflicts = separate(scenario, airspace, routes, kept_lifts)
-    summary = _summarise(scenario, problem, routes, costly_layers.reachable)
+    summary = _summarise(scenario, airspace, problem, routes, costly_layers.reachable)
     result = with_conflicts(scenario, summary, conflicts)
     validate(scenario, result)
     monitor.report(1.0, result.expected_profit, "refining")  # the last stage; a fraction of 1 says that it is over
@@ -123,7 +123,15 @@ def _search(
         problem = replace(problem, reachable=problem.slack.max(axis=1) >= 0)
     earlier_tours = None if warm_start is None else _tours(airspace.scenario, warm_start)
     tours = _solver(settings.algorithm)(problem, settings, monitor, earlier_tours)
-    return tuple(airspace.route(index, tour.visits, tour.headings) for index, tour in enumerate(tours))
+    routes = tuple(airspace.draft_route(index, tour.visits, tour.headings) for index, tour in enumerate(tours))
+    if not airspace.close_entered_zones(dict(enumerate(routes))):
+        return routes
+    narrowed = _problem(airspace.scenario, airspace.leg_costs(), settings.headings)
+    return _search(airspace, narrowed, _brief(settings), SearchMonitor(cancel=monitor.cancelled), routes)
+
+
+def _brief(settings: SearchSettings) -> SearchSettings:
+    return replace(settings, time_limit=None, iterations=_SHORT_SEARCH, workers=1)
 
 
 def _solver(algorithm: str) -> Callable[[Problem, SearchSettings, SearchMonitor, Sequence[Tour] | None], list[Tour]]:
@@ -162,7 +170,9 @@ def _tours(scenario: Scenario, earlier: Sequence[Route]) -> list[Tour]:
     return tours
 
 
-def _summarise(scenario: Scenario, problem: Problem, routes: tuple[Route, ...], reachable: NDArray[np.bool_]) -> Plan:
+def _summarise(
+    scenario: Scenario, airspace: Airspace, problem: Problem, routes: tuple[Route, ...], reachable: NDArray[np.bool_]
+) -> Plan:
     """The plan for these routes. It is worked out from them, since deconfliction may have taken a visit away."""
     indices = {target.id: index for index, target in enumerate(scenario.targets)}
     visited = [np.array([indices[visit] for visit in route.visits], int) for route in routes]
@@ -174,8 +184,8 @@ def _summarise(scenario: Scenario, problem: Problem, routes: tuple[Route, ...], 
             return None
         if missed[index] < problem.revisit_floor:
             return SkipReason.ALREADY_SEEN
-        if problem.legs.closed[index]:
-            return SkipReason.IN_NO_FLY_ZONE
+        if airspace.barred[index]:
+            return airspace.barred[index]
         return SkipReason.NOT_WORTH_IT if reachable[index] else SkipReason.OUT_OF_REACH
 
     outcomes = tuple(
@@ -183,5 +193,5 @@ def _summarise(scenario: Scenario, problem: Problem, routes: tuple[Route, ...], 
         for index, target in enumerate(scenario.targets)
     )
     profit = expected_profit(problem.weight, problem.missed, missed)
-    warnings = height_warnings(scenario, routes)
+    warnings = (*height_warnings(scenario, routes), *zone_warnings(scenario))
     return Plan(expected_profit=profit, routes=routes, targets=outcomes, origin=scenario.origin, warnings=warnings)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from murarp_planner.airspace.airspace import Airspace
     from murarp_planner.airspace.contingency.relaxations import flyable_wind, wind_relaxations, with_zones_named
     from murarp_planner.airspace.obstacles.checks import check_environment
+    from murarp_planner.airspace.obstacles.zone_warnings import zone_warnings
     from murarp_planner.airspace.obstacles.zones import ZoneShapes
     from murarp_planner.airspace.trajectory.ceiling import ceiling_warnings
     from murarp_planner.airspace.trajectory.height_warnings import height_warnings
@@ -35,6 +36,7 @@ __all__ = [
     "warm_up_airspace",
     "wind_relaxations",
     "with_zones_named",
+    "zone_warnings",
 ]
 
 _MODULE_OF = {
@@ -48,6 +50,7 @@ _MODULE_OF = {
     "warm_up_airspace": "warm_up",
     "wind_relaxations": "contingency.relaxations",
     "with_zones_named": "contingency.relaxations",
+    "zone_warnings": "obstacles.zone_warnings",
 }
 
 

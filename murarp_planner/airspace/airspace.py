@@ -1,18 +1,19 @@
 """The entry point: leg costs for the solver, and the routes that its answers stand for."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from murarp_planner.airspace.contingency.assessment import Assessment, assess
 from murarp_planner.airspace.contingency.return_home import route_home
-from murarp_planner.airspace.legs.columns import EXTRA_TIME
+from murarp_planner.airspace.legs.columns import EXTRA_TIME, LENGTH
 from murarp_planner.airspace.legs.cost import leg_table, leg_times_function
 from murarp_planner.airspace.legs.target_heights import set_target_heights
 from murarp_planner.airspace.legs.vehicle import EVERY_5_DEGREES, VehicleModel
 from murarp_planner.airspace.legs.vehicle_data import FleetData
+from murarp_planner.airspace.obstacles.barred import barred_targets
 from murarp_planner.airspace.obstacles.checks import check_environment
 from murarp_planner.airspace.scenario_map import ScenarioMap
 from murarp_planner.airspace.trajectory.build import build_route
@@ -36,10 +37,15 @@ class Airspace:
 
         Once `should_stop()` is true, the set-up is cut short. Legs may then be longer, or not be found.
         """
-        check_environment(scenario)
         self.scenario = scenario
         self._map = ScenarioMap(scenario, earlier, should_stop)
-        self._closed = self._map.zone_map(scenario.no_fly_zones).contains(self._map.target_positions)
+        check_environment(scenario, self._map.closures)
+        self._assess_fleet()
+
+    def _assess_fleet(self) -> None:
+        scenario = self.scenario
+        self.barred = barred_targets(scenario, self._map.closures, self._map.target_positions)  # per target, or None
+        self._closed = np.array([reason is not None for reason in self.barred], bool)
         self._fleet = [assess(self._map, uav) for uav in scenario.fleet]
         if scenario.terrain and scenario.max_height is None:
             values = np.array([unseen_value(target.weight, target.missed) for target in scenario.targets])
@@ -81,8 +87,25 @@ class Airspace:
         """Build the UAV's route over the targets `visits`. `headings` has two more, for start and end.
 
         It takes as long as its legs were priced, less any loiters that the route as a whole does not need.
-        Raise InputError if a leg is infinite.
+        Raise InputError if a leg is infinite. If it would enter a zone that was no obstacle, it goes round instead.
         """
+        while True:
+            route = self.draft_route(index, visits, headings)
+            if not self.close_entered_zones({index: route}):
+                return route
+
+    def close_entered_zones(self, drafts: Mapping[int, Route]) -> bool:
+        """Make obstacles of the zones that these UAVs' routes enter. If there are any, the leg costs have changed."""
+        closed = False
+        for index, route in drafts.items():
+            way_out = self._fleet[index].vehicle.escape_pieces[:, LENGTH].sum()
+            closed |= self._map.closures.close_entered(self.scenario.fleet[index], route, way_out)
+        if closed:
+            self._assess_fleet()
+        return closed
+
+    def draft_route(self, index: int, visits: Sequence[int], headings: Sequence[float]) -> Route:
+        """As `route`, but it stays as it was priced. It may be flown once `close_entered_zones` finds nothing."""
         assessed = self._fleet[index]
         uav = self.scenario.fleet[index]
         if len(visits):

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from murarp_planner.airspace.legs.roadmap import build_roadmap, empty_roadmap
 from murarp_planner.airspace.legs.vehicle_data import Roadmap, VehicleData
+from murarp_planner.airspace.obstacles.closures import Closures
 from murarp_planner.airspace.obstacles.collision import build_edge_tree
 from murarp_planner.airspace.obstacles.columns import CORNER_COLUMNS, EDGE_COLUMNS
 from murarp_planner.airspace.obstacles.terrain_bounds import build_terrain_bounds
@@ -15,6 +16,7 @@ from murarp_planner.geometry.wind import CONSTANT, FULL_TURN
 from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.uav import Uav
 
 if TYPE_CHECKING:
     from murarp_planner.airspace.obstacles.zones import ZoneShapes
@@ -70,11 +72,16 @@ class ScenarioMap:
         self.node_positions = np.array([(place.x, place.y) for place in places])
         self.target_positions = self.node_positions[: len(scenario.targets)]
         self.terrain_bounds = build_terrain_bounds(scenario.terrain)
-        self._vehicle_kinds = len({(uav.speed, uav.turn_radius, uav.corner_time) for uav in scenario.fleet})
+        self.closures = Closures(scenario)
+        self._vehicle_kinds = len({self._roadmap_kind(uav) for uav in scenario.fleet})
         self._zone_maps: dict[tuple[NoFlyZone, ...], ZoneMap] = {}
 
+    def _roadmap_kind(self, uav: Uav) -> tuple[object, ...]:
+        """UAVs that differ in this cannot share a roadmap."""
+        return uav.speed, uav.turn_radius, uav.corner_time, *(zone.bounds for zone in self.closures.obstacles(uav))
+
     def zone_map(self, zones: tuple[NoFlyZone, ...]) -> ZoneMap:
-        """The map of the scenario's zones, or of fewer for a UAV that cannot avoid them all."""
+        """The map of a UAV's obstacles, or of fewer if it cannot avoid them all."""
         if zones not in self._zone_maps:
             self._zone_maps[zones] = ZoneMap(zones, self.node_positions, self._vehicle_kinds)
         return self._zone_maps[zones]

@@ -6,6 +6,7 @@ Layers are given out before the search, so that it knows what the extra climb co
 import math
 from dataclasses import replace
 
+from murarp_planner.geometry.obstacles import SiteZones
 from murarp_planner.model.cruise import cruise_agl, highest_cruise
 from murarp_planner.model.environment import Separation
 from murarp_planner.model.plan import Plan
@@ -24,6 +25,7 @@ def assign_lifts(scenario: Scenario, earlier: Plan | None = None) -> tuple[float
     if separation is None:
         return tuple(lifts)
     earlier_lifts = {route.uav: route.lift for route in earlier.routes if route.waypoints} if earlier else {}
+    zones = SiteZones(scenario)
     placed: list[tuple[Uav, float]] = []  # with the height that each cruises at
     flying = [index for index, uav in enumerate(fleet) if uav.airborne or uav.budget > 0]
     # The low layers go to those that are in the air already, then to those that can least afford to climb.
@@ -31,15 +33,18 @@ def assign_lifts(scenario: Scenario, earlier: Plan | None = None) -> tuple[float
         uav = fleet[index]
         present = earlier_lifts.get(uav.id, _present_lift(scenario, uav)) if uav.airborne else 0.0
         taken = [height for other, height in placed if _may_meet(scenario, uav, other, separation.horizontal)]
-        lifts[index] = _best_lift(scenario, separation, uav, present, taken)
+        roof = zones.highest_cruise_under_floors(uav)
+        lifts[index] = _best_lift(scenario, separation, uav, present, taken, roof)
         placed.append((uav, cruise_agl(scenario, uav) + lifts[index]))
     return tuple(lifts)
 
 
-def _best_lift(scenario: Scenario, separation: Separation, uav: Uav, present: float, taken: list[float]) -> float:
+def _best_lift(
+    scenario: Scenario, separation: Separation, uav: Uav, present: float, taken: list[float], roof: float
+) -> float:
     """Of the lifts that it can afford, the one that fewest `taken` heights are near, and then the nearest `present`."""
     cruise = cruise_agl(scenario, uav)
-    ceiling = min(highest_cruise(scenario), MAX_HEIGHT)
+    ceiling = min(highest_cruise(scenario), roof, MAX_HEIGHT)
     if scenario.terrain and scenario.terrain.ceiling:
         ceiling = min(scenario.terrain.ceiling, ceiling)
     max_lift = min(present + _affordable_lift(uav), ceiling - cruise)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,8 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from murarp_planner.geometry.obstacles import without_permitted
 from murarp_planner.geometry.trajectory import sample_route
-from murarp_planner.geometry.zones import zone_core
+from murarp_planner.geometry.zone_heights import closed_heights, has_band
+from murarp_planner.geometry.zones import box_around, overlapping, zone_bounds, zone_core
+from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
@@ -58,7 +62,7 @@ def straight_return(scenario: Scenario, route: Route, home: Point) -> StraightRe
 
     crossings = [
         Crossing(zone, *stretch)
-        for zone, crosses in _zones_crossed(scenario, x, y, home)
+        for zone, crosses in _zones_crossed(scenario, route, x, y, home)
         for stretch in _stretches(times, crosses)
     ]
     terrain = scenario.terrain
@@ -71,19 +75,39 @@ def straight_return(scenario: Scenario, route: Route, home: Point) -> StraightRe
     return StraightReturn(tuple(crossings), float(math.ceil(highest.max(initial=0.0) + terrain.clearance)))
 
 
-def _zones_crossed(scenario: Scenario, x: _Array, y: _Array, home: Point) -> Iterator[tuple[str, NDArray[np.bool_]]]:
+def _zones_crossed(
+    scenario: Scenario, route: Route, x: _Array, y: _Array, home: Point
+) -> Iterator[tuple[str, NDArray[np.bool_]]]:
     """Each zone, with whether the return from each place crosses it. One that holds home cannot be avoided."""
-    if not scenario.no_fly_zones:
+    near = overlapping(zone_bounds(scenario.no_fly_zones), box_around(np.append(x, home.x), np.append(y, home.y), 0.0))
+    zones = without_permitted(list(itertools.compress(scenario.no_fly_zones, near)), scenario.permissions)
+    if not zones:
         return
     import shapely
 
     starts = np.column_stack([x, y])
     returns = shapely.linestrings(np.stack([starts, np.broadcast_to((home.x, home.y), starts.shape)], axis=1))
-    for zone in scenario.no_fly_zones:
+    for zone in zones:
+        if has_band(zone) and not _at_its_heights(scenario, zone, route):
+            continue
         core = zone_core(zone)
         shapely.prepare(core)
         if not shapely.dwithin(core, shapely.Point(home.x, home.y), zone.radius or 0.0):
             yield zone.id, shapely.dwithin(core, returns, zone.radius) if zone.radius else core.intersects(returns)
+
+
+def _at_its_heights(scenario: Scenario, zone: NoFlyZone, route: Route) -> bool:
+    """Whether a level return from some height of the route may be between the zone's floor and its top."""
+    heights = [height.z for height in route.heights]
+    lowest = min(heights)
+    highest = max(heights)
+    ground = np.array([scenario.ground_elevation], float)  # NaN if it is not given
+    above_ground = np.zeros(1)  # of home
+    if scenario.terrain and route.home_elevation is not None:
+        ground = np.array([np.nanmin(scenario.terrain.elevations), np.nanmax(scenario.terrain.elevations)])
+        above_ground = route.home_elevation - ground
+    low, high = closed_heights(zone, ground)
+    return bool((highest + above_ground > low).any() and (lowest + above_ground < high).any())
 
 
 def _highest_ground(terrain: Terrain, x: _Array, y: _Array, home: Point) -> _Array:

@@ -2,7 +2,7 @@
 
 Over flat ground those are known: it climbs or sinks to its cruise height, stays there, and lands. Over terrain it is
 between the clearance and `max_height`. Without that limit it is taken to stay at its cruise height, which may be wrong:
-airspace/closures.py checks the finished routes.
+airspace/obstacles/closures.py checks the finished routes.
 """
 
 import math

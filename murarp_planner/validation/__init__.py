@@ -11,7 +11,7 @@ Each module begins with the list of the rules that it checks.
     profile      the height profile is within the climb and sink rates
     ground       start and landing heights, and terrain clearance
     max_height   the height limit
-    zones        no-fly zones
+    zones        no-fly zones, the operating area and the radio range; intrusions finds where they are broken
     profit       the revisit rules, and the figures that the plan reports
     separation   the distance between UAVs, and the conflicts that the plan reports
 

@@ -11,10 +11,13 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from murarp_planner.geometry.limits import limits_of
 from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.flight_model import hovers
 from murarp_planner.model.plan import Plan, Route, RouteStatus
@@ -30,6 +33,9 @@ from murarp_planner.validation.profit import check_profit, check_revisits
 from murarp_planner.validation.separation import check_reports, check_separation, traffic_routes
 from murarp_planner.validation.timing import check_fixed_times, check_flight_time
 from murarp_planner.validation.track import Track, check_continuity, check_waypoints
+
+if TYPE_CHECKING:
+    from murarp_planner.validation.zones import ZoneChecker
 
 
 def validate(scenario: Scenario, plan: Plan) -> None:
@@ -80,11 +86,12 @@ class _RouteChecker:
         self._scenario = scenario
         self._terrain_known = terrain_known
         self._indices = {target.id: index for index, target in enumerate(scenario.targets)}
-        self._zones = None
-        if scenario.no_fly_zones:
-            from murarp_planner.validation.zones import ZoneChecker  # shapely is slow to import
 
-            self._zones = ZoneChecker(scenario.no_fly_zones)
+    @cached_property
+    def _zones(self) -> "ZoneChecker":
+        from murarp_planner.validation.zones import ZoneChecker  # shapely is slow to import
+
+        return ZoneChecker(self._scenario)
 
     def check(self, uav: Uav, route: Route) -> NDArray[np.int64]:
         """Return the indices of the targets that it visits."""
@@ -114,7 +121,7 @@ class _RouteChecker:
         check_profile(uav, route, track)
         check_ground(scenario.terrain, uav, route, terrain_known=self._terrain_known)
         check_max_height(scenario, uav, route)
-        if self._zones:
+        if scenario.no_fly_zones or limits_of(scenario, uav):
             self._zones.check_route(uav, route, track)
         return visits
 

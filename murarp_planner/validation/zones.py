@@ -1,158 +1,132 @@
-"""No-fly zones.
+"""No-fly zones, the operating area and the radio range.
 
-- No part of a ground track is in a zone, or within the zone's clearance.
+- No part of a route is in a zone or within its clearance, unless the zone is permitted, or the route is under the
+  zone's floor or over its top by the vertical margin. This holds for every zone, also one that the planner set aside.
+- No part of a route is outside the operating area, or farther from its home than the UAV's radio range.
 - With ZONE_EXIT a route may be in that zone on its way out: one stretch from its start, with no visit on it. It must
-  land outside the zone.
+  land outside the zone. AREA_ENTRY and RANGE_ENTRY do the same for the two limits, on that same stretch.
 - With ZONE_CROSSING or LANDING_IN_ZONE it may enter that zone anywhere. For the second, the zone must hold the landing
-  point.
+  point. OUTSIDE_AREA and OUTSIDE_RANGE waive their limit.
 
 A version 1 plan does not name its zones. UNNAMED_EXIT and UNNAMED_LANDING apply to every zone that fits, and
 UNNAMED_CROSSING waives them all.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from murarp_planner.geometry.trajectory import advance
-from murarp_planner.geometry.zones import keep_away, zone_core
+from murarp_planner.geometry.limits import limits_of
+from murarp_planner.geometry.obstacles import without_permitted
+from murarp_planner.geometry.zone_heights import RouteSteps, has_band
+from murarp_planner.geometry.zones import overlapping, zone_bounds
 from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.plan import Route
-from murarp_planner.model.relaxations import Relaxation, RelaxationKind
+from murarp_planner.model.relaxations import RelaxationKind
+from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
-from murarp_planner.validation.faults import Flags, Floats, Indices, require
+from murarp_planner.validation.faults import require
+from murarp_planner.validation.intrusions import Stretches, ZoneOutline, marked_stretches, steps_outside, track_box
 from murarp_planner.validation.track import Track
 
-_SLACK = 0.005  # m, or less for a zone that is drawn in small units
-_FINEST_SHARE = 1 / 4096  # of a route's length: how well the ends of an intrusion are known
 
+class _Breach(NamedTuple):
+    """Where a route breaks one zone or limit."""
 
-class _Intrusions(NamedTuple):
-    """Stretches of a track that break a zone's clearance."""
-
-    zone: Indices
-    segment: Indices
-    begin: Floats  # m along the route
-    end: Floats
+    words: str
+    stretches: Stretches
+    way_out: Stretches | None  # if it may be on its way out: where it is within the outline, at any height
 
 
 class ZoneChecker:
-    """Holds each zone as a shape, and the distance to keep from it."""
+    """Keeps the shapes of the zones that it has needed, for the next route."""
 
-    def __init__(self, zones: tuple[NoFlyZone, ...]) -> None:
-        self._ids = [zone.id for zone in zones]
-        self._outlines = [zone_core(zone) for zone in zones]
-        self._clearances = [keep_away(zone) for zone in zones]
-        # Tracks are tested against the same, less the rounding that is forgiven.
-        shapes, distances, slack = zip(*map(_less_rounding, self._outlines, self._clearances), strict=True)
-        self._shapes = np.array(shapes)
-        self._keep_away = np.array(distances)
-        self._slack = np.array(slack)
-        shapely.prepare(self._shapes)
-        self._boxes = shapely.bounds(self._shapes).T + np.outer([-1, -1, 1, 1], self._keep_away)
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._bounds = zone_bounds(scenario.no_fly_zones)
+        self._outlines: dict[str, ZoneOutline] = {}
 
     def check_route(self, uav: Uav, route: Route, track: Track) -> None:
-        found = self._intrusions(track)
-        faults = np.argsort(found.begin)  # indices into `found`, in the order flown
-        if route.relaxations:
-            may_enter = self._may_enter(uav, route)
-            faults = faults[~may_enter[found.zone[faults]]]
-            may_exit = self._may_exit(uav, route)
-            leaving = faults[may_exit[found.zone[faults]]]
-            excused = _count_on_way_out(uav, route, track, found.begin[leaving], found.end[leaving])
-            faults = faults[~np.isin(faults, leaving[:excused])]
-        if len(faults):
-            i = faults[0]
-            place = f"after {found.begin[i]:.0f} m, on the segment that begins {track.place(found.segment[i])}"
-            raise InvalidPlanError(f"it comes too near no-fly zone {self._ids[found.zone[i]]} {place}")
+        self._check_landing_claims(uav, route)
+        breaches = [*self._in_zones(uav, route, track), *self._outside_limits(uav, route)]
+        way_out_ends = _end_of_way_out(uav, route, track, [each.way_out for each in breaches if each.way_out])
+        faults = []  # the metres along the route, and what is wrong there
+        has_left = 0.0
+        for breach in breaches:
+            begin, end = breach.stretches
+            excused = (begin <= way_out_ends) & (breach.way_out is not None)
+            has_left = max(has_left, end[excused].max(initial=0.0))
+            if not excused.all():
+                faults.append((begin[~excused].min(), breach.words))
+        for waypoint in route.waypoints[1:-1]:
+            in_time = waypoint.distance >= has_left - track.slack
+            require(in_time, f"it visits {waypoint.target} before it has left the no-fly zones or regained its limits")
+        if faults:
+            distance, words = min(faults)
+            segment = max(int(np.searchsorted(track.distance_before, distance, side="right")) - 1, 0)
+            place = f"after {distance:.0f} m, on the segment that begins {track.place(segment)}"
+            raise InvalidPlanError(f"it {words} {place}")
 
-    def _may_enter(self, uav: Uav, route: Route) -> Flags:
-        """For each zone, whether the route may enter it anywhere."""
-        distance = shapely.distance(self._outlines, shapely.Point(uav.end.x, uav.end.y))
-        holds_landing = distance <= self._clearances + self._slack
-        for name, holds in zip(self._ids, holds_landing, strict=True):
-            claimed = Relaxation(RelaxationKind.LANDING_IN_ZONE, name) in route.relaxations
-            require(holds or not claimed, f"it says that no-fly zone {name} holds its landing point, which is not so")
-        waived = self._among(route.waived_zones)
-        if route.relaxation(RelaxationKind.UNNAMED_LANDING):
-            waived |= holds_landing
-        if route.relaxation(RelaxationKind.UNNAMED_CROSSING):
-            waived[:] = True
-        return waived
+    def _outline(self, zone: NoFlyZone) -> ZoneOutline:
+        if zone.id not in self._outlines:
+            self._outlines[zone.id] = ZoneOutline(zone)
+        return self._outlines[zone.id]
 
-    def _may_exit(self, uav: Uav, route: Route) -> Flags:
-        """For each zone, whether the route may be in it on its way out. One that it ends in, it does not leave."""
-        ends_outside = shapely.distance(self._shapes, shapely.Point(uav.end.x, uav.end.y)) >= self._keep_away
-        if route.relaxation(RelaxationKind.UNNAMED_EXIT):
-            return np.asarray(ends_outside)
-        return np.asarray(ends_outside & self._among(route.exit_zones))
+    def _check_landing_claims(self, uav: Uav, route: Route) -> None:
+        claimed = {entry.zone for entry in route.relaxations if entry.kind == RelaxationKind.LANDING_IN_ZONE}
+        for zone in self._scenario.no_fly_zones if claimed else ():
+            is_true = zone.id not in claimed or self._outline(zone).holds(uav.end.x, uav.end.y)
+            require(is_true, f"it says that no-fly zone {zone.id} holds its landing point, which is not so")
 
-    def _among(self, ids: frozenset[str]) -> Flags:
-        return np.array([name in ids for name in self._ids])
+    def _in_zones(self, uav: Uav, route: Route, track: Track) -> Iterator[_Breach]:
+        scenario = self._scenario
+        near = [scenario.no_fly_zones[index] for index in np.flatnonzero(overlapping(self._bounds, track_box(track)))]
+        zones = without_permitted(near, scenario.permissions)
+        steps = RouteSteps(scenario, route) if any(map(has_band, zones)) else None
+        whole_route = Stretches(np.zeros(1), np.full(1, math.inf))
+        for zone in zones:
+            in_band = steps.in_band(zone) if steps and has_band(zone) else np.ones(1, bool)
+            if not in_band.any() or self._may_enter(uav, route, zone):
+                continue
+            outline = self._outline(zone)
+            at_its_heights = marked_stretches(steps, in_band) if steps and not in_band.all() else whole_route
+            stretches = outline.intrusions(track, at_its_heights)
+            way_out = None
+            may_exit = zone.id in route.exit_zones or route.relaxation(RelaxationKind.UNNAMED_EXIT)
+            if may_exit and (not in_band[-1] or outline.is_clear_of(uav.end.x, uav.end.y)):
+                way_out = stretches if in_band.all() else outline.intrusions(track, whole_route)
+            yield _Breach(f"comes too near no-fly zone {zone.id}", stretches, way_out)
 
-    def _nearby_pairs(self, track: Track) -> tuple[Indices, Indices]:
-        """Return each zone and segment where the segment's middle is within half its length of the zone's box."""
-        x, y, _ = advance(track.x, track.y, track.heading, track.curvature, track.length / 2)
-        west, south, east, north = self._boxes[:, :, None]
-        outside = np.maximum(np.maximum(west - x, x - east), np.maximum(south - y, y - north))
-        zone, segment = np.nonzero(outside <= track.length / 2)
-        return zone, segment
+    def _may_enter(self, uav: Uav, route: Route, zone: NoFlyZone) -> bool:
+        if zone.id in route.waived_zones or route.relaxation(RelaxationKind.UNNAMED_CROSSING):
+            return True
+        may_land_in_any = route.relaxation(RelaxationKind.UNNAMED_LANDING) is not None
+        return may_land_in_any and self._outline(zone).holds(uav.end.x, uav.end.y)
 
-    def _intrusions(self, track: Track) -> _Intrusions:
-        """Find the stretches of the track that break a clearance.
-
-        A stretch of an arc is within a known distance of its chord, the sagitta. So it is clear if its chord is clear
-        by more than that. Any other stretch is halved, until it is short and straight enough for its chord to decide.
-        """
-        zone, segment = self._nearby_pairs(track)
-        laps = np.maximum(np.abs(track.sweep) / math.tau, 1)  # further circles go over the same ground
-        begin = np.zeros(len(zone))  # m into the segment
-        end = (track.length / laps)[segment]
-        finest = max(track.length.sum() * _FINEST_SHARE, track.slack)
-        found = [np.empty((len(_Intrusions._fields), 0))]
-        while len(zone):
-            x, y, _ = track.pose(segment, np.array([begin, end]))
-            chords = shapely.linestrings(np.array([x, y]).T)
-            sagitta = np.abs(track.curvature[segment]) * (end - begin) ** 2 / 8
-            gap = shapely.distance(chords, self._shapes[zone]) - self._keep_away[zone]
-            near = gap < sagitta
-            intrudes = near & (gap < 0) & (sagitta <= self._slack[zone]) & (end - begin <= finest)
-            flown = track.distance_before[segment]
-            until = np.where(laps[segment] > 1, track.length[segment], end)  # it comes back on every lap
-            found.append(np.array([zone, segment, flown + begin, flown + until])[:, intrudes])
-
-            undecided = near & ~intrudes & ((gap < 0) | (sagitta > self._slack[zone]))
-            middle = (begin[undecided] + end[undecided]) / 2
-            zone = np.tile(zone[undecided], 2)
-            segment = np.tile(segment[undecided], 2)
-            begin = np.append(begin[undecided], middle)
-            end = np.append(middle, end[undecided])
-        zones, segments, begins, ends = np.hstack(found)
-        return _Intrusions(zones.astype(int), segments.astype(int), begins, ends)
+    def _outside_limits(self, uav: Uav, route: Route) -> Iterator[_Breach]:
+        limits = [limit for limit in limits_of(self._scenario, uav) if not route.relaxation(limit.kind.waiver)]
+        if not limits:
+            return
+        steps = RouteSteps(self._scenario, route)
+        for limit in limits:
+            outside = steps_outside(limit, steps)
+            stretches = marked_stretches(steps, outside)
+            may_return = route.relaxation(limit.kind.entry) and limit.holds(steps.ends[-1, -1]).all()
+            yield _Breach(f"is outside {limit.kind.words}", stretches, stretches if may_return else None)
 
 
-def _count_on_way_out(uav: Uav, route: Route, track: Track, begin: Floats, end: Floats) -> int:
-    """How many of these intrusions, in the order flown, form one stretch from the start, with no visit on it.
+def _end_of_way_out(uav: Uav, route: Route, track: Track, stretches: list[Stretches]) -> float:
+    """The metres along the route up to which these form one stretch from the start; minus infinity if none do.
 
     A UAV that is too near to turn away is outside at first, so the stretch may have gaps of up to a turning circle.
     """
+    begin, end = np.hstack([np.empty((2, 0)), *stretches])
+    order = np.argsort(begin)
     ground_radius = uav.turn_radius * (1 + math.hypot(*route.wind) / uav.speed) ** 2
-    farthest = np.maximum.accumulate(np.append(0.0, end))  # m along the route at which the first n intrusions end
-    unbroken = begin <= farthest[:-1] + math.tau * ground_radius + track.slack
+    farthest = np.maximum.accumulate(np.append(0.0, end[order]))  # m along the route at which the first n end
+    unbroken = begin[order] <= farthest[:-1] + math.tau * ground_radius + track.slack
     count = int(np.argmin(np.append(unbroken, False)))
-    for waypoint in route.waypoints[1:-1]:
-        has_left = waypoint.distance >= farthest[count] - track.slack
-        require(has_left, f"it visits {waypoint.target} before it has left the no-fly zones")
-    return count
-
-
-def _less_rounding(shape: shapely.Geometry, keep_away: float) -> tuple[shapely.Geometry, float, float]:
-    """Return the shape and the distance to keep, reduced by the rounding that is forgiven, and that rounding."""
-    slack = min(_SLACK, 1e-4 * (shape.length + keep_away))
-    if keep_away > 3 * slack:
-        return shape, keep_away - 2 * slack, slack
-    core = shape.buffer(-3 * slack)  # a distance cannot tell the edge from the inside
-    return (shape if core.is_empty else core), slack, slack
+    return float(farthest[count]) if count else -math.inf

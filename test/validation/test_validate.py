@@ -360,8 +360,8 @@ def test_the_planner_returns_no_plan_that_fails(racetrack, monkeypatch):
     from murarp_planner.airspace import Airspace
 
     murarp_planner.warm_up()
-    build_route = Airspace.route
-    monkeypatch.setattr(Airspace, "route", lambda *args: replace(build_route(*args), length=1.0))
+    build_route = Airspace.draft_route
+    monkeypatch.setattr(Airspace, "draft_route", lambda *args: replace(build_route(*args), length=1.0))
     with pytest.raises(InvalidPlanError, match=r"reports 1\.0 m"):
         murarp_planner.plan(racetrack()[0], iterations=10, workers=1)
 

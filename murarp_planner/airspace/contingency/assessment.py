@@ -1,6 +1,6 @@
 """Decides before the search whether a UAV may visit targets, and under which rules it gets home."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from murarp_planner.airspace.legs.columns import CLEARANCE, START
 from murarp_planner.airspace.legs.vehicle import EVERY_5_DEGREES, FlightRules, VehicleModel
 from murarp_planner.airspace.obstacles.collision import straight_blocked
 from murarp_planner.airspace.scenario_map import ScenarioMap
+from murarp_planner.geometry.zones import coordinates
 from murarp_planner.model.environment import Wind
 from murarp_planner.model.uav import Uav
 
 _NEAR_ZONE = 4  # turn radii, within which a zone may block every Dubins path from a pose
+_MIN_SAVING = 1.0  # s that leaving the operating area or the radio range must save
 
 
 @dataclass(frozen=True)
@@ -34,15 +36,30 @@ def assess(scenario_map: ScenarioMap, uav: Uav) -> Assessment:
     scenario = scenario_map.scenario
     rules = FlightRules(
         wind=flyable_wind(uav, scenario.wind),
-        zone_map=scenario_map.zone_map(scenario.no_fly_zones),
+        zone_map=scenario_map.zone_map(scenario_map.closures.obstacles(uav)),
         clearance=scenario.terrain.clearance if scenario.terrain else 0.0,
     )
     wind_problems = _wind_problems(uav, scenario.wind)
     if not uav.airborne:
         vehicle = VehicleModel(scenario_map, uav, rules)
+        if rules.zone_map.contains(coordinates([uav.start, uav.end])).any():  # legs are tested against edges alone
+            return Assessment(vehicle, no_visit_reason="it cannot keep clear of the closed airspace at its home")
         if wind_problems or choose_landing(vehicle):
             return Assessment(vehicle, no_visit_reason="; ".join(wind_problems))
         return Assessment(vehicle, idle_reason="zones or terrain block every take-off or landing that was tried")
+    assessed = _assess_in_the_air(scenario_map, uav, rules, wind_problems)
+    zones = scenario_map.closures.zones(uav)
+    if len(zones) == len(rules.zone_map.zones) or _time_home(assessed.vehicle) <= uav.battery_left:
+        return assessed
+    # The operating area and the radio range are not worth the aircraft.
+    unbounded = replace(rules, zone_map=scenario_map.zone_map(zones))
+    problem = "its battery does not last for a way back inside the operating area and its radio range"
+    shortcut = _assess_in_the_air(scenario_map, uav, unbounded, [*wind_problems, problem])
+    return shortcut if _time_home(shortcut.vehicle) < _time_home(assessed.vehicle) - _MIN_SAVING else assessed
+
+
+def _assess_in_the_air(scenario_map: ScenarioMap, uav: Uav, rules: FlightRules, problems: list[str]) -> Assessment:
+    """`problems` are reasons to visit nothing that are known already."""
     too_long = None  # a way home under max_height that the battery does not last for
     for rung in contingency_ladder(scenario_map, uav, rules):
         if too_long and rung.rules.keeps_max_height:
@@ -52,7 +69,7 @@ def assess(scenario_map: ScenarioMap, uav: Uav) -> Assessment:
         vehicle = VehicleModel(scenario_map, uav, rung.rules)
         if not find_way_home(vehicle):
             continue
-        assessed = Assessment(vehicle, no_visit_reason="; ".join(wind_problems + rung.concessions))
+        assessed = Assessment(vehicle, no_visit_reason="; ".join(problems + rung.concessions))
         if too_long:
             return min(too_long, assessed, key=lambda option: _time_home(option.vehicle))
         if not vehicle.in_band or _time_home(vehicle) <= uav.battery_left:

@@ -18,6 +18,7 @@ from murarp_planner.airspace.legs.columns import CLEARANCE, CURVATURE, EXTRA_TIM
 from murarp_planner.airspace.legs.vehicle import VehicleModel
 from murarp_planner.airspace.obstacles.terrain_bounds import ground_bounds
 from murarp_planner.airspace.obstacles.zones import ZoneShapes
+from murarp_planner.geometry.limits import Outside
 from murarp_planner.geometry.trajectory import advance, sample_route
 from murarp_planner.geometry.wind import flight_time
 from murarp_planner.model.environment import NoFlyZone
@@ -59,7 +60,7 @@ def try_escape(vehicle: VehicleModel, zones: ZoneShapes) -> bool:
                 continue
             if _start_after(vehicle, original, pieces, samples) and choose_landing(vehicle):
                 vehicle.escape_pieces = pieces
-                vehicle.exit_zones = tuple(zone.id for zone in zones.entered(samples.x, samples.y))
+                vehicle.exit_zones = tuple(zones.entered(samples.x, samples.y))
                 if crossed.length:
                     vehicle.escape_note = _describe(zones, area, samples, crossed)
                 return True
@@ -108,6 +109,9 @@ def _start_after(vehicle: VehicleModel, original: Array, pieces: Array, samples:
 def _describe(zones: ZoneShapes, area: Any, samples: _Samples, crossed: Any) -> str:
     zone = zones.zones[int(np.argmin(shapely.distance(zones.shapes, crossed) - zones.keep))]
     starts_inside = area.intersects(shapely.Point(samples.x[0], samples.y[0]))
+    if isinstance(zone, Outside):
+        situation = "is outside" if starts_inside else "cannot help leaving"
+        return f"it {situation} {zone.limit.words}, and flies {crossed.length:.0f} m to get back in"
     situation = "is inside" if starts_inside else "cannot turn away from"
     return f"it {situation} the no-fly zone {zone.id!r}, and flies {crossed.length:.0f} m to get out"
 

@@ -5,19 +5,21 @@ Such a UAV must come down somewhere, so planning may not fail. The ladder gives 
 1. the landing heading, and then the straight final approach;
 2. over terrain, `max_height`;
 3. half of the terrain clearance;
-4. the zones over its landing point, and then all zones;
+4. its radio range and the operating area, then the zones over its landing point, and then all zones;
 5. all but a tenth of the clearance;
 6. the certainty of clearing the ground.
 
 Each step is tried with the ones before it kept again where possible. On the last rung any path leads home.
 """
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from murarp_planner.airspace.legs.vehicle import FlightRules
 from murarp_planner.airspace.scenario_map import ScenarioMap
+from murarp_planner.geometry.limits import Outside
 from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.uav import Uav
 
@@ -67,7 +69,7 @@ def contingency_ladder(scenario_map: ScenarioMap, uav: Uav, rules: FlightRules) 
 
 def _rungs(scenario_map: ScenarioMap, uav: Uav, rules: FlightRules, tiers: list[list[_GroundOption]]) -> Iterator[Rung]:
     for ground_options in tiers:
-        for zones in _zone_options(scenario_map.scenario.no_fly_zones, uav):
+        for zones in _zone_options(rules.zone_map.zones, uav):
             for ground in ground_options:
                 for landing in _landing_options(uav):
                     concessions = [zones.concession, ground.concession, landing.concession]
@@ -93,7 +95,19 @@ def _landing_options(uav: Uav) -> Iterator[_LandingOption]:
         yield _LandingOption(keeps_heading=False, straight_final=False, concession="it has no clear final approach")
 
 
-def _zone_options(zones: tuple[NoFlyZone, ...], uav: Uav) -> Iterator[_ZoneOption]:
+def _zone_options(obstacles: tuple[NoFlyZone, ...], uav: Uav) -> Iterator[_ZoneOption]:
+    zones = tuple(zone for zone in obstacles if not isinstance(zone, Outside))
+    limits = [zone for zone in obstacles if isinstance(zone, Outside)]
+    for option in _no_fly_options(zones, uav):
+        for count in range(len(limits), -1, -1):
+            for kept in itertools.combinations(limits, count):
+                given_up = " or ".join(outside.limit.words for outside in limits if outside not in kept)
+                left = given_up and f"no way back stays inside {given_up}, so this one may leave it"
+                concession = "; ".join(filter(None, [option.concession, left]))
+                yield _ZoneOption((*option.avoided, *kept), concession, option.crosses)
+
+
+def _no_fly_options(zones: tuple[NoFlyZone, ...], uav: Uav) -> Iterator[_ZoneOption]:
     yield _ZoneOption(zones)
     if not zones:
         return

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from murarp_planner.airspace.contingency.too_high import height_relaxations
 from murarp_planner.airspace.legs.vehicle import VehicleModel
+from murarp_planner.geometry.limits import Outside
 from murarp_planner.geometry.trajectory import sample_route
 from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.plan import Route
@@ -30,9 +31,13 @@ def relaxations_of(vehicle: VehicleModel, route: Route) -> Iterator[Relaxation]:
     rules = vehicle.rules
     yield from wind_relaxations(vehicle.uav, scenario.wind)
     for zone in vehicle.exit_zones:
-        yield Relaxation(RelaxationKind.ZONE_EXIT, zone)
-    avoided = {zone.id for zone in rules.zone_map.zones}
-    yield from _entered_zones(route, [zone for zone in scenario.no_fly_zones if zone.id not in avoided])
+        if isinstance(zone, Outside):
+            yield Relaxation(zone.limit.entry)
+        else:
+            yield Relaxation(RelaxationKind.ZONE_EXIT, zone.id)
+    avoided = set(rules.zone_map.zones)
+    given_up = [zone for zone in vehicle.map.closures.obstacles(vehicle.uav) if zone not in avoided]
+    yield from _entered_zones(scenario, route, given_up)
     if rules.risks_ground:
         yield Relaxation(RelaxationKind.GROUND_CONTACT)
     elif scenario.terrain and rules.clearance < scenario.terrain.clearance:
@@ -65,7 +70,7 @@ def with_zones_named(scenario: Scenario, route: Route) -> Route:
     if not any(route.relaxation(kind) for kind in unnamed):
         return route
     named = []
-    for entered in _entered_zones(route, list(scenario.no_fly_zones)):
+    for entered in _entered_zones(scenario, route, list(scenario.no_fly_zones)):
         lands_in_it = entered.kind == RelaxationKind.LANDING_IN_ZONE
         if route.relaxation(RelaxationKind.UNNAMED_CROSSING) or (
             lands_in_it and route.relaxation(RelaxationKind.UNNAMED_LANDING)
@@ -77,8 +82,8 @@ def with_zones_named(scenario: Scenario, route: Route) -> Route:
     return with_relaxations(replace(route, relaxations=kept), *named)
 
 
-def _entered_zones(route: Route, zones: list[NoFlyZone]) -> Iterator[Relaxation]:
-    """Yield a relaxation for each of these zones that the route enters."""
+def _entered_zones(scenario: Scenario, route: Route, zones: list[NoFlyZone]) -> Iterator[Relaxation]:
+    """Yield a relaxation for each of these obstacles that the route enters."""
     if not zones:
         return
     from murarp_planner.airspace.obstacles.zones import ZoneShapes, zone_contains  # shapely is slow to import
@@ -86,5 +91,9 @@ def _entered_zones(route: Route, zones: list[NoFlyZone]) -> Iterator[Relaxation]
     track = sample_route(route, max_interval=math.inf, max_error=_CHORD_ERROR)
     landing = route.waypoints[-1]
     for zone in ZoneShapes(zones).entered(track.x, track.y):
-        holds_landing = zone_contains(zone, landing.x, landing.y)
+        if isinstance(zone, Outside):
+            yield Relaxation(zone.limit.waiver)
+            continue
+        whole = next(listed for listed in scenario.no_fly_zones if listed.id == zone.id)
+        holds_landing = zone_contains(whole, landing.x, landing.y)
         yield Relaxation(RelaxationKind.LANDING_IN_ZONE if holds_landing else RelaxationKind.ZONE_CROSSING, zone.id)

@@ -30,7 +30,7 @@ from murarp_planner.airspace.obstacles.terrain_bounds import ground_bounds
 from murarp_planner.airspace.scenario_map import ScenarioMap, ZoneMap
 from murarp_planner.geometry.wind import CONSTANT, FULL_TURN, Velocity, ground_radius, turn_time_table
 from murarp_planner.model.cruise import cruise_agl
-from murarp_planner.model.environment import Wind
+from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.flight_model import hovers
 from murarp_planner.model.uav import Uav
 
@@ -93,7 +93,7 @@ class VehicleModel:
 
         # contingency/ may set these, as well as the landing heading and the start's pose in `data.depots`.
         self.escape_pieces = np.empty((0, PIECE_COLUMNS))  # flown first, to leave a zone or to gain height
-        self.exit_zones: tuple[str, ...] = ()  # the ids of the zones that the escape is in
+        self.exit_zones: tuple[NoFlyZone, ...] = ()  # the obstacles that the escape is in
         self.start_excess = 0.0  # as in `data`, but before the escape
         self.escape_note = ""
         self.landing_note = ""

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from murarp_planner.geometry.limits import LimitKind
 from murarp_planner.geometry.trajectory import sample_route
 from murarp_planner.model.plan import Route, RouteStatus
 from murarp_planner.model.relaxations import RelaxationKind
@@ -43,6 +44,7 @@ def _risks(scenario: Scenario, uav: Uav, route: Route) -> list[_Risk]:
         _Risk(clearance_lost > _GRAVE_CLEARANCE_LOSS),
         _Risk(len(route.waived_zones)),
         _Risk(_length_in_zones(scenario, route), _SAME_WAY_OUT),
+        _Risk(sum(1 for kind in LimitKind if route.relaxation(kind.waiver))),
         _Risk(clearance_lost),
         _Risk(_height_above_limit(scenario, route), _SAME_HEIGHT),
         _Risk(landing_rules_broken),
