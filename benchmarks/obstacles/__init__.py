@@ -1,0 +1,1 @@
+"""Orienteering among polygons, against the published results of VNS-PRM*."""
