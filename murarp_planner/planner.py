@@ -119,7 +119,8 @@ def _search(
     warm_start: Sequence[Route] | None,
 ) -> tuple[Route, ...]:
     """Run the solver, and build the route that each of its tours stands for."""
-    if airspace.scenario.terrain:  # a target that no direct trip reaches may still lie on the way between two others
+    scenario = airspace.scenario
+    if scenario.terrain or scenario.no_fly_zones:  # a target that no direct trip reaches may lie between two others
         problem = replace(problem, reachable=problem.slack.max(axis=1) >= 0)
     earlier_tours = None if warm_start is None else _tours(airspace.scenario, warm_start)
     tours = _solver(settings.algorithm)(problem, settings, monitor, earlier_tours)

@@ -72,6 +72,7 @@ class Airspace:
             end_headings=np.array([(vehicle.start_heading, vehicle.landing_heading) for vehicle in vehicles], float),
             pace=np.array([pace for pace, _ in straight_bounds]),
             drift=np.array([drift for _, drift in straight_bounds]),
+            heading_weights=_heading_weights([assessed.vehicle for assessed in self._fleet if assessed.may_visit]),
         )
 
     def depot_headings(self, index: int, visits: Sequence[int], headings: Sequence[float]) -> tuple[float, float]:
@@ -125,6 +126,17 @@ def _heading_options(fixed: float | None, present: float) -> NDArray[np.float64]
     return np.append(present, EVERY_5_DEGREES) if fixed is None else np.array([fixed])
 
 
+def _heading_weights(vehicles: Sequence[VehicleModel]) -> dict[int, NDArray[np.float64]]:
+    """All UAVs share a target's grid, so each way of turning gets the same share of it."""
+    kinds = list({id(vehicle.ways): vehicle.ways.passable for vehicle in vehicles if vehicle.radius}.values())
+    weights = {}
+    for target in set().union(*kinds):
+        restricted = [passable[target] for passable in kinds if target in passable]
+        unrestricted_kinds = len(kinds) - len(restricted)
+        weights[target] = np.sum(restricted, axis=0) + unrestricted_kinds / len(restricted[0])
+    return weights
+
+
 def _vehicle_for_solver(assessed: Assessment) -> VehicleModel:
     """A UAV that may visit nothing gets a stand-in, whose every leg from or to a depot is infinite."""
     vehicle = assessed.vehicle
@@ -138,7 +150,8 @@ def _vehicle_for_solver(assessed: Assessment) -> VehicleModel:
 def _kind(vehicle: VehicleModel) -> tuple[object, ...]:
     """All that a leg between two targets depends on."""
     data = vehicle.data
-    horizontal = (data.airspeed, data.radius, data.corner_time, vehicle.wind, vehicle.margin, data.zone_edges.address)
+    zones = (data.zone_edges.address, data.roadmap.address if len(data.roadmap.portals) else None)
+    horizontal = (data.airspeed, data.radius, data.corner_time, vehicle.wind, vehicle.margin, *zones)
     if not vehicle.has_terrain:
         return horizontal
     vertical = (data.hovers, data.climb_rate, data.sink_rate, data.clearance, data.risks_ground)

@@ -7,9 +7,10 @@ import numpy as np
 from murarp_planner.airspace.airspace import Airspace
 from murarp_planner.airspace.band.start import start_after_escape
 from murarp_planner.airspace.legs.columns import PIECE_COLUMNS, START
-from murarp_planner.airspace.legs.roadmap import build_roadmap
+from murarp_planner.airspace.legs.ramps import depot_ramps
 from murarp_planner.airspace.legs.vehicle import FlightRules, VehicleModel
 from murarp_planner.airspace.obstacles.collision import straight_blocked
+from murarp_planner.airspace.roadmaps import STOPGAP_CORNERS, Roadmaps
 from murarp_planner.airspace.scenario_map import ScenarioMap
 from murarp_planner.model.place import Point
 from murarp_planner.model.scenario import Scenario
@@ -26,7 +27,9 @@ def warm_up_airspace() -> None:
     # The kernels for zones are called without any, which spares a scenario that has none the import of shapely.
     scenario_map = ScenarioMap(scenario)
     vehicle = VehicleModel(scenario_map, uav, FlightRules(None, scenario_map.zone_map(()), terrain.clearance))
-    build_roadmap(vehicle.data, corners=np.array([(0.0, 0.0, 0.0, 1.0)]))
+    roadmaps = Roadmaps(np.array([(0.0, 0.0, 0.0, 1.0)]), np.array([0]), scenario_map.should_stop)
+    roadmaps.ways(vehicle.data, STOPGAP_CORNERS)
+    depot_ramps(vehicle.data, None, None)
     straight_blocked(vehicle.data.zone_edges, 0.0, 0.0, 0.0, 0.0, 0.0)
     _warm_up_band(vehicle.rules)
 

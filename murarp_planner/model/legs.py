@@ -1,6 +1,7 @@
 """All that the solver knows about flying: what legs cost."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,3 +36,5 @@ class LegCosts:
     # |pace @ d| + drift @ d seconds. In still air `pace` is the identity over the airspeed, and `drift` is zero.
     pace: NDArray[np.float64]  # (K, 2, 2) s/m
     drift: NDArray[np.float64]  # (K, 2) s/m; what the wind adds one way, and takes off the other
+    # For a target that can be passed only on some headings, where to try them: weights of evenly spaced headings.
+    heading_weights: Mapping[int, NDArray[np.float64]] = field(default_factory=dict)

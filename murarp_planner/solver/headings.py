@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from murarp_planner.geometry.heading_grids import weighted_grid
 from murarp_planner.jit.kernels import kernel
 from murarp_planner.jit.struct import Floats, Floats2, Ints, Ints2
 from murarp_planner.model.legs import LegCosts
@@ -36,6 +37,18 @@ def node_grids(legs: LegCosts, count: int) -> NDArray[np.float64]:
     depot_grids = grids[len(legs.closed) :]
     fixed = legs.end_headings.reshape(-1, 1)
     depot_grids[:] = np.where(np.isnan(fixed), depot_grids, fixed)
+    return grids
+
+
+def passable_grids(legs: LegCosts, count: int, rotation: float = 0.0) -> NDArray[np.float64]:
+    """As `node_grids`, but a target that can be passed only on some headings has its grid spread over those.
+
+    `rotation` shifts these grids along as far as it would an even one.
+    """
+    grids = node_grids(legs, count)
+    phase = (0.5 + rotation * count / math.tau) % 1
+    for target, weights in legs.heading_weights.items():
+        grids[target] = weighted_grid(weights, count, phase)
     return grids
 
 
@@ -95,7 +108,8 @@ def grids_through(legs: LegCosts, count: int, tours: Sequence[Tour], rotation: f
     """Grids that hold the tours' own headings, so that the search can go on from them and lose nothing.
 
     A visited node's grid is rotated onto the heading of its first visit, and each revisit's heading replaces the
-    nearest one that is left. The grids of other nodes are rotated by `rotation`.
+    nearest one that is left. The grids of other nodes are rotated by `rotation`. A grid that is spread over passable
+    headings cannot be rotated, so there each visit replaces a heading.
     """
     may_turn = np.append(np.ones(len(legs.closed), bool), np.isnan(legs.end_headings).ravel())
     nodes = np.concatenate([route_nodes(legs, uav, tour.visits) for uav, tour in enumerate(tours)])
@@ -103,17 +117,24 @@ def grids_through(legs: LegCosts, count: int, tours: Sequence[Tour], rotation: f
     headings = headings[may_turn[nodes]]
     nodes = nodes[may_turn[nodes]]
 
+    may_rotate = may_turn.copy()
+    may_rotate[list(legs.heading_weights)] = False
     visited, first_visits = np.unique(nodes, return_index=True)
-    rotations = np.where(may_turn, rotation, 0.0)
+    first_visits = first_visits[may_rotate[visited]]
+    visited = visited[may_rotate[visited]]
+    rotations = np.where(may_rotate, rotation, 0.0)
     rotations[visited] = headings[first_visits]
-    grids = node_grids(legs, count) + rotations[:, None]
+    grids = passable_grids(legs, count, rotation) + rotations[:, None]
 
     spacing = math.tau / count
     taken = {(node, 0) for node in visited.tolist()}
-    revisited_nodes = np.delete(nodes, first_visits).tolist()
-    revisit_headings = np.delete(headings, first_visits).tolist()
-    for node, heading in zip(revisited_nodes, revisit_headings, strict=True):
-        nearest = round((heading - rotations[node]) / spacing)
+    other_nodes = np.delete(nodes, first_visits).tolist()
+    other_headings = np.delete(headings, first_visits).tolist()
+    for node, heading in zip(other_nodes, other_headings, strict=True):
+        if may_rotate[node]:
+            nearest = round((heading - rotations[node]) / spacing)
+        else:
+            nearest = int(np.cos(grids[node] - heading).argmax())
         for step in range(count):
             slot = (nearest + step) % count
             if (node, slot) not in taken:

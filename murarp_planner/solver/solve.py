@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from murarp_planner.jit.simd import INT_LANES
 from murarp_planner.model.legs import MAX_HEADINGS, LegCosts
 from murarp_planner.model.search import SearchSettings
-from murarp_planner.solver.headings import grids_through, node_grids
+from murarp_planner.solver.headings import grids_through, node_grids, passable_grids
 from murarp_planner.solver.monitor import SearchMonitor
 from murarp_planner.solver.parameters import (
     DEFAULT_PARAMETERS,
@@ -48,6 +48,8 @@ def solve(
     heading_count = _heading_count(legs, wanted, settings, warm_start or (), parameters)
     if off_grid and warm_start:
         grids = grids_through(legs, heading_count, warm_start, rotation=0.0)
+    elif off_grid:
+        grids = passable_grids(legs, heading_count)
     else:
         grids = node_grids(legs, heading_count)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.airspace.legs.columns import END, START
+from murarp_planner.airspace.legs.columns import START
 from murarp_planner.airspace.legs.detours import (
     NO_PORTAL,
     price_from_exits,
@@ -18,7 +18,6 @@ from murarp_planner.airspace.legs.detours import (
     quickest_detour,
     write_detour,
 )
-from murarp_planner.airspace.legs.end_poses import is_target, node_position
 from murarp_planner.airspace.legs.paths import append_path, path_blocked, quickest_type
 from murarp_planner.airspace.legs.portal_choice import ENTRIES, EXITS, MAX_CHOSEN, choose_portals
 from murarp_planner.airspace.legs.vehicle_data import VehicleData
@@ -32,8 +31,6 @@ DIRECT_CORRIDOR = MAX_CHOSEN * MAX_CHOSEN
 CORRIDORS = DIRECT_CORRIDOR + 1
 
 _DETOUR = -1  # in place of a path type
-_PORTALS_AT_TARGET = 3
-_PORTALS_AT_DEPOT = 10  # a depot's heading may be fixed, so it needs more ways out
 
 
 class Candidate(NamedTuple):
@@ -106,11 +103,7 @@ def _price_detour(vehicle: VehicleData, leg: LegWorkspace, row: int, column: int
 @inline_kernel
 def _prepare_detours(vehicle: VehicleData, leg: LegWorkspace) -> None:
     """Do what the detours of all cells share."""
-    entries_wanted = _PORTALS_AT_TARGET if is_target(vehicle, leg.origin) else _PORTALS_AT_DEPOT
-    exits_wanted = _PORTALS_AT_TARGET if is_target(vehicle, leg.goal) else _PORTALS_AT_DEPOT
-    origin = node_position(vehicle, leg.origin, START)
-    goal = node_position(vehicle, leg.goal, END)
-    choose_portals(vehicle, origin, goal, entries_wanted, exits_wanted, leg.chosen)
+    choose_portals(vehicle, leg.origin, leg.goal, leg.chosen)
     price_from_exits(vehicle, leg.chosen, leg.ends, leg.from_exits)
     for corridor in range(DIRECT_CORRIDOR):
         leg.corridor_loiters[corridor, START] = math.nan

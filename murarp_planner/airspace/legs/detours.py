@@ -49,7 +49,10 @@ def price_to_exits(vehicle: VehicleData, chosen: Array, pose: Array, to_exits: A
     for exit_slot in range(MAX_CHOSEN):
         to_exits[exit_slot, _TIME] = math.inf
     for entry_slot in range(entry_count):
-        path_type = quickest_clear_type(vehicle, pose, entries[entry_slot], paths[entry_slot])
+        portal = vehicle.roadmap.portals[int(chosen[ENTRIES, entry_slot])]  # not its copy, which would forget its turns
+        path_type = quickest_clear_type(vehicle, pose, portal, paths[entry_slot])
+        if paths[entry_slot, path_type] == math.inf:
+            continue
         for exit_slot in range(int(chosen[EXITS, COUNT])):
             on_roadmap = vehicle.roadmap.times[int(chosen[ENTRIES, entry_slot]), int(chosen[EXITS, exit_slot])]
             time = paths[entry_slot, path_type] + entries[entry_slot, EXTRA_TIME] + on_roadmap

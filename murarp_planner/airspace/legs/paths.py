@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from murarp_planner.airspace.legs.columns import (
+    BLOCKED_TURNS,
+    CLEAR_TURNS,
     COSINE,
     CURVATURE,
     HEADING,
@@ -47,6 +49,9 @@ TANGENT_TYPES = 4  # the first four, whose middle part is a straight
 PARTS_PER_PATH = 3
 PATH_COLUMNS = ALL_TYPES + PARTS_PER_PATH * ALL_TYPES
 
+_LEAVING = 0  # where the two sides begin in CLEAR_TURNS and BLOCKED_TURNS
+_ARRIVING = 2
+
 # Goals are worked on in batches, which the compiler vectorises: a table with a column for each goal, and these rows.
 _BATCH = 8
 _GOAL_X, _GOAL_Y, _GOAL_HEADING, _GOAL_SINE, _GOAL_COSINE, _FIRST_PART = range(6)
@@ -76,9 +81,14 @@ def _turn_centre(pose: Array, side: float, radius: float) -> Vector:
     return pose[X] - side * radius * pose[SINE], pose[Y] + side * radius * pose[COSINE]
 
 
+@inline_kernel
+def _turn_slot(way: int, side: float) -> int:
+    return way + (side == RIGHT)
+
+
 @kernel
 def complete_pose(vehicle: VehicleData, pose: Array, near_zones: bool) -> None:
-    """Fill in TURN_TIME, LEFT_CLEAR and RIGHT_CLEAR from a pose's place and heading."""
+    """Fill in TURN_TIME, and what is known of the turns, from a pose's place and heading."""
     pose[TURN_TIME] = turn_time(vehicle.budget_turn_times, pose[HEADING])
     for column, side in ((LEFT_CLEAR, LEFT), (RIGHT_CLEAR, RIGHT)):
         centre = _turn_centre(pose, side, vehicle.radius)
@@ -86,6 +96,9 @@ def complete_pose(vehicle: VehicleData, pose: Array, near_zones: bool) -> None:
         pose[column] = not (
             near_zones and arc_blocked(vehicle.zone_edges, centre, vehicle.radius, east, east, math.tau)
         )
+        for way in (_LEAVING, _ARRIVING):
+            pose[CLEAR_TURNS + _turn_slot(way, side)] = math.inf if pose[column] else 0.0
+            pose[BLOCKED_TURNS + _turn_slot(way, side)] = math.inf
 
 
 @inline_kernel
@@ -184,7 +197,7 @@ def quickest_type(paths: Array) -> int:
 
 
 @inline_kernel
-def _turn_blocked(vehicle: VehicleData, centre: Vector, side: float, start: Vector, end: Vector, turn: float) -> bool:
+def turn_blocked(vehicle: VehicleData, centre: Vector, side: float, start: Vector, end: Vector, turn: float) -> bool:
     """`start` and `end` are the directions of flight, as unit vectors."""
     start_east, start_north = start
     end_east, end_north = end
@@ -195,39 +208,52 @@ def _turn_blocked(vehicle: VehicleData, centre: Vector, side: float, start: Vect
     return arc_blocked(vehicle.zone_edges, centre, vehicle.radius, first, last, turn)
 
 
+@inline_kernel
+def _end_turn_blocked(vehicle: VehicleData, pose: Array, way: int, side: float, other: Vector, turn: float) -> bool:
+    """Test the turn between a pose and the direction `other`, and note the result in the pose for later tests.
+
+    Workers share the portals. If two note a result at once, either one that stays is true.
+    """
+    slot = _turn_slot(way, side)
+    if turn <= pose[CLEAR_TURNS + slot]:
+        return False
+    own = (pose[COSINE], pose[SINE])
+    start, end = (own, other) if way == _LEAVING else (other, own)
+    blocked = turn_blocked(vehicle, _turn_centre(pose, side, vehicle.radius), side, start, end, turn)
+    pose[(BLOCKED_TURNS if blocked else CLEAR_TURNS) + slot] = turn
+    return blocked
+
+
 @kernel
 def path_blocked(vehicle: VehicleData, pose: Array, goal: Array, paths: Array, path_type: int) -> bool:
-    """Whether a path comes too near a zone. The middle part is tested first, as the likeliest to."""
+    """Whether a path comes too near a zone. Its turns are tested first, since a pose remembers those."""
     radius = vehicle.radius
     if radius == 0:
         return straight_blocked(vehicle.zone_edges, pose[X], pose[Y], goal[X] - pose[X], goal[Y] - pose[Y], 0.0)
     first_side, last_side = _turn_sides(path_type)
     first_turn, middle, last_turn = _parts(paths, path_type)
+    if first_turn >= pose[BLOCKED_TURNS + _turn_slot(_LEAVING, first_side)]:
+        return True
+    if last_turn >= goal[BLOCKED_TURNS + _turn_slot(_ARRIVING, last_side)]:
+        return True
     heading = pose[HEADING] + first_side * first_turn
     north = math.sin(heading)
     east = math.cos(heading)
     middle_start = (east, north)
     middle_end = middle_start
-    first_centre = _turn_centre(pose, first_side, radius)
-    last_centre = _turn_centre(goal, last_side, radius)
-    centre_x, centre_y = first_centre
+    if path_type >= TANGENT_TYPES:
+        middle_end = (math.cos(heading - first_side * middle), math.sin(heading - first_side * middle))
+    if _end_turn_blocked(vehicle, pose, _LEAVING, first_side, middle_start, first_turn):
+        return True
+    if _end_turn_blocked(vehicle, goal, _ARRIVING, last_side, middle_end, last_turn):
+        return True
+    centre_x, centre_y = _turn_centre(pose, first_side, radius)
     x = centre_x + first_side * radius * north  # where the middle part starts
     y = centre_y - first_side * radius * east
     if path_type < TANGENT_TYPES:
-        if straight_blocked(vehicle.zone_edges, x, y, middle * radius * east, middle * radius * north, 0.0):
-            return True
-    else:
-        middle_end = (math.cos(heading - first_side * middle), math.sin(heading - first_side * middle))
-        middle_centre = (2 * x - centre_x, 2 * y - centre_y)
-        if _turn_blocked(vehicle, middle_centre, -first_side, middle_start, middle_end, middle):
-            return True
-    if not pose[LEFT_CLEAR if first_side == LEFT else RIGHT_CLEAR] and _turn_blocked(
-        vehicle, first_centre, first_side, (pose[COSINE], pose[SINE]), middle_start, first_turn
-    ):
-        return True
-    if goal[LEFT_CLEAR if last_side == LEFT else RIGHT_CLEAR]:
-        return False
-    return _turn_blocked(vehicle, last_centre, last_side, middle_end, (goal[COSINE], goal[SINE]), last_turn)
+        return straight_blocked(vehicle.zone_edges, x, y, middle * radius * east, middle * radius * north, 0.0)
+    middle_centre = (2 * x - centre_x, 2 * y - centre_y)
+    return turn_blocked(vehicle, middle_centre, -first_side, middle_start, middle_end, middle)
 
 
 @kernel

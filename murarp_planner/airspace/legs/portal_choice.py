@@ -1,7 +1,8 @@
 """Chooses the few portals at which a blocked leg may join the roadmap (entries) and leave it (exits).
 
-Pricing Dubins paths to every portal would be too slow, so portals are ranked by straight lines. Only the two nodes'
-places go in, never their headings, so that a leg's time does not depend on the table that it was asked in.
+Pricing Dubins paths to every portal would be too slow, so portals are ranked by straight lines, or at a tight place by
+its ramps. Only the two nodes go in, never their headings, so that a leg's time does not depend on the table that it was
+asked in.
 """
 
 import math
@@ -9,13 +10,27 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.airspace.legs.columns import COSINE, EXTRA_TIME, HEADING, SINE, X, Y
+from murarp_planner.airspace.legs.columns import (
+    COSINE,
+    END,
+    EXTRA_TIME,
+    HEADING,
+    RAMP_HEADINGS,
+    RAMP_PORTAL,
+    RAMP_TIMES,
+    SINE,
+    START,
+    X,
+    Y,
+)
+from murarp_planner.airspace.legs.end_poses import is_target, node_position
+from murarp_planner.airspace.legs.ramps import MAX_RAMPS
 from murarp_planner.airspace.legs.roadmap import grazes, next_portal
 from murarp_planner.airspace.legs.timing import straight_time
 from murarp_planner.airspace.legs.vehicle_data import VehicleData
 from murarp_planner.airspace.obstacles.collision import straight_blocked
 from murarp_planner.jit.kernels import inline_kernel, kernel
-from murarp_planner.jit.memory import stack_table
+from murarp_planner.jit.memory import stack_floats, stack_table
 
 Array = NDArray[np.float64]
 Place = tuple[float, float]
@@ -23,7 +38,7 @@ Place = tuple[float, float]
 # The table `chosen` has these two rows. Each holds up to MAX_CHOSEN portals' indices, and then their count.
 ENTRIES = 0
 EXITS = 1
-MAX_CHOSEN = 16
+MAX_CHOSEN = 20
 COUNT = MAX_CHOSEN
 CHOSEN_COLUMNS = MAX_CHOSEN + 1
 
@@ -32,8 +47,12 @@ _PORTAL = 0
 _TIME = 1  # s between the node and the portal, estimated
 _DETOUR_TIME = 2  # s of the quickest whole detour through the portal, estimated
 _PARTNER = 3  # the portal at that detour's other end
-_VISIBLE_COLUMNS = 4
-_MAX_VISIBLE = 96
+_HEADING_TIMES = 4  # _TIME for each sample heading. They differ only at a tight place, where they are the ramps'.
+_VISIBLE_COLUMNS = _HEADING_TIMES + RAMP_HEADINGS
+_MAX_VISIBLE = MAX_RAMPS
+
+_PORTALS_AT_TARGET = 3
+_PORTALS_AT_DEPOT = 10  # a depot's heading may be fixed, so it needs more ways out
 
 _TURN_COST = 0.6  # turning onto a portal's heading adds about this * (1 - cosine of the turn) ** 1.5 turn radii
 _NEAR = 4  # turn radii, within which a portal may need a loop to be reached
@@ -70,8 +89,31 @@ def _list_visible(vehicle: VehicleData, place: Place, sense: float, any_angle: b
         visible[slot, _PORTAL] = index
         visible[slot, _TIME] = time
         visible[slot, _DETOUR_TIME] = math.inf
+        for heading in range(RAMP_HEADINGS):
+            visible[slot, _HEADING_TIMES + heading] = time
         count = max(count, slot + 1)
     return count
+
+
+@kernel
+def _list_ramps(vehicle: VehicleData, node: int, end: int, visible: Array) -> int:
+    """List the portals that the node's ramps reach, and return their number."""
+    ramps = vehicle.target_ramps if is_target(vehicle, node) else vehicle.depot_ramps
+    entry = 2 * node + end if is_target(vehicle, node) else end
+    if entry >= len(ramps.places):
+        return 0
+    if node_position(vehicle, node, end) != (ramps.places[entry, X], ramps.places[entry, Y]):  # an escape has moved it
+        return 0
+    rows = ramps.table[ramps.first_row[entry] : ramps.first_row[entry + 1]]
+    for slot in range(len(rows)):
+        quickest = math.inf
+        for heading in range(RAMP_HEADINGS):
+            visible[slot, _HEADING_TIMES + heading] = rows[slot, RAMP_TIMES + heading]
+            quickest = min(quickest, rows[slot, RAMP_TIMES + heading])
+        visible[slot, _PORTAL] = rows[slot, RAMP_PORTAL]
+        visible[slot, _TIME] = quickest
+        visible[slot, _DETOUR_TIME] = math.inf
+    return len(rows)
 
 
 @kernel
@@ -137,27 +179,90 @@ def _is_near(vehicle: VehicleData, portal: float, place: Place) -> bool:
 
 
 @kernel
-def choose_portals(
-    vehicle: VehicleData, origin: Place, goal: Place, entries_wanted: int, exits_wanted: int, chosen: Array
-) -> None:
-    """Fill `chosen` with about the numbers of portals wanted, or with none if no detour is in sight."""
-    roadmap = vehicle.roadmap
+def _choose_for_headings(vehicle: VehicleData, own: Array, other: Array, end: int, chosen_row: Array) -> None:
+    """Choose the portals at one `end` of a leg that are on the quickest detour for some pair of sample headings.
+
+    `own` and `other` are the visible portals at this end and at the other.
+    """
+    between = vehicle.roadmap.times
+    onward = stack_table(_MAX_VISIBLE, RAMP_HEADINGS)  # from each own portal to each heading at the other end
+    for slot in range(len(own)):
+        least = stack_floats(RAMP_HEADINGS)
+        for heading in range(RAMP_HEADINGS):
+            least[heading] = math.inf
+        portal = int(own[slot, _PORTAL])
+        for other_slot in range(len(other)):
+            other_portal = int(other[other_slot, _PORTAL])
+            time = between[portal, other_portal] if end == START else between[other_portal, portal]
+            for heading in range(RAMP_HEADINGS):
+                total = time + other[other_slot, _HEADING_TIMES + heading]
+                least[heading] = total if total < least[heading] else least[heading]
+        for heading in range(RAMP_HEADINGS):
+            onward[slot, heading] = least[heading]
+        own[slot, _DETOUR_TIME] = math.inf
+    for own_heading in range(RAMP_HEADINGS):
+        _credit_quickest(own, _HEADING_TIMES + own_heading, onward)
+    _choose_best(own, MAX_CHOSEN, chosen_row)
+
+
+@inline_kernel
+def _credit_quickest(own: Array, column: int, onward: Array) -> None:
+    """For one own heading and each of the other end's, lower the _DETOUR_TIME of the portal that is quickest."""
+    least = stack_floats(RAMP_HEADINGS)
+    best_slot = stack_floats(RAMP_HEADINGS)
+    for heading in range(RAMP_HEADINGS):
+        least[heading] = math.inf
+        best_slot[heading] = 0
+    for slot in range(len(own)):
+        time = own[slot, column]
+        if time < math.inf:
+            for heading in range(RAMP_HEADINGS):
+                total = time + onward[slot, heading]
+                best_slot[heading] = slot if total < least[heading] else best_slot[heading]
+                least[heading] = total if total < least[heading] else least[heading]
+    for heading in range(RAMP_HEADINGS):
+        slot = int(best_slot[heading])
+        own[slot, _DETOUR_TIME] = min(own[slot, _DETOUR_TIME], least[heading])
+
+
+@kernel
+def choose_portals(vehicle: VehicleData, origin: int, goal: int, chosen: Array) -> None:
+    """Fill `chosen` for the leg between two nodes, or leave it empty if no detour is in sight."""
     entries = stack_table(_MAX_VISIBLE, _VISIBLE_COLUMNS)
     exits = stack_table(_MAX_VISIBLE, _VISIBLE_COLUMNS)
     chosen[ENTRIES, COUNT] = 0
     chosen[EXITS, COUNT] = 0
+    origin_place = node_position(vehicle, origin, START)
+    goal_place = node_position(vehicle, goal, END)
+    ramps_on = _list_ramps(vehicle, origin, START, entries)
+    ramps_off = _list_ramps(vehicle, goal, END, exits)
     for any_angle in (False, True):
-        entry_count = _list_visible(vehicle, origin, 1.0, any_angle, entries)
-        exit_count = _list_visible(vehicle, goal, -1.0, any_angle, exits)
+        entry_count = ramps_on or _list_visible(vehicle, origin_place, 1.0, any_angle, entries)
+        exit_count = ramps_off or _list_visible(vehicle, goal_place, -1.0, any_angle, exits)
         if _estimate_detours(vehicle, entries[:entry_count], exits[:exit_count]):
             break
     else:
         return
-    best = _best_slot(entries[:entry_count])
+    entries = entries[:entry_count]
+    exits = exits[:exit_count]
+    best = _best_slot(entries)
     best_entry = int(entries[best, _PORTAL])
     best_exit = int(entries[best, _PARTNER])
-    _choose_best(entries[:entry_count], entries_wanted, chosen[ENTRIES])
-    _choose_best(exits[:exit_count], exits_wanted, chosen[EXITS])
+    _choose_best(entries, _PORTALS_AT_TARGET if is_target(vehicle, origin) else _PORTALS_AT_DEPOT, chosen[ENTRIES])
+    _choose_best(exits, _PORTALS_AT_TARGET if is_target(vehicle, goal) else _PORTALS_AT_DEPOT, chosen[EXITS])
+    if ramps_on or ramps_off:
+        _choose_for_headings(vehicle, entries, exits, START, chosen[ENTRIES])
+        _choose_for_headings(vehicle, exits, entries, END, chosen[EXITS])
+    if not (ramps_on and ramps_off):
+        _choose_shortcuts(vehicle, origin_place, goal_place, best_entry, best_exit, chosen)
+
+
+@inline_kernel
+def _choose_shortcuts(
+    vehicle: VehicleData, origin: Place, goal: Place, best_entry: int, best_exit: int, chosen: Array
+) -> None:
+    """Make up for the straight lines' blindness to turns."""
+    roadmap = vehicle.roadmap
     # A portal near a node is often better skipped, so its neighbour on the best detour is chosen too.
     portal = best_entry
     while portal != best_exit and roadmap.times[portal, best_exit] < math.inf:

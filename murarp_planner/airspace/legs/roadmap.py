@@ -7,6 +7,7 @@ least time over hops between all pairs of portals. A blocked leg then only has t
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,12 +30,14 @@ from murarp_planner.airspace.obstacles.columns import CORNER_ARRIVAL, CORNER_TUR
 from murarp_planner.jit.kernels import inline_kernel, kernel
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
 
 _HEADING_STEP = math.radians(50)  # between the portals of one corner
 _CONE_SLACK = math.radians(20)  # by which a line may miss a corner's cone, as a turn can make up for it
 _FULL_CORNER = math.pi / 2  # a corner this sharp costs all of `corner_time`
 _LONG_HOP = 10  # turn radii; a longer hop is nearly a straight line, and of use only if it grazes both corners
 _BEHIND = -0.3  # a shorter one is not tried if the cosine between its direction and either heading is below this
+_PORTALS_PER_STEP = 64  # that are worked on between two chances to stop
 
 
 def empty_roadmap() -> Roadmap:
@@ -47,11 +50,19 @@ def empty_roadmap() -> Roadmap:
     )
 
 
-def build_roadmap(vehicle: VehicleData, corners: Array) -> Roadmap:
-    """`corners` is the table that `ZoneShapes.corners` gives."""
+def build_roadmap(
+    vehicle: VehicleData, corners: Array, should_stop: Callable[[], bool] | None = None
+) -> Roadmap | None:
+    """`corners` is the table that `ZoneShapes.corners` gives. Return None if `should_stop()` before it is finished."""
+    should_stop = should_stop or (lambda: False)
     portals = _portals(vehicle, corners)
+    _complete_portals(vehicle, portals)
+    steps = np.split(np.arange(len(portals)), range(_PORTALS_PER_STEP, len(portals), _PORTALS_PER_STEP))
     times = np.full((len(portals), len(portals)), np.inf)
-    _price_hops(vehicle, portals, times, np.empty((1, PATH_COLUMNS)))
+    for step in steps:
+        if should_stop():
+            return None
+        _price_hops(vehicle, portals, step, times, np.empty((1, PATH_COLUMNS)))
     origins, goals = np.array(np.nonzero(np.isfinite(times)), np.int32)
     roadmap = Roadmap(
         portals=portals,
@@ -62,8 +73,21 @@ def build_roadmap(vehicle: VehicleData, corners: Array) -> Roadmap:
     )
     times.fill(np.inf)
     np.fill_diagonal(times, 0)
-    _find_least_times(roadmap, np.zeros(len(portals), np.int64))
-    return roadmap
+    return roadmap if _find_least_times(roadmap, steps, should_stop) else None
+
+
+def _find_least_times(roadmap: Roadmap, steps: list[Indices], should_stop: Callable[[], bool]) -> bool:
+    """Fill `roadmap.times` by Bellman and Ford's relaxation, sweeping to and fro. Return whether it was finished."""
+    changed_in_sweep = np.zeros(len(roadmap.portals), np.int64)
+    sweep = 0
+    while (changed_in_sweep == sweep).any():
+        sweep += 1
+        for step in steps:
+            if should_stop():
+                return False
+            _relax(roadmap, step, sweep, changed_in_sweep)
+        steps = [step[::-1].copy() for step in reversed(steps)]
+    return True
 
 
 def _portals(vehicle: VehicleData, corners: Array) -> Array:
@@ -99,11 +123,15 @@ def grazes(portal: Array, dx: float, dy: float) -> bool:
 
 
 @kernel
-def _price_hops(vehicle: VehicleData, portals: Array, times: Array, paths: Array) -> None:
-    """Write the time of each hop that is worth trying into `times`. `paths` is one row of scratch space."""
+def _complete_portals(vehicle: VehicleData, portals: Array) -> None:
     for index in range(len(portals)):
         complete_pose(vehicle, portals[index], vehicle.radius > 0)
-    for origin in range(len(portals)):
+
+
+@kernel
+def _price_hops(vehicle: VehicleData, portals: Array, origins: Indices, times: Array, paths: Array) -> None:
+    """Write the time of each hop from `origins` that is worth trying into `times`. `paths` is one scratch row."""
+    for origin in origins:
         pose = portals[origin]
         for index in range(len(portals)):
             goal = portals[index]
@@ -121,30 +149,23 @@ def _price_hops(vehicle: VehicleData, portals: Array, times: Array, paths: Array
 
 
 @kernel
-def _find_least_times(roadmap: Roadmap, changed_in_sweep: NDArray[np.int64]) -> None:
-    """Fill `roadmap.times` by Bellman and Ford's relaxation, towards all goals at once, sweeping to and fro."""
+def _relax(roadmap: Roadmap, portals: Indices, sweep: int, changed_in_sweep: Indices) -> None:
+    """Lower the times from these portals, towards all goals at once, by way of each of their hops."""
     times = roadmap.times
-    count = len(roadmap.portals)
-    for sweep in range(1, count + 1):
-        settled = True
-        for step in range(count):
-            portal = step if sweep & 1 else count - 1 - step
-            for hop in range(roadmap.first_hop[portal], roadmap.first_hop[portal + 1]):
-                onward = roadmap.hop_portal[hop]
-                time = roadmap.hop_time[hop]
-                if changed_in_sweep[onward] < sweep - 1 or time > times[portal, onward]:
-                    continue
-                improvements = 0
-                from_here = times[portal]
-                from_onward = times[onward]
-                for goal in range(count):
-                    improvements += time + from_onward[goal] < from_here[goal]
-                    from_here[goal] = min(from_here[goal], time + from_onward[goal])
-                if improvements:
-                    changed_in_sweep[portal] = sweep
-                    settled = False
-        if settled:
-            return
+    for portal in portals:
+        for hop in range(roadmap.first_hop[portal], roadmap.first_hop[portal + 1]):
+            onward = roadmap.hop_portal[hop]
+            time = roadmap.hop_time[hop]
+            if changed_in_sweep[onward] < sweep - 1 or time > times[portal, onward]:
+                continue
+            improvements = 0
+            from_here = times[portal]
+            from_onward = times[onward]
+            for goal in range(len(times)):
+                improvements += time + from_onward[goal] < from_here[goal]
+                from_here[goal] = min(from_here[goal], time + from_onward[goal])
+            if improvements:
+                changed_in_sweep[portal] = sweep
 
 
 @kernel

@@ -24,9 +24,11 @@ from murarp_planner.airspace.legs.columns import (
 from murarp_planner.airspace.legs.cost import leg_table
 from murarp_planner.airspace.legs.end_poses import fill_end_poses
 from murarp_planner.airspace.legs.paths import ALL_TYPES, TANGENT_TYPES
+from murarp_planner.airspace.legs.ramps import depot_ramps, no_ramps
 from murarp_planner.airspace.legs.roadmap import empty_roadmap
 from murarp_planner.airspace.legs.vehicle_data import VehicleData, empty_record
 from murarp_planner.airspace.obstacles.terrain_bounds import ground_bounds
+from murarp_planner.airspace.roadmaps import STOPGAP_CORNERS
 from murarp_planner.airspace.scenario_map import ScenarioMap, ZoneMap
 from murarp_planner.geometry.wind import CONSTANT, FULL_TURN, Velocity, ground_radius, turn_time_table
 from murarp_planner.model.cruise import cruise_agl
@@ -52,6 +54,7 @@ class FlightRules:
     risks_ground: bool = False  # see VehicleData
     keeps_max_height: bool = True
     only_home: bool = False  # it will visit nothing
+    stopgap_corners: int = STOPGAP_CORNERS  # of its roadmap, if there is no time for the whole one
 
 
 class VehicleModel:
@@ -99,7 +102,10 @@ class VehicleModel:
         self.landing_note = ""
 
         self.data = self._build_data()
-        self.data.roadmap = rules.zone_map.roadmap(self.data)
+        self.ways = rules.zone_map.roadmaps.ways(self.data, rules.stopgap_corners)
+        self.data.roadmap = self.ways.roadmap
+        self.data.target_ramps = self.ways.target_ramps
+        self.data.depot_ramps = depot_ramps(self.data, self.start_heading, self.landing_heading)
 
     @property
     def into_wind(self) -> float | None:
@@ -206,6 +212,8 @@ class VehicleModel:
             target_positions=self.map.target_positions,
             zone_edges=rules.zone_map.edges,
             roadmap=empty_roadmap(),
+            target_ramps=no_ramps(),
+            depot_ramps=no_ramps(),
             terrain=self.map.terrain_bounds,
             is_plain=not (self._wind_speed or self.margin or rules.zone_map.zones or prices_heights),
             airspeed=uav.speed,

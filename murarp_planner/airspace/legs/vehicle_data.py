@@ -23,6 +23,17 @@ class Roadmap(Struct):
     hop_time: Floats
 
 
+class Ramps(Struct):
+    """The ways onto and off the roadmap at tight places. See ramps.py.
+
+    Node n has entry 2n + START for the legs that start there, and 2n + END for those that end there.
+    """
+
+    places: Floats2  # for each entry, where the node was when its ramps were found
+    first_row: Ints  # for each entry, where its rows begin in the table; and then the table's length
+    table: Floats2
+
+
 class LegRecord(Struct):
     """How the leg that was priced last is flown. With no rows in `pieces`, as in the search, nothing is recorded."""
 
@@ -58,6 +69,8 @@ class VehicleData(Struct):
     target_positions: Floats2
     zone_edges: EdgeTree
     roadmap: Roadmap
+    target_ramps: Ramps
+    depot_ramps: Ramps  # its start and end count as one node
     terrain: TerrainBounds
     is_plain: int  # no wind, zones or heights: a leg is the shortest Dubins path at the airspeed
 

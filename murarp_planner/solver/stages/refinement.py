@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from murarp_planner.model.legs import LegCosts
-from murarp_planner.solver.headings import best_headings, grids_through, node_grids, refine_headings, route_nodes
+from murarp_planner.solver.headings import best_headings, grids_through, passable_grids, refine_headings, route_nodes
 from murarp_planner.solver.parameters import REFINEMENT_COOLING
 from murarp_planner.solver.problem import Problem, Tour
 from murarp_planner.solver.stages.solution import Scale, Solution, best_of
@@ -80,7 +80,7 @@ def _employ_idle_uavs(pool: WorkerPool, problem: Problem, tours: Sequence[Tour])
     missed = pool.workers[0].search.routes.objective.missed
     slack = problem.slack.copy()
     slack[~pool.instance.is_wanted | (missed < pool.instance.revisit_floor)] = -math.inf
-    fine_grids = node_grids(legs, pool.parameters.idle_uav_headings)
+    fine_grids = passable_grids(legs, pool.parameters.idle_uav_headings)
     for uav in idle:
         tries = min(np.count_nonzero(slack[:, uav] >= 0), pool.parameters.idle_uav_tries)
         for target in np.argsort(-slack[:, uav])[:tries].tolist():
