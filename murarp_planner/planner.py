@@ -22,6 +22,7 @@ from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 from murarp_planner.solver.monitor import SearchMonitor
 from murarp_planner.solver.problem import Problem, Tour
+from murarp_planner.solver.reach_proof import proven_out_of_reach
 from murarp_planner.solver.reachability import trip_slack, within_reach
 from murarp_planner.validation.validate import validate
 
@@ -78,14 +79,16 @@ def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, 
     short_search = _brief(settings)
 
     def find_reachable(part: Scenario) -> NDArray[np.bool_]:
-        return _problem(part, Airspace(part).leg_costs(), settings.headings).reachable
+        legs = Airspace(part, should_stop=monitor.set_up_must_end).leg_costs()
+        return _problem(part, legs, settings.headings).reachable
 
     def plan_briefly(part: Scenario) -> Plan:
-        return _plan(part, short_search, SearchMonitor(), warm_start)
+        return _plan(part, short_search, SearchMonitor(cancel=monitor.set_up_must_end), warm_start)
 
     # Cruise layers come first, so that the search knows what the climb to them costs.
     lifts = assign_lifts(scenario, warm_start)
     airspace = Airspace(in_layers(scenario, lifts), earlier_routes, monitor.set_up_must_end)
+    monitor.end_set_up()
     problem = _problem(scenario, airspace.leg_costs(), settings.headings)
     # In the height band a layer puts next to nothing out of reach, and finding out would take a roadmap for each UAV.
     in_band = scenario.terrain is not None and scenario.max_height is not None
@@ -99,7 +102,7 @@ def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, 
     # alone, without separation, shows that this pays.
     routes, kept_lifts = costly_layers.give_up(routes, plan_briefly, monitor.cancelled)
     if kept_lifts != lifts:  # others may take over the visits that were given up, and more may lie on the new ways
-        airspace = Airspace(in_layers(scenario, kept_lifts), earlier_routes)
+        airspace = Airspace(in_layers(scenario, kept_lifts), earlier_routes, monitor.set_up_must_end)
         lowered = _problem(scenario, airspace.leg_costs(), settings.headings)
         routes = _search(airspace, lowered, short_search, SearchMonitor(cancel=monitor.cancelled), routes)
 
@@ -119,8 +122,7 @@ def _search(
     warm_start: Sequence[Route] | None,
 ) -> tuple[Route, ...]:
     """Run the solver, and build the route that each of its tours stands for."""
-    scenario = airspace.scenario
-    if scenario.terrain or scenario.no_fly_zones:  # a target that no direct trip reaches may lie between two others
+    if airspace.has_obstacles:  # a target that no direct trip reaches may still lie on the way between two others
         problem = replace(problem, reachable=problem.slack.max(axis=1) >= 0)
     earlier_tours = None if warm_start is None else _tours(airspace.scenario, warm_start)
     tours = _solver(settings.algorithm)(problem, settings, monitor, earlier_tours)
@@ -171,6 +173,17 @@ def _tours(scenario: Scenario, earlier: Sequence[Route]) -> list[Tour]:
     return tours
 
 
+def _reasons_to_skip(airspace: Airspace, problem: Problem, reachable: NDArray[np.bool_]) -> list[SkipReason]:
+    """For each target, why it has no visit, should it have none. `reachable` says where a direct trip was found."""
+    reasons = [SkipReason.NOT_WORTH_IT] * len(reachable)
+    unreached = np.flatnonzero(~reachable & ~problem.legs.closed)
+    if len(unreached):
+        proofs = proven_out_of_reach(problem.legs, unreached, airspace.reach_facts(unreached))
+        for index, is_proven in zip(unreached, proofs, strict=True):
+            reasons[index] = SkipReason.OUT_OF_REACH if is_proven else SkipReason.NO_WAY_FOUND
+    return reasons
+
+
 def _summarise(
     scenario: Scenario, airspace: Airspace, problem: Problem, routes: tuple[Route, ...], reachable: NDArray[np.bool_]
 ) -> Plan:
@@ -179,6 +192,7 @@ def _summarise(
     visited = [np.array([indices[visit] for visit in route.visits], int) for route in routes]
     visits = np.bincount(np.concatenate(visited), minlength=len(scenario.targets))
     missed = missed_after_routes(problem.missed, visited, problem.sensor_error)
+    reasons = _reasons_to_skip(airspace, problem, reachable)
 
     def why_skipped(index: int) -> SkipReason | None:
         if visits[index]:
@@ -187,7 +201,7 @@ def _summarise(
             return SkipReason.ALREADY_SEEN
         if airspace.barred[index]:
             return airspace.barred[index]
-        return SkipReason.NOT_WORTH_IT if reachable[index] else SkipReason.OUT_OF_REACH
+        return reasons[index]
 
     outcomes = tuple(
         TargetOutcome(target.id, int(visits[index]), float(1 - missed[index]), why_skipped(index))

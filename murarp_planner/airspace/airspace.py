@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.airspace.contingency.assessment import Assessment, assess
+from murarp_planner.airspace.contingency.assessment import Assessment, assess, wind_problems
 from murarp_planner.airspace.contingency.return_home import route_home
 from murarp_planner.airspace.legs.columns import EXTRA_TIME, LENGTH
 from murarp_planner.airspace.legs.cost import leg_table, leg_times_function
@@ -18,11 +18,14 @@ from murarp_planner.airspace.obstacles.checks import check_environment
 from murarp_planner.airspace.scenario_map import ScenarioMap
 from murarp_planner.airspace.trajectory.build import build_route
 from murarp_planner.geometry.wind import straight_time_form
+from murarp_planner.model.environment import Wind
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.legs import LegCosts
 from murarp_planner.model.objective import unseen_value
 from murarp_planner.model.plan import Route, RouteStatus
+from murarp_planner.model.reach import ReachFacts
 from murarp_planner.model.scenario import Scenario
+from murarp_planner.model.uav import Uav
 
 _NO_BUDGET = -1.0
 
@@ -75,6 +78,21 @@ class Airspace:
             heading_weights=_heading_weights([assessed.vehicle for assessed in self._fleet if assessed.may_visit]),
         )
 
+    @property
+    def has_obstacles(self) -> bool:
+        """Whether zones or terrain shape any leg. A way by other targets may then be quicker than the direct one."""
+        return bool(self.scenario.terrain or any(assessed.vehicle.rules.zone_map.zones for assessed in self._fleet))
+
+    def reach_facts(self, targets: NDArray[np.intp]) -> ReachFacts:
+        """What is certain of trips to these targets, whichever way they take."""
+        vehicles = [assessed.vehicle for assessed in self._fleet]
+        places = self._map.target_positions[targets]
+        return ReachFacts(
+            moving_time=np.array([_moving_time(uav, self.scenario.wind) for uav in self.scenario.fleet]),
+            legs_are_shortest=np.array([each.may_visit and bool(each.vehicle.data.is_plain) for each in self._fleet]),
+            shut_off=np.column_stack([each.rules.zone_map.shut_off(places, each.uav.end) for each in vehicles]),
+        )
+
     def depot_headings(self, index: int, visits: Sequence[int], headings: Sequence[float]) -> tuple[float, float]:
         """The quickest start and landing heading for a route that has visits. `headings` is as for `route`."""
         vehicle = self._fleet[index].vehicle
@@ -120,6 +138,13 @@ class Airspace:
             return Route(uav=uav.id, status=RouteStatus.GROUNDED, reason=assessed.no_visit_reason)
         reason = assessed.idle_reason or "no visit that is worth anything fits"
         return Route(uav=uav.id, status=RouteStatus.IDLE, reason=reason)
+
+
+def _moving_time(uav: Uav, wind: Wind | None) -> float:
+    """The most of its budget that a UAV with a visit can spend on the move."""
+    if wind_problems(uav, wind):
+        return _NO_BUDGET
+    return uav.budget - (0.0 if uav.airborne else uav.takeoff_time) - uav.corner_time - uav.landing_time
 
 
 def _heading_options(fixed: float | None, present: float) -> NDArray[np.float64]:

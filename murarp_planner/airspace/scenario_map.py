@@ -1,5 +1,6 @@
 """What all UAVs of a scenario share: its places, zones and terrain, in the form that the kernels read."""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
@@ -12,11 +13,13 @@ from murarp_planner.airspace.obstacles.columns import CORNER_COLUMNS, EDGE_COLUM
 from murarp_planner.airspace.obstacles.terrain_bounds import build_terrain_bounds
 from murarp_planner.airspace.roadmaps import Roadmaps
 from murarp_planner.model.environment import NoFlyZone
+from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
 
 if TYPE_CHECKING:
+    from murarp_planner.airspace.obstacles.enclosure import Enclosures
     from murarp_planner.airspace.obstacles.zones import ZoneShapes
 
 # A roadmap takes time with the cube of its corners, and each kind of UAV needs its own.
@@ -47,6 +50,19 @@ class ZoneMap:
     def contains(self, places: ArrayLike) -> NDArray[np.bool_]:
         """For each place, whether it is in a zone or within its clearance."""
         return self.shapes.contains(places) if self.shapes else np.zeros(len(np.asarray(places)), bool)
+
+    def shut_off(self, places: ArrayLike, goal: Point) -> NDArray[np.bool_]:
+        """For each place outside the zones, whether they are proven to block every way from it to `goal`."""
+        if not self.zones:
+            return np.zeros(len(np.asarray(places)), bool)
+        return self._enclosures.shut_off(places, (goal.x, goal.y))
+
+    @functools.cached_property
+    def _enclosures(self) -> "Enclosures":
+        from murarp_planner.airspace.obstacles.enclosure import Enclosures  # shapely is slow to import
+
+        # A way under or over a zone is never planned, but it may exist.
+        return Enclosures([zone for zone in self.zones if not zone.floor and zone.top is None])
 
 
 class ScenarioMap:

@@ -4,7 +4,7 @@ from collections import Counter
 
 from murarp_planner.formats.export.wording import SKIP_TITLES
 from murarp_planner.formats.text import count, listing
-from murarp_planner.model.plan import Plan, RouteStatus
+from murarp_planner.model.plan import Plan, RouteStatus, SkipReason
 
 
 def describe(plan: Plan) -> str:
@@ -21,11 +21,7 @@ def describe(plan: Plan) -> str:
 def why_empty(plan: Plan) -> list[str]:
     """Why a plan visits nothing: what became of the targets, and what holds the UAVs back."""
     skipped = Counter(outcome.skipped for outcome in plan.targets)
-    fates = [
-        f"{count(skipped[reason], 'target')} {'is' if skipped[reason] == 1 else 'are'} {title.lower()}"
-        for reason, title in SKIP_TITLES.items()
-        if skipped[reason]
-    ]
+    fates = [_fate(reason, skipped[reason]) for reason in SKIP_TITLES if skipped[reason]]
     uavs_by_reason: dict[str, list[str]] = {}
     for route in plan.routes:
         if route.reason and route.status != RouteStatus.FLYING:
@@ -34,3 +30,9 @@ def why_empty(plan: Plan) -> list[str]:
         ", ".join(fates) or "the list of targets is empty",
         *(f"{listing(uavs)}: {reason}" for reason, uavs in uavs_by_reason.items()),
     ]
+
+
+def _fate(reason: SkipReason, number: int) -> str:
+    if reason == SkipReason.NO_WAY_FOUND:
+        return f"no way was found to {count(number, 'target')}"
+    return f"{count(number, 'target')} {'is' if number == 1 else 'are'} {SKIP_TITLES[reason].lower()}"

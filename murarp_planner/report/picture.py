@@ -159,6 +159,9 @@ def _draw_target(canvas: Canvas, x: float, y: float, radius: float, chance: floa
     colour = MUTED if skipped else INK
     if skipped == SkipReason.OUT_OF_REACH:
         canvas.cross(x, y, 0.8 * radius, colour, min(1.5, radius / 2.5 + 0.2))
+    elif skipped == SkipReason.NO_WAY_FOUND:
+        left, right = (x - radius, y + 0.7 * radius), (x + radius, y + 0.7 * radius)
+        canvas.line([left, (x, y - radius), right, left], colour, min(1.5, radius / 2.5 + 0.2))
     elif skipped == SkipReason.IN_NO_FLY_ZONE:
         diamond = [(x, y - radius), (x + radius, y), (x, y + radius), (x - radius, y), (x, y - radius)]
         canvas.line(diamond, DANGER, 1.5)

@@ -9,6 +9,10 @@ from murarp_planner.report.html_parts import position, position_heading, table, 
 _SHOWN = 15  # the rest are folded away, so that a long list costs no layout and no paper
 _ADVICE = {
     SkipReason.OUT_OF_REACH: "No UAV can fly there and land within its endurance. Launch nearer, or go by ground.",
+    SkipReason.NO_WAY_FOUND: (
+        "No trip there was found that fits, though one may exist. Launch nearer, or use a UAV that turns tighter, "
+        "climbs faster or flies longer."
+    ),
     SkipReason.IN_NO_FLY_ZONE: "Inside a no-fly zone or its clearance. Ask who controls it, or go by ground.",
     SkipReason.OUTSIDE_OPERATING_AREA: "The fleet must stay inside the operating area. Widen it, or go by ground.",
     SkipReason.BEYOND_RADIO_RANGE: "Farther from every home than that UAV's radio range. Launch nearer.",

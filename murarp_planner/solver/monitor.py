@@ -28,6 +28,8 @@ class SearchMonitor:
         self._progress = progress
         self._cancelled = False
         self._next_report = 0.0
+        self._set_up_limit = _SET_UP_SHARE * self._limit
+        self._set_up_was_cut = False
 
     @property
     def elapsed(self) -> float:
@@ -49,7 +51,12 @@ class SearchMonitor:
 
     def set_up_must_end(self) -> bool:
         """Whether the caller has cancelled, or the work before the search has used its share of the time limit."""
-        return self.elapsed >= _SET_UP_SHARE * self._limit or self.cancelled()
+        self._set_up_was_cut = self._set_up_was_cut or self.elapsed >= self._set_up_limit or self.cancelled()
+        return self._set_up_was_cut
+
+    def end_set_up(self) -> None:
+        """If the set-up was not cut short, the clock no longer cuts that of later steps, which must match it."""
+        self._set_up_limit = math.inf
 
     def report(self, fraction: float, expected_profit: float, stage: str) -> None:
         """Pass progress on: the first and the last, and others not too often."""

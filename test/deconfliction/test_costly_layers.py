@@ -36,10 +36,10 @@ def test_light_targets_count_together():
     assert result.expected_profit == 5
 
 
-def test_a_layer_is_kept_where_it_earns_more_and_only_what_no_height_reaches_is_out_of_reach():
+def test_a_layer_is_kept_where_it_earns_more_and_no_way_is_found_only_to_what_no_height_reaches():
     targets = [Target("far", Point(FAR, 0)), Target("beyond", Point(4510, 0)), Target("heavy", Point(0, 3500), 9)]
     result = planned([copter("short", 600), copter("long", 1000)], targets)
-    assert [outcome.skipped for outcome in result.targets] == [SkipReason.NOT_WORTH_IT, SkipReason.OUT_OF_REACH, None]
+    assert [outcome.skipped for outcome in result.targets] == [SkipReason.NOT_WORTH_IT, SkipReason.NO_WAY_FOUND, None]
     assert result.route("long").lift == 20
 
 
@@ -49,5 +49,5 @@ def test_a_uav_in_the_air_gives_up_its_layer_only_if_it_then_meets_nobody(other_
     long = copter("long", 935, airborne=Airborne(Point(200, 0), 0.0, 120))  # 870 s of flight, and 60 s down
     result = planned([other, long], [Target("far", Point(FAR, 0), 100)])
     assert result.route("long").visits == visits
-    assert result.targets[0].skipped != SkipReason.OUT_OF_REACH
+    assert result.targets[0].skipped not in (SkipReason.OUT_OF_REACH, SkipReason.NO_WAY_FOUND)
     assert not result.conflicts

@@ -12,13 +12,14 @@ from murarp_planner.airspace.contingency.relaxations import flyable_wind
 from murarp_planner.airspace.legs.columns import CLEARANCE, START
 from murarp_planner.airspace.legs.vehicle import EVERY_5_DEGREES, FlightRules, VehicleModel
 from murarp_planner.airspace.obstacles.collision import straight_blocked
-from murarp_planner.airspace.scenario_map import ScenarioMap
+from murarp_planner.airspace.scenario_map import ScenarioMap, ZoneMap
 from murarp_planner.geometry.zones import coordinates
 from murarp_planner.model.environment import Wind
 from murarp_planner.model.uav import Uav
 
 _NEAR_ZONE = 4  # turn radii, within which a zone may block every Dubins path from a pose
 _MIN_SAVING = 1.0  # s that leaving the operating area or the radio range must save
+_STOPGAP_GROWTH = 3  # times the corners, for each new try
 
 
 @dataclass(frozen=True)
@@ -39,22 +40,22 @@ def assess(scenario_map: ScenarioMap, uav: Uav) -> Assessment:
         zone_map=scenario_map.zone_map(scenario_map.closures.obstacles(uav)),
         clearance=scenario.terrain.clearance if scenario.terrain else 0.0,
     )
-    wind_problems = _wind_problems(uav, scenario.wind)
+    problems = wind_problems(uav, scenario.wind)
     if not uav.airborne:
         vehicle = VehicleModel(scenario_map, uav, rules)
         if rules.zone_map.contains(coordinates([uav.start, uav.end])).any():  # legs are tested against edges alone
             return Assessment(vehicle, no_visit_reason="it cannot keep clear of the closed airspace at its home")
-        if wind_problems or choose_landing(vehicle):
-            return Assessment(vehicle, no_visit_reason="; ".join(wind_problems))
+        if problems or choose_landing(vehicle):
+            return Assessment(vehicle, no_visit_reason="; ".join(problems))
         return Assessment(vehicle, idle_reason="zones or terrain block every take-off or landing that was tried")
-    assessed = _assess_in_the_air(scenario_map, uav, rules, wind_problems)
+    assessed = _assess_in_the_air(scenario_map, uav, rules, problems)
     zones = scenario_map.closures.zones(uav)
     if len(zones) == len(rules.zone_map.zones) or _time_home(assessed.vehicle) <= uav.battery_left:
         return assessed
     # The operating area and the radio range are not worth the aircraft.
     unbounded = replace(rules, zone_map=scenario_map.zone_map(zones))
     problem = "its battery does not last for a way back inside the operating area and its radio range"
-    shortcut = _assess_in_the_air(scenario_map, uav, unbounded, [*wind_problems, problem])
+    shortcut = _assess_in_the_air(scenario_map, uav, unbounded, [*problems, problem])
     return shortcut if _time_home(shortcut.vehicle) < _time_home(assessed.vehicle) - _MIN_SAVING else assessed
 
 
@@ -66,16 +67,40 @@ def _assess_in_the_air(scenario_map: ScenarioMap, uav: Uav, rules: FlightRules, 
             continue
         if too_long and (rung.crosses_zones or rung.rules.clearance < rules.clearance):
             return too_long
-        vehicle = VehicleModel(scenario_map, uav, rung.rules)
-        if not find_way_home(vehicle):
+        homing = _with_way_home(scenario_map, uav, rung.rules)
+        if homing is None:
             continue
-        assessed = Assessment(vehicle, no_visit_reason="; ".join(problems + rung.concessions))
+        assessed = Assessment(homing, no_visit_reason="; ".join(problems + rung.concessions))
         if too_long:
             return min(too_long, assessed, key=lambda option: _time_home(option.vehicle))
-        if not vehicle.in_band or _time_home(vehicle) <= uav.battery_left:
+        if not homing.in_band or _time_home(homing) <= uav.battery_left:
             return assessed
         too_long = assessed
     raise AssertionError("on the ladder's last rung, any path leads home")
+
+
+def _with_way_home(scenario_map: ScenarioMap, uav: Uav, rules: FlightRules) -> VehicleModel | None:
+    """The model of a UAV in the air, if it can land under these rules.
+
+    Lack of time is no reason to give up a rule. So a stopgap roadmap grows, however late it is, until the way home
+    fits the budget, or is proven not to exist.
+    """
+    while True:
+        vehicle = VehicleModel(scenario_map, uav, rules)
+        found = find_way_home(vehicle)
+        if not vehicle.ways.is_stopgap:
+            return vehicle if found else None
+        if found and _time_home(vehicle) <= uav.budget:
+            return vehicle
+        if not found and _is_shut_out(uav, rules.zone_map):
+            return None
+        rules = replace(rules, stopgap_corners=_STOPGAP_GROWTH * rules.stopgap_corners)
+
+
+def _is_shut_out(uav: Uav, zone_map: ZoneMap) -> bool:
+    start = (uav.start.x, uav.start.y)
+    starts_in_zone, ends_in_zone = zone_map.contains([start, (uav.end.x, uav.end.y)])
+    return bool(ends_in_zone or (not starts_in_zone and zone_map.shut_off([start], uav.end).all()))
 
 
 def _time_home(vehicle: VehicleModel) -> float:
@@ -83,7 +108,7 @@ def _time_home(vehicle: VehicleModel) -> float:
     return float(vehicle.direct_return_times(headings).min())
 
 
-def _wind_problems(uav: Uav, wind: Wind | None) -> list[str]:
+def wind_problems(uav: Uav, wind: Wind | None) -> list[str]:
     if wind is None or wind.speed + wind.margin < uav.speed:
         return []
     too_strong = wind.speed >= uav.speed

@@ -5,7 +5,7 @@ and from whose end the UAV can land, becomes the start of its route.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ _STRAIGHT_SAMPLES = 240
 _END_EVERY = 12  # samples; a straight may end there, or just where it has left the zones
 _TURNING_ROOM = 6  # turn radii that a straight may go on for, beyond what leaves the zone
 _MAX_TRIED = 300  # from each fan
+_HURRIED_STEP = 1.3  # once the set-up must stop, each try is this many times as far down the ranking as the last
 _MAX_SAMPLE_TURN = 0.01  # rad between the samples on which an escape is checked
 _INSIDE_PADS = 0.05  # an escape is in a zone if it is within this many pads of it
 _CLEAR_PADS = 1.5  # and it ends at least this many away
@@ -167,12 +168,24 @@ def _escapes(vehicle: VehicleModel, zones: ZoneShapes, protected: list[NoFlyZone
         just_out = np.diff(per_metre, axis=1, prepend=1) < 0
         may_end = (per_metre == 0) & (just_out | (np.arange(_STRAIGHT_SAMPLES) % _END_EVERY == 0))
         costs[~may_end] = np.inf
-        for cell in np.argsort(costs, axis=None, kind="stable")[:_MAX_TRIED]:
-            row, column = divmod(cell, _STRAIGHT_SAMPLES)
-            if costs[row, column] < math.inf and arc_lengths[row] + lengths[column] > 0:
-                arc = (x, y, heading, arc_lengths[row], curvatures[row], 0)
-                straight = (arc_x[row, -1], arc_y[row, -1], heading + turns[row], lengths[column], 0, 0)
-                yield np.array([arc, straight])
+        costs[(arc_lengths[:, None] + lengths) == 0] = np.inf
+        cheapest = np.argsort(costs, axis=None, kind="stable")[:_MAX_TRIED]
+        cheapest = cheapest[np.isfinite(costs.flat[cheapest])]
+        ends = np.column_stack([straight_x.flat[cheapest], straight_y.flat[cheapest]])
+        promising = cheapest[~vehicle.rules.zone_map.shut_off(ends, vehicle.uav.end)]
+        for rank in _ranks_to_try(len(promising), vehicle.map.should_stop):
+            row, column = divmod(promising[rank], _STRAIGHT_SAMPLES)
+            arc = (x, y, heading, arc_lengths[row], curvatures[row], 0)
+            straight = (arc_x[row, -1], arc_y[row, -1], heading + turns[row], lengths[column], 0, 0)
+            yield np.array([arc, straight])
+
+
+def _ranks_to_try(count: int, should_stop: Callable[[], bool]) -> Iterator[int]:
+    """All of them while there is time. Then ever fewer, since escapes of like rank mostly fail alike."""
+    rank = 0
+    while rank < count:
+        yield rank
+        rank = max(rank + 1, int(_HURRIED_STEP * rank)) if should_stop() else rank + 1
 
 
 def _sample(vehicle: VehicleModel, pieces: Array) -> _Samples:

@@ -24,6 +24,7 @@ _PAD_SHARE = 0.02  # of a zone's size, the most that its pad may be
 _OUTLINE_PADS = 1.2  # an outline lies this many pads out, so that a straight along it is clear of the pad
 _TOUCHING = 1e-6  # m
 _FEW_CORNERS = 12  # a polygon with no more is not simplified
+_WORTH_SIMPLIFYING = 0.7  # the most of its corners that may stay, since a simpler outline lies further out
 _BUFFER_EXCESS = 1.015  # GEOS may fall 1% short of the distance that it is given
 # How far an outline's corner may stick out, as a multiple of its offset. A wide offset is cut off sooner.
 _LONG_MITRE = 2.0
@@ -50,6 +51,7 @@ class ZoneShapes:
         west, south, east, north = np.array(extents).T
         self.sizes = np.hypot(east - west, north - south) + 2 * self.keep
         self.pads = np.minimum(_PAD, _PAD_SHARE * self.sizes)
+        self._areas: dict[float, Any] = {}
 
     def zone_at(self, places: ArrayLike, pads: float = 0.0) -> NDArray[np.int64]:
         """For each place, the index of a zone that it is in or within the clearance of, else -1."""
@@ -80,10 +82,11 @@ class ZoneShapes:
 
     def area(self, pads: float = 0.0) -> Any:
         """All zones with their clearance, as one prepared shape."""
-        distances = np.maximum(self.keep + pads * self.pads, _TOUCHING)
-        union = shapely.union_all(shapely.buffer(self.shapes, distances, quad_segs=32))
-        shapely.prepare(union)
-        return union
+        if pads not in self._areas:
+            distances = np.maximum(self.keep + pads * self.pads, _TOUCHING)
+            self._areas[pads] = shapely.union_all(shapely.buffer(self.shapes, distances, quad_segs=32))
+            shapely.prepare(self._areas[pads])
+        return self._areas[pads]
 
     def edges(self, nodes: Array) -> Array:
         """The table of edges (see columns.py). A pad shrinks beside a target or depot, so as not to shut it in."""
@@ -126,8 +129,10 @@ class ZoneShapes:
             return _convex_corners(ring)
         if _corner_count(self.zones[index]) > _FEW_CORNERS:
             simple = shape.simplify(detail.tolerance * self.sizes[index])
-            offset += shapely.distance(shapely.points(shapely.get_coordinates(shape)), simple).max()
-            shape = simple
+            kept_share = shapely.get_num_coordinates(simple) / shapely.get_num_coordinates(shape)
+            if kept_share <= _WORTH_SIMPLIFYING or detail != _FINE_TO_COARSE[0]:
+                offset += shapely.distance(shapely.points(shapely.get_coordinates(shape)), simple).max()
+                shape = simple
         mitre = _LONG_MITRE if offset < _WIDE_OFFSET or detail == _FINE_TO_COARSE[-1] else _SHORT_MITRE
         outline = shape.buffer(_BUFFER_EXCESS * offset, join_style="mitre", mitre_limit=mitre, cap_style="square")
         corners = [np.empty((0, CORNER_COLUMNS))]

@@ -8,6 +8,7 @@ from murarp_planner.model.plan import SkipReason
 
 SKIP_TITLES = {
     SkipReason.OUT_OF_REACH: "Out of reach",
+    SkipReason.NO_WAY_FOUND: "No way found",
     SkipReason.IN_NO_FLY_ZONE: "In a no-fly zone",
     SkipReason.OUTSIDE_OPERATING_AREA: "Outside the operating area",
     SkipReason.BEYOND_RADIO_RANGE: "Beyond radio range",

@@ -56,6 +56,9 @@ function drawTarget(ctx, x, y, radius, { chance, skipped }) {
       ctx.lineTo(x + arm, y + side);
     }
     Object.assign(ctx, { strokeStyle: colour, lineWidth: Math.min(2, radius / 2) }).stroke();
+  } else if (skipped === "no_way_found") {
+    polygon(ctx, x, y, 0, [[0, -radius], [radius, 0.7 * radius], [-radius, 0.7 * radius]]);
+    fillAndStroke(ctx, "#fff", colour, Math.min(1.5, radius / 2));
   } else if (skipped === "in_no_fly_zone") {
     polygon(ctx, x, y, 0, [[0, -1.2 * radius], [1.2 * radius, 0], [0, 1.2 * radius], [-1.2 * radius, 0]]);
     fillAndStroke(ctx, "#fff", DANGER, 1.5);

@@ -58,7 +58,7 @@ def test_the_search_sees_the_detours_time(helpers):
     targets = Target("behind", Point(2000, 0), 9), Target("open", Point(-2000, 0), 1)
     assert quick(uav, targets).routes[0].visits == ("behind",)
     result = quick(uav, targets, helpers.box(900, -2000, 1100, 2000))
-    assert (result.routes[0].visits, result.targets[0].skipped) == (("open",), SkipReason.OUT_OF_REACH)
+    assert (result.routes[0].visits, result.targets[0].skipped) == (("open",), SkipReason.NO_WAY_FOUND)
 
 
 def test_a_target_that_zones_surround_is_out_of_reach(helpers):

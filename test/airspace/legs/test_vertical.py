@@ -33,7 +33,7 @@ def test_the_search_sees_what_a_climb_costs(helpers):
     targets = Target("behind", Point(3000, 0), 9), Target("open", Point(-3000, 0), 1)
     assert quick(uav, targets, helpers.terrain(ridge(0))).routes[0].visits == ("behind",)
     result = quick(uav, targets, helpers.terrain(ridge(900, at=1500)))
-    assert (result.routes[0].visits, result.targets[0].skipped) == (("open",), SkipReason.OUT_OF_REACH)
+    assert (result.routes[0].visits, result.targets[0].skipped) == (("open",), SkipReason.NO_WAY_FOUND)
 
 
 def test_a_plane_in_a_pit_stays_on_the_ground_and_says_why_while_a_multirotor_climbs_out(helpers):
