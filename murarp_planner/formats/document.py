@@ -7,6 +7,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from murarp_planner.formats.files import MAX_DEPTH, TOO_DEEP
@@ -14,6 +15,7 @@ from murarp_planner.model.errors import InputError, LimitError
 
 MAX_YAML_VALUES = 1_000_000  # an alias counts as all that it stands for
 
+_CONTAINERS = frozenset((list, dict))
 _NULLS = ("", "~", "null", "Null", "NULL")
 _PLAIN_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)")
 
@@ -40,16 +42,11 @@ def parse_json(text: str) -> Any:
 
 
 def _check_depth(data: Any) -> None:
-    level = [data]
-    for _ in range(MAX_DEPTH + 1):
-        children: list[Any] = []
-        for parent in level:
-            if isinstance(parent, dict):
-                children += parent.values()
-            elif isinstance(parent, list):
-                children += parent
-        level = children
-    if level:
+    level = [data] if type(data) in _CONTAINERS else []
+    for _ in range(MAX_DEPTH):
+        contents = (parent.values() if type(parent) is dict else parent for parent in level)
+        level = [child for child in chain.from_iterable(contents) if type(child) in _CONTAINERS]
+    if any(level):
         raise LimitError(TOO_DEEP)
 
 

@@ -8,10 +8,10 @@ from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint, Point
 
-# A position that is farther than _FAR from every home is refused, if a likely mistake would put it within _NEAR.
-_NEAR = 200e3  # m
-_FAR = 1000e3  # m
-_EARTH_RADIUS = 6_371e3  # m
+# A position that is farther than FAR from every home is refused, if a likely mistake would put it within NEAR.
+NEAR = 200e3  # m
+FAR = 1000e3  # m
+EARTH_RADIUS = 6_371e3  # m
 
 
 def geo_point(lat: float, lon: float) -> GeoPoint:
@@ -37,7 +37,7 @@ def great_circle_distance(a: GeoPoint, lat: float, lon: float) -> float:
     lat_b = math.radians(lat)
     across = math.radians(lon - a.lon)
     cosine = math.sin(lat_a) * math.sin(lat_b) + math.cos(lat_a) * math.cos(lat_b) * math.cos(across)
-    return _EARTH_RADIUS * math.acos(max(-1.0, min(1.0, cosine)))
+    return EARTH_RADIUS * math.acos(max(-1.0, min(1.0, cosine)))
 
 
 class PositionConverter:
@@ -75,7 +75,7 @@ class PositionConverter:
         return self.frame.to_local(place)
 
     def _check(self, place: GeoPoint) -> None:
-        if any(great_circle_distance(home, place.lat, place.lon) < _FAR for home in self._homes):
+        if any(great_circle_distance(home, place.lat, place.lon) < FAR for home in self._homes):
             return
         if place.lat == place.lon == 0:
             raise InputError("(0, 0) is a placeholder for a missing position")
@@ -83,7 +83,7 @@ class PositionConverter:
         if GeoPoint(0, 0) in self._homes:
             raise InputError(f"{where} from a home at (0, 0), which is a placeholder for a missing position")
         for mistake, lat, lon in likely_mistakes(place.lat, place.lon):
-            if abs(lat) <= 90 and self._from_fleet(lat, lon) < _NEAR:
+            if abs(lat) <= 90 and self._from_fleet(lat, lon) < NEAR:
                 raise InputError(f"{where} from the fleet: {mistake}, here or in the fleet")
 
     def _from_fleet(self, lat: float, lon: float) -> float:

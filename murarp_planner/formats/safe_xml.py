@@ -1,5 +1,6 @@
 """XML, read safely: no entities, nothing fetched, and limits on depth and size."""
 
+import functools
 import re
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -58,5 +59,6 @@ def parse_xml(content: bytes, warn: Warn, encoding: str | None = None) -> Elemen
     return builder.close()
 
 
+@functools.lru_cache(maxsize=1024)
 def _bare(name: str) -> str:
     return name.rpartition(":")[2].lower()

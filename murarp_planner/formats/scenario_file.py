@@ -19,7 +19,6 @@ from murarp_planner.formats.scenario.context import ScenarioContext
 from murarp_planner.formats.scenario.fleet import read_fleet
 from murarp_planner.formats.scenario.targets import apply_earthquake, read_target_section
 from murarp_planner.formats.scenario.zones import read_zones
-from murarp_planner.formats.targets.diagnosis import diagnose_zones
 from murarp_planner.formats.text import Warn, log_warning, prefixed
 from murarp_planner.formats.top import is_top, parse_top
 from murarp_planner.model.errors import InputError
@@ -145,9 +144,9 @@ def _scenario(given: dict[str, Any], origin: GeoPoint | None, context: ScenarioC
     targets = read_target_section(given.get("targets"), fleet, context)
     if given.get("earthquake") is not None:
         targets = apply_earthquake(given["earthquake"], targets, context)
-    zones = read_zones(given.get("no_fly_zones"), context)
-    if frame and zones and context.diagnose:
-        diagnose_zones({zone.id: zone.center or zone.polygon[0] for zone in zones}, fleet, frame, context.warn)
+    zones = read_zones(given.get("no_fly_zones"), fleet, context)
+    if zones.operating_area and given.get("operating_area") is not None:
+        raise InputError("operating_area is given, but a file of no_fly_zones has an inclusion fence too; remove one")
     if isinstance(given.get("separation"), str | bool):
         given["separation"] = {} if values.yes_or_no("separation", given["separation"]) else None
     scenario = context.reader.record(
@@ -155,10 +154,14 @@ def _scenario(given: dict[str, Any], origin: GeoPoint | None, context: ScenarioC
         {key: value for key, value in given.items() if key not in _FILE_KEYS},
         fleet=fleet,
         targets=targets,
-        no_fly_zones=zones,
+        no_fly_zones=zones.zones,
         origin=frame.origin if frame else None,
         terrain=None,
     )
+    if zones.operating_area:
+        scenario = replace(scenario, operating_area=zones.operating_area)
+    if scenario.permissions:
+        scenario = replace(scenario, permissions=zones.for_all_pieces(scenario.permissions))
     if given.get("terrain") is None:
         return scenario
     places = [point for uav in fleet for point in (uav.home, uav.start, uav.end)]

@@ -85,6 +85,11 @@ def test_every_key_is_in_a_frozen_file_and_in_the_manual():
     assert {key for _, key in known if f"`{key}`" not in manual} == set()
 
 
+def test_a_scenario_with_an_airspace_file():
+    (zone,) = load_scenario(FROZEN / "airspace.yaml").no_fly_zones
+    assert (zone.id, zone.kinds, zone.radius, zone.top) == ("Plant", ("P",), 926, 304.8)
+
+
 def test_a_scenario_with_everything_listed():
     scenario = load_scenario(FROZEN / "scenario.yaml")
     plane, copter = scenario.fleet

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from murarp_planner.formats.gis.layer import Pair
 from murarp_planner.formats.places import PositionConverter, geo_point
@@ -18,7 +19,15 @@ LOCAL = "local"
 def choose_conversion(
     crs: str | None, samples: Iterable[Pair], usual: str | None, converter: PositionConverter, warn: Warn
 ) -> ToPosition:
-    """Return the function that turns a file's coordinates into positions. It is `Point` itself for local metres.
+    """Return the function that turns a file's coordinates into positions. It is `Point` itself for local metres."""
+    chosen = choose_crs(crs, samples, usual, converter, warn)
+    return Point if chosen == LOCAL else to_wgs84(chosen)
+
+
+def choose_crs(
+    crs: str | None, samples: Iterable[Pair], usual: str | None, converter: PositionConverter, warn: Warn
+) -> str:
+    """Return the name of a file's CRS, or `LOCAL`.
 
     With no `crs`, the `samples` of its coordinates and the fleet's kind of position decide. `usual` is what such a file
     normally holds, or None for columns x and y, which may be degrees or metres.
@@ -30,13 +39,13 @@ def choose_conversion(
     if fold(crs) == LOCAL:
         if converter.geographic:
             raise InputError("its positions are local metres, but the fleet's are lat and lon")
-        return Point
+        return LOCAL
     if converter.geographic is False and converter.frame is None:
         raise InputError(
             "its positions are on the Earth, but the fleet's are x and y: give each home as lat and lon "
             "(or, if the file is in the fleet's metres, give its CRS as `local`)"
         )
-    return _to_wgs84(crs)
+    return crs
 
 
 def _undeclared(usual: str | None, like_degrees: bool, converter: PositionConverter, warn: Warn) -> str:
@@ -56,18 +65,24 @@ def _undeclared(usual: str | None, like_degrees: bool, converter: PositionConver
     return LOCAL
 
 
-def _to_wgs84(name: str) -> ToPosition:
-    if name == WGS84:
-        return lambda east, north: geo_point(north, east)
+def wgs84_transformer(name: str) -> Any:
+    """A pyproj transformer from east and north in this CRS to longitude and latitude."""
     import pyproj
 
     try:
         crs = pyproj.CRS.from_user_input(f"EPSG:{name}" if name.isdigit() else name)
         if not (crs.is_geographic or crs.is_projected):
             raise InputError(f"the CRS {crs.name!r} is not tied to the Earth's surface; name another with --crs")
-        transformer = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
+        return pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
     except (pyproj.exceptions.ProjError, UnicodeError):
         raise InputError(f"the CRS {name[:60]!r} is unknown; name it with --crs, such as EPSG:32653") from None
+
+
+def to_wgs84(name: str) -> ToPosition:
+    if name == WGS84:
+        return lambda east, north: geo_point(north, east)
+    transformer = wgs84_transformer(name)
+    crs = transformer.source_crs
     in_degrees = crs.is_geographic
 
     def to_position(east: float, north: float) -> GeoPoint:

@@ -1,6 +1,5 @@
 """KML placemarks."""
 
-import re
 from xml.etree.ElementTree import Element
 
 from murarp_planner.formats.gis.crs import WGS84
@@ -46,7 +45,7 @@ def _geometry(placemark: Element) -> Geometry:
 
 
 def _coordinates(element: Element) -> list[list[str]]:
-    text = re.sub(r" ?, ?", ",", " ".join(_text(element, "coordinates").split()))
+    text = " ".join(_text(element, "coordinates").split()).replace(" ,", ",").replace(", ", ",")
     places = [place.rstrip(",").split(",") for place in text.split()]
     # More than three numbers means decimal commas: passed on whole, the text is refused by name.
     return [place if len(place) <= 3 else [",".join(place)] for place in places]

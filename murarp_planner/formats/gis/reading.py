@@ -2,9 +2,11 @@
 
 import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
 
 from murarp_planner.formats.archive import Archive, is_zip
 from murarp_planner.formats.document import parse_document
@@ -29,48 +31,83 @@ from murarp_planner.model.target import Target
 _SHAPEFILE_SIGNATURE = b"\0\0\x27\x0a"
 _OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _FEATURE = re.compile(r'"type"\s*:\s*"Feature"')
+_JSON_OPENING = re.compile(r'\s*(\{|\[\s*\{\s*")')
 _DOCUMENTS = (".yaml", ".yml", ".json", ".geojson")
 # What is read from an archive. The second kind is read only where there is none of the first.
 _ZIPPED_FIRST = (".shp", ".gpkg", ".kml")
 _ZIPPED_SECOND = (".geojson", ".gpx", ".csv", ".tsv")
 
 
+class Content(NamedTuple):
+    """A file, or the member of an archive that is to be read."""
+
+    data: bytes
+    name: str
+    part: Callable[[str], bytes | None]  # `part(".dbf")` gives the file beside this one that has that ending, if any
+    source: SourceFile
+
+
 def read_layer(source: SourceFile, warn: Warn) -> Layer:
+    with opened(source) as content:
+        found = layer_or_text(content, warn)
+        return found if isinstance(found, Layer) else text_layer(found, content, warn)
+
+
+@contextmanager
+def opened(source: SourceFile, also_zipped: tuple[str, ...] = ()) -> Iterator[Content]:
+    """Give a file's content. `also_zipped` are further endings to look for in an archive, if it has no usual one."""
     path = Path(source.file)
-    content = read_bytes(path)
-    if is_zip(content):
-        return _from_archive(content, source, warn)
-    return _from_content(content, path.name, functools.partial(_sibling, path), source, warn)
+    data = read_bytes(path)
+    archive = Archive(data) if is_zip(data) else None
+    if archive is None or archive.ending("workbook.xml"):
+        yield Content(data, path.name, functools.partial(_sibling, path), source)
+        return
+    name, source = _choose_member(archive, source, also_zipped)
+    with located(name):
+        yield Content(archive.read(name), name, functools.partial(_zipped_sibling, archive, name), source)
 
 
-def _from_content(
-    content: bytes, name: str, part: Callable[[str], bytes | None], source: SourceFile, warn: Warn
-) -> Layer:
-    """`part(".dbf")` gives the content of the file beside this one that has that ending, if there is one."""
-    if not content.strip():
+def layer_or_text(content: Content, warn: Warn) -> Layer | str:
+    """Read a binary or XML format. Of any other file, return the text."""
+    data, _, part, source = content
+    if not data.strip():
         raise InputError("the file is empty")
-    if content.startswith(_SHAPEFILE_SIGNATURE):
-        return read_shapefile(lambda suffix: content if suffix == ".shp" else part(suffix), source, warn)
-    if content.startswith(geopackage.SIGNATURE):
+    if is_zip(data):
+        return read_xlsx(data, source, warn)
+    if data.startswith(_SHAPEFILE_SIGNATURE):
+        return read_shapefile(lambda suffix: data if suffix == ".shp" else part(suffix), source, warn)
+    if data.startswith(geopackage.SIGNATURE):
         if part(".gpkg-wal"):
             warn("it is open in another program, whose latest edits are not in it yet; close it there")
-        return geopackage.read_geopackage(content, source)
-    if content.startswith(_OLD_OFFICE_SIGNATURE):
+        return geopackage.read_geopackage(data, source)
+    if data.startswith(_OLD_OFFICE_SIGNATURE):
         raise InputError("this is an old or password-protected Office file; save it as .xlsx or CSV")
-    opening = content[:1000].decode(unicode_encoding(content) or "utf-8", "ignore").lstrip("\ufeff \t\r\n")
+    opening = data[:1000].decode(unicode_encoding(data) or "utf-8", "ignore").lstrip("\ufeff \t\r\n")
     if opening.startswith("<"):
-        root = parse_xml(content, warn, source.encoding)
+        root = parse_xml(data, warn, source.encoding)
         if root.tag not in ("gpx", "kml", "document", "folder", "placemark"):
             raise InputError(f"this is XML of the kind <{root.tag}>, not KML or GPX")
         return read_gpx(root, warn) if root.tag == "gpx" else read_kml(root, source, warn)
-    text = decode(content, warn, source.encoding, KNOWN_NAMES)
+    return decode(data, warn, source.encoding, KNOWN_NAMES)
+
+
+def text_layer(text: str, content: Content, warn: Warn) -> Layer:
     if is_top(text):
         warn("of a TOP file only the targets are read here; give it as the scenario to use its fleet too")
         return feature_layer(map(_top_feature, parse_top(text).targets), LOCAL)
-    if opening.startswith("{") or name.lower().endswith(_DOCUMENTS):
-        check_extent(len(_FEATURE.findall(text)))  # parsing a whole country first would take seconds
-        return read_geojson(parse_document(text))
-    return read_delimited(text, source, warn)
+    if is_document(text, content.name):
+        return read_geojson(parse_features(text))
+    return read_delimited(text, content.source, warn)
+
+
+def is_document(text: str, name: str) -> bool:
+    """Whether a file is JSON or YAML."""
+    return bool(_JSON_OPENING.match(text)) or name.lower().endswith(_DOCUMENTS)
+
+
+def parse_features(text: str) -> Any:
+    check_extent(len(_FEATURE.findall(text)))  # parsing far too many first would take seconds
+    return parse_document(text)
 
 
 def _top_feature(target: Target) -> Feature:
@@ -78,28 +115,23 @@ def _top_feature(target: Target) -> Feature:
     return Feature(f"point {target.id}", properties, None)
 
 
-def _from_archive(content: bytes, source: SourceFile, warn: Warn) -> Layer:
-    archive = Archive(content)
-    if archive.ending("workbook.xml"):
-        return read_xlsx(content, source, warn)
-    names = archive.ending(*_ZIPPED_FIRST) or archive.ending(*_ZIPPED_SECOND)
+def _choose_member(archive: Archive, source: SourceFile, also_zipped: tuple[str, ...]) -> tuple[str, SourceFile]:
+    """Return the member to read, and the options that are left for it."""
+    names = archive.ending(*_ZIPPED_FIRST) or archive.ending(*_ZIPPED_SECOND) or archive.ending(*also_zipped)
     if "doc.kml" in archive.names:  # a KMZ
         names = ["doc.kml"]
     if not names:
         raise InputError("the archive has no Shapefile, KML, GeoPackage or Excel sheet; save a table as .xlsx or CSV")
-    name = names[0]
-    if len(names) > 1 or name.lower().endswith(".shp"):
-        stems = [PurePosixPath(name).stem for name in names]
-        choices = stems if len(set(stems)) == len(stems) else names
-        name = names[choices.index(choose_layer("layer", choices, source.layer))]
-        source = replace(source, layer=None)
+    if len(names) == 1 and not names[0].lower().endswith(".shp"):
+        return names[0], source
+    stems = [PurePosixPath(name).stem for name in names]
+    choices = stems if len(set(stems)) == len(stems) else names
+    return names[choices.index(choose_layer("layer", choices, source.layer))], replace(source, layer=None)
 
-    def part(suffix: str) -> bytes | None:
-        wanted = (name.rpartition(".")[0] + suffix).lower()
-        return next((archive.read(member) for member in archive.names if member.lower() == wanted), None)
 
-    with located(name):
-        return _from_content(archive.read(name), name, part, source, warn)
+def _zipped_sibling(archive: Archive, name: str, suffix: str) -> bytes | None:
+    wanted = (name.rpartition(".")[0] + suffix).lower()
+    return next((archive.read(member) for member in archive.names if member.lower() == wanted), None)
 
 
 def _sibling(path: Path, suffix: str) -> bytes | None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.formats.places import likely_mistakes
+from murarp_planner.formats.places import FAR, NEAR, likely_mistakes
 from murarp_planner.formats.text import ListWarning, Warn
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
@@ -16,6 +16,7 @@ from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 
 _VERY_FAR = 2000e3  # m from the fleet; a target beyond this is listed, unless all are
+_FEW_ZONES = 20  # as many as someone may have drawn or typed
 _SAME_SITE = 1.0  # m; targets this near each other are listed as duplicates
 
 Array = NDArray[np.float64]
@@ -45,14 +46,30 @@ def diagnose_targets(
         warn("every weight is 0, so no target is worth a visit")
 
 
-def diagnose_zones(corners: dict[str, Point], fleet: Sequence[Uav], frame: LocalFrame, warn: Warn) -> None:
-    """A zone in the wrong place protects nothing. `corners` has one point of each zone."""
-    written = _Ranges(list(corners.values()), fleet)
+def diagnose_zones(
+    ids: Sequence[str], places: Array, sizes: Array, fleet: Sequence[Uav], frame: LocalFrame, warn: Warn
+) -> None:
+    """A zone in the wrong place protects nothing. Each lies within its size, in metres, of its place.
+
+    Some of a country's many zones would be in range with another sign by chance. Among many, only a mistake that is in
+    most of them, or that spans a long way, is reported.
+    """
+    written = _Ranges(places, fleet)
+    is_away = ~written.in_range & (sizes < written.distance / 3)
+    is_abroad = is_away & (written.distance > FAR)
     for mistake, corrected in written.corrections(frame):
-        suspects = _suspects(written, corrected)
+        misplaced = is_abroad & (corrected.distance < NEAR)
+        if misplaced.sum() > is_away.sum() / 2:
+            first = int(misplaced.argmax())
+            where = f"zone {ids[first]!r} is {written.distance[first] / 1e3:,.0f} km from the fleet"
+            raise InputError(f"{where}: {mistake}, here or in the fleet")
+        suspects = is_away & _suspects(written, corrected)
+        if is_away.sum() > _FEW_ZONES and suspects.sum() <= is_away.sum() / 2:
+            suspects[:] = False
+        suspects |= misplaced
         if suspects.any():
             message = f"{mistake} in these zones, which are far from the fleet: "
-            warn(ListWarning(message, np.array([*corners])[suspects].tolist()))
+            warn(ListWarning(message, [*dict.fromkeys(np.array(ids)[suspects].tolist())]))
 
 
 class _Ranges:

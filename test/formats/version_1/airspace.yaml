@@ -1,0 +1,7 @@
+# Synthetic. Zones from an official file, of which one has ended before the flight.
+version: 1
+fleet:
+  - {id: a, home: {lat: 37.04, lon: 136.96}, speed: 20, turn_radius: 60, endurance: 900, sensor_error: 0.1}
+targets:
+  - {id: school, lat: 37.05, lon: 136.97, weight: 1}
+no_fly_zones: {file: airspace.txt, during: 2027-05-01}
