@@ -151,6 +151,11 @@ def test_publishing_the_scenario_again_charges_no_battery(start_node, client):
     client.publish_scenario(Scenario((plane(),), TARGETS))
     assert 0 < client.plan().routes[0].duration <= 300
 
+    client.set_parameters({"fleet_timeout": 0.01})
+    client.publish_scenario(Scenario((plane(),), TARGETS))
+    with pytest.raises(PlannerError, match="a scenario does not recharge one"):
+        client.plan()
+
 
 def test_a_long_search_gives_way_to_an_emergency(start_node, client):
     start_node("node", workers=1, replan_time_limit=0.2)
