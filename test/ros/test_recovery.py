@@ -232,6 +232,29 @@ def test_protections_are_lifted_on_the_ground_with_a_word_and_in_the_air_only_on
     assert said[1:] == [unused, "the scenario lacks the no-fly zone 'fire': kept, with one in the air", unused, said[0]]
 
 
+def test_a_height_limit_a_list_of_tiles_and_the_sea_reach_the_node_and_stay_in_flight(start_node, client, pytestconfig):
+    pytest.importorskip("rasterio")
+    start_node("node", silence_timeout=500, fleet_timeout=1000, **QUICK)
+    frozen = pytestconfig.rootpath / "test" / "formats" / "version_1"
+    site = load_scenario(frozen / "heights.yaml")
+    tiles = f"{frozen / 'ground.tif'}:{frozen / 'alarms' / '..' / 'ground.tif'}"
+    site = replace(site, terrain=replace(site.terrain, source=tiles))
+    client.publish_scenario(replace(site, max_height=None))
+    assert ["set max_height" in warning for warning in client.plan().warnings] == [True]
+
+    client.publish_scenario(site)
+    flying = fleet_message([replace(site.fleet[0], airborne=Airborne(Point(5000, 0), 0, 80))], None)
+    flying.header.stamp = stamp_at(time.time())
+    client.publish({"fleet_status": flying})
+    said = []
+    client.publish_scenario(replace(site, terrain=None, max_height=None), warn=said.append)
+    assert "the scenario lacks the max_height of 110 m: kept, with plane in the air" in said
+    plan = client.plan()
+    x, _, z = dense(client.paths(plan)["plane"])
+    assert plan.targets[0].visits == 1
+    assert z[x > 8000].max() <= 110 + 690 - 700
+
+
 def test_a_scenario_lands_a_uav_that_a_scenario_put_up_and_none_that_telemetry_did(start_node, client):
     start_node("node", **QUICK)
 

@@ -10,7 +10,7 @@ from murarp_planner.formats.elevation.geotiff import geotiff_tile
 from murarp_planner.formats.elevation.grid import SURROUND, Grid, lay_out_grid
 from murarp_planner.formats.elevation.mosaic import join_tiles
 from murarp_planner.formats.elevation.placement import ToPixels
-from murarp_planner.formats.elevation.sampling import HIGHEST_SHORE, Samples, sample_mosaics
+from murarp_planner.formats.elevation.sampling import HIGHEST_SHORE, SampledHeights, sample_mosaics
 from murarp_planner.formats.elevation.sources import files_of, join_paths, split_paths
 from murarp_planner.formats.elevation.srtm import SRTM_SUFFIXES, named_square, srtm_tiles
 from murarp_planner.formats.elevation.tile import Array, Raster, Tile
@@ -96,14 +96,14 @@ def _tiles_near(source: str, files: Sequence[Path], origin: GeoPoint | None, pla
     return tiles
 
 
-def _sampled(source: str, grid: Grid, sea_level: float | None) -> Samples:
+def _sampled(source: str, grid: Grid, sea_level: float | None) -> SampledHeights:
     try:
         return sample_mosaics(grid.mosaics, sea_level)
     except LimitError as error:  # any other error names its own file
         raise error.within(source) from None
 
 
-def _doubts(tiles: Sequence[Tile], grid: Grid, samples: Samples, origin: GeoPoint | None) -> Iterator[str]:
+def _doubts(tiles: Sequence[Tile], grid: Grid, samples: SampledHeights, origin: GeoPoint | None) -> Iterator[str]:
     known = samples.elevations[np.isfinite(samples.elevations) & ~samples.sea]
     for tile in tiles:
         if tile.is_8_bit and known.size:

@@ -12,7 +12,7 @@ from murarp_planner.formats.elevation.tile import Array, Window
 HIGHEST_SHORE = 200.0  # m above the sea; beside higher ground, a gap is a void or a missing tile of land
 
 
-class Samples(NamedTuple):
+class SampledHeights(NamedTuple):
     """The grids of a Terrain, and where they hold the sea in place of a gap."""
 
     elevations: Array
@@ -21,7 +21,7 @@ class Samples(NamedTuple):
     sea: Array
 
 
-class _Ground(NamedTuple):
+class _MosaicPart(NamedTuple):
     """The part of a mosaic that lies under the grid."""
 
     pixels: Array
@@ -31,7 +31,7 @@ class _Ground(NamedTuple):
     half_cell: Array
 
 
-def sample_mosaics(mosaics: Sequence[PlacedMosaic], sea_level: float | None) -> Samples:
+def sample_mosaics(mosaics: Sequence[PlacedMosaic], sea_level: float | None) -> SampledHeights:
     shape = mosaics[0].columns.shape
     elevations, peaks = np.full((2, *shape), np.nan, np.float32)
     grounds = [ground for ground in map(_ground_under, mosaics) if ground]
@@ -59,10 +59,10 @@ def sample_mosaics(mosaics: Sequence[PlacedMosaic], sea_level: float | None) -> 
         elevations[no_shore] = np.nan
         peaks[no_shore] = np.nan
     deviations[np.isnan(peaks)] = np.nan
-    return Samples(elevations, peaks, deviations, sea)
+    return SampledHeights(elevations, peaks, deviations, sea)
 
 
-def _ground_under(placed: PlacedMosaic) -> _Ground | None:
+def _ground_under(placed: PlacedMosaic) -> _MosaicPart | None:
     mosaic, columns, rows, half_cell = placed
     inside = mosaic.contains(columns, rows)
     if not inside.any():
@@ -74,10 +74,10 @@ def _ground_under(placed: PlacedMosaic) -> _Ground | None:
         top=max(0, int(rows[inside].min()) - 2 * pad_rows - 1),
         bottom=min(mosaic.height, int(rows[inside].max()) + 2 * pad_rows + 2),
     )
-    return _Ground(mosaic.read(window), columns - window.left - 0.5, rows - window.top - 0.5, inside, half_cell)
+    return _MosaicPart(mosaic.read(window), columns - window.left - 0.5, rows - window.top - 0.5, inside, half_cell)
 
 
-def _fill(elevations: Array, peaks: Array, ground: _Ground) -> Array:
+def _fill(elevations: Array, peaks: Array, ground: _MosaicPart) -> Array:
     """Give this ground's heights to the samples that have none, and return which those are.
 
     A sample just beside a gap has an elevation but no peak, so a later mosaic may still take it.
@@ -100,7 +100,7 @@ def _widened(marked: Array) -> Array:
     return wider
 
 
-def _look_up(ground: _Ground, wanted: Array) -> tuple[Array, Array]:
+def _look_up(ground: _MosaicPart, wanted: Array) -> tuple[Array, Array]:
     """Return the ground at the wanted samples, and the highest pixel within half a cell of each."""
     pixels = ground.pixels
     height, width = pixels.shape

@@ -39,6 +39,21 @@ def test_a_lowered_limit_brings_a_uav_down_and_it_works_on():
     assert mission.fleet.collected == 40
 
 
+def test_a_multirotor_that_slows_on_a_slope_is_followed_and_replanned_within_the_band(from_file):
+    x = np.arange(-1000, 3001, 50.0)
+    hill = Terrain(elevations=np.tile(np.clip(x - 400, 0, 300), (41, 1)), corner=Point(-1000, -1000), spacing=50)
+    copter = Uav("copter", Point(0, 0), 12, 0, 1500, 0.0, type="multirotor", altitude=60, climb_rate=3, sink_rate=2)
+    site = from_file(Scenario([copter], [Target("hut", Point(1200, 0))], terrain=hill, max_height=120))
+    mission = SimulatedMission(site, SETTINGS, step=4).launch().fly(until=80)
+    mission.planner.settings = replace(mission.planner.settings, max_height=100.0)
+    while mission.fleet.busy:
+        mission.step()
+        _, east, north, z, _ = mission.fleet.uavs["copter"].at(mission.now)
+        assert not mission.planner.monitor.alarms
+        assert east < 100 or 50 <= z - site.terrain.elevation(east, north) <= 100
+    assert (mission.fleet.seen, mission.plan_changes) == ({"hut"}, 1)
+
+
 def test_a_limit_that_cannot_be_planned_for_sends_the_uav_home_with_an_alarm():
     def solver(problem, **options):
         if problem.scenario.max_height == 70:
