@@ -20,7 +20,7 @@ from murarp_planner.model.place import GeoPoint
 KEPT_RANGE = 4_000e3  # m from the origin, within which nothing is left out
 _CUT_RANGE = 6_000e3  # m; a small shape whose corners are all farther comes nowhere within KEPT_RANGE
 _SMALL = 20.0  # degrees of longitude and of latitude
-_LONGEST_CUT = 0.5  # degrees; of an edge of a shape that was cut
+_LONGEST_CUT = 45.0  # degrees; a longer edge of a shape that was cut could be taken the wrong way round the Earth
 _POLAR = 85.0  # degrees of latitude, where web maps end
 _MOST_STRETCH = 5.0  # m; a circle that the frame stretches by more becomes a polygon
 
