@@ -22,7 +22,7 @@ from murarp_planner.model.environment import Wind
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.legs import LegCosts
 from murarp_planner.model.objective import unseen_value
-from murarp_planner.model.plan import Route, RouteStatus
+from murarp_planner.model.plan import Route, RouteStatus, SkipReason
 from murarp_planner.model.reach import ReachFacts
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
@@ -43,11 +43,11 @@ class Airspace:
         self.scenario = scenario
         self._map = ScenarioMap(scenario, earlier, should_stop)
         check_environment(scenario, self._map.closures)
+        self.barred = barred_targets(scenario, self._map.closures, self._map.target_positions)  # per target, or None
         self._assess_fleet()
 
     def _assess_fleet(self) -> None:
         scenario = self.scenario
-        self.barred = barred_targets(scenario, self._map.closures, self._map.target_positions)  # per target, or None
         self._closed = np.array([reason is not None for reason in self.barred], bool)
         self._fleet = [assess(self._map, uav) for uav in scenario.fleet]
         if scenario.terrain and scenario.max_height is None:
@@ -120,6 +120,10 @@ class Airspace:
             way_out = self._fleet[index].vehicle.escape_pieces[:, LENGTH].sum()
             closed |= self._map.closures.close_entered(self.scenario.fleet[index], route, way_out)
         if closed:
+            # More is closed than must be, so a target in such a part may be open after all.
+            now_barred = barred_targets(self.scenario, self._map.closures, self._map.target_positions)
+            pairs = zip(self.barred, now_barred, strict=True)
+            self.barred = [before or (SkipReason.NO_WAY_FOUND if now else None) for before, now in pairs]
             self._assess_fleet()
         return closed
 

@@ -7,7 +7,7 @@ first around the place, then more widely, and at last as a whole. The route is t
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,12 +17,13 @@ from murarp_planner.geometry.obstacles import SiteZones, without_permitted
 from murarp_planner.geometry.zone_heights import RouteSteps, has_band
 from murarp_planner.geometry.zones import box_around, coordinates, disc, overlapping, parts_within, zone_bounds
 from murarp_planner.model.environment import NoFlyZone
+from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
 
 _SPARED = 700.0  # m about a visit
-_WIDTHS = (300.0, 1500.0, 1e6)  # m that are closed around the place, the first times that a zone is entered
+_WIDTHS = (300.0, 600.0, 1200.0, 1e6)  # m that are closed around the place, the first times that a zone is entered
 
 
 class Closures:
@@ -49,7 +50,7 @@ class Closures:
         """
         entries = list(self._entries(uav, route, way_out))
         for zone, places in entries:
-            self._close(zone, _away_from_visits(places, route), uav)
+            self._close(zone, _away_from_visits(places, route), uav, route)
         return bool(entries)
 
     def _entries(self, uav: Uav, route: Route, way_out: float) -> Iterator[tuple[NoFlyZone, NDArray[np.float64]]]:
@@ -73,7 +74,7 @@ class Closures:
             if inside.any():
                 yield zone, steps.ends[inside].reshape(-1, 2)
 
-    def _close(self, zone: NoFlyZone, places: NDArray[np.float64], entrant: Uav) -> None:
+    def _close(self, zone: NoFlyZone, places: NDArray[np.float64], entrant: Uav, route: Route) -> None:
         """Others would take over its visits, so a part is closed to every UAV that need not start or land in it."""
         from murarp_planner.airspace.obstacles.zones import ZoneShapes  # shapely is slow to import
 
@@ -82,20 +83,23 @@ class Closures:
         if times >= len(_WIDTHS) or not has_band(zone):
             self._obstacles[entrant.id] += (zone,)
             return
-        parts = self._parts_around(zone, places, _WIDTHS[times])
+        spared = [place for uav in self._scenario.fleet for place in (uav.start, uav.end)]
+        spared += [Point(waypoint.x, waypoint.y) for waypoint in route.waypoints]
+        parts = _parts_around(zone, places, _WIDTHS[times], spared)
         for uav in self._scenario.fleet if parts else ():
             if uav.id == entrant.id or not ZoneShapes(parts).contains(coordinates([uav.start, uav.end])).any():
                 self._obstacles[uav.id] += tuple(parts)
 
-    def _parts_around(self, zone: NoFlyZone, places: NDArray[np.float64], width: float) -> Sequence[NoFlyZone]:
-        """They reach at most half way from the places to any start or landing point."""
-        import shapely
 
-        entered = shapely.multipoints(places)
-        region = entered.convex_hull.buffer(width, quad_segs=2)
-        for depot in dict.fromkeys(place for uav in self._scenario.fleet for place in (uav.start, uav.end)):
-            region = region.difference(disc(depot, entered.distance(shapely.Point(depot.x, depot.y)) / 2))
-        return parts_within(zone, region)
+def _parts_around(zone: NoFlyZone, places: NDArray[np.float64], width: float, spared: list[Point]) -> list[NoFlyZone]:
+    """They reach at most half way from the places to each of the `spared`."""
+    import shapely
+
+    entered = shapely.multipoints(places)
+    region = entered.convex_hull.buffer(width, quad_segs=2)
+    for point in dict.fromkeys(spared):
+        region = region.difference(disc(point, entered.distance(shapely.Point(point.x, point.y)) / 2))
+    return parts_within(zone, region)
 
 
 def _away_from_visits(places: NDArray[np.float64], route: Route) -> NDArray[np.float64]:
