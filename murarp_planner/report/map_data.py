@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from murarp_planner.formats.export.briefing import Array, Briefing, PlannedFlight, zone_outline
+from murarp_planner.formats.export.drawn_zones import DrawnZone
 from murarp_planner.formats.export.palette import route_colour
 from murarp_planner.formats.export.wording import SKIP_TITLES
-from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.plan import Conflict
 from murarp_planner.model.terrain import Terrain
 from murarp_planner.report.base_map import BaseMap
@@ -62,7 +62,8 @@ class MapData:
                 "skipped": [target.skipped for target in targets],
             },
             "flights": [self._flight(flight) for flight in briefing.flights],
-            "zones": [self._zone(zone) for zone in scenario.no_fly_zones],
+            "zones": [self._zone(drawn) for drawn in briefing.zones],
+            "limits": [{"name": limit.name, "outline": self._places(*limit.outline.T)} for limit in briefing.limits],
             "conflicts": [self._conflict(conflict) for conflict in briefing.plan.conflicts],
             "hillshade": scenario.terrain and self._hillshade(scenario.terrain),
         }
@@ -95,8 +96,16 @@ class MapData:
             "visits": [(index, waypoint.eta) for index, waypoint in flight.visits],
         }
 
-    def _zone(self, zone: NoFlyZone) -> dict[str, Any]:
-        return {"id": zone.id, "outline": self._places(*zone_outline(zone).T), "clearance": zone.clearance}
+    def _zone(self, drawn: DrawnZone) -> dict[str, Any]:
+        zone = drawn.zone
+        return {
+            "id": zone.id,
+            "name": zone.name,
+            "outline": self._places(*zone_outline(zone).T),
+            "clearance": zone.clearance,
+            "description": drawn.description,
+            "obstacle": drawn.is_obstacle,
+        }
 
     def _conflict(self, conflict: Conflict) -> dict[str, Any]:
         return {"place": self._places([conflict.x], [conflict.y])[0], "time": conflict.time}

@@ -15,6 +15,7 @@ from murarp_planner.report.map_data import MapData
 from murarp_planner.report.sheets import team_sheets
 from murarp_planner.report.skipped import skipped_targets
 from murarp_planner.report.summary import conditions, key_figures
+from murarp_planner.report.zone_table import zone_table
 
 _ASSETS = Path(__file__).parent / "assets"
 # These are joined into one script, in this order, so each can use the names of the others.
@@ -42,6 +43,7 @@ def page_text(briefing: Briefing, base_map: BaseMap | None = None) -> str:
         alerts=_alerts(alerts),
         fleet="\n".join(_fleet_entry(flight) for flight in briefing.flights),
         skipped=skipped_targets(briefing),
+        zones=zone_table(briefing),
         sheets=team_sheets(briefing, alerts),
         data=data.replace("<", "\\u003c"),
         leaflet=f"/*\n{_asset('leaflet/LICENSE')}*/\n{leaflet}",

@@ -30,6 +30,8 @@ _WIND_ARROW = np.array([14, 3 + 7j, 3 + 2j, -14 + 2j, -14 - 2j, 3 - 2j, 3 - 7j])
 _FULL_SIZE_TARGETS = 250  # with more, the symbols shrink
 _LISTED_UAVS = 24
 _ZONE_FILL = "#f2d9d9"
+_THIN = 0.8  # pixels, for an outline with nothing to fly round inside it
+_BARRED = (SkipReason.IN_NO_FLY_ZONE, SkipReason.OUTSIDE_OPERATING_AREA, SkipReason.BEYOND_RADIO_RANGE)
 _WARNING_FILL = "#ffe49a"
 
 
@@ -97,11 +99,15 @@ class _Chart:
             x, y = np.meshgrid(self.centre[0] + width * steps, self.centre[1] - height * steps)
             image, _ = hillshade(scenario.terrain, x, y)
             self.canvas.paste(image, _LEFT, _TOP, width, height)
-        for zone in scenario.no_fly_zones:
+        for drawn in self.briefing.zones:
             # Pillow's coordinates overflow far off the image.
-            outline = self.pixels(*zone_outline(zone).T).clip(-1e6, 1e6)
-            self.canvas.polygon(outline, _ZONE_FILL)
-            self.canvas.line(np.vstack([outline, outline[:1]]), DANGER, 1.5)
+            outline = self.pixels(*zone_outline(drawn.zone).T).clip(-1e6, 1e6)
+            if drawn.is_obstacle:
+                self.canvas.polygon(outline, _ZONE_FILL)
+            self.canvas.line(np.vstack([outline, outline[:1]]), DANGER, 1.5 if drawn.is_obstacle else _THIN)
+        for limit in self.briefing.limits:
+            outline = self.pixels(*limit.outline.T).clip(-1e6, 1e6)
+            self.canvas.line(np.vstack([outline, outline[:1]]), INK, _THIN)
 
     def _route(self, flight: PlannedFlight) -> complex:
         """Draw the track, with arrows in the middle of its legs, and return a place on the longest for its number."""
@@ -162,9 +168,9 @@ def _draw_target(canvas: Canvas, x: float, y: float, radius: float, chance: floa
     elif skipped == SkipReason.NO_WAY_FOUND:
         left, right = (x - radius, y + 0.7 * radius), (x + radius, y + 0.7 * radius)
         canvas.line([left, (x, y - radius), right, left], colour, min(1.5, radius / 2.5 + 0.2))
-    elif skipped == SkipReason.IN_NO_FLY_ZONE:
+    elif skipped in _BARRED:
         diamond = [(x, y - radius), (x + radius, y), (x, y + radius), (x - radius, y), (x, y - radius)]
-        canvas.line(diamond, DANGER, 1.5)
+        canvas.line(diamond, DANGER if skipped == SkipReason.IN_NO_FLY_ZONE else MUTED, 1.5)
     else:
         as_pie = radius > 2.5 and chance < 0.995
         fill = "white" if as_pie or chance < 0.5 else colour
@@ -222,10 +228,15 @@ def _draw_legend(canvas: Canvas, briefing: Briefing) -> None:
     y = _BOTTOM - 10
     _draw_depot(canvas, x, y, "H", MUTED)
     canvas.text(x + 18, y, "Home (L: landing elsewhere)", 13)
-    if briefing.scenario.no_fly_zones:
-        y -= 21
-        canvas.box((x - 8, y - 7, x + 8, y + 7), _ZONE_FILL, DANGER, 1.5)
-        canvas.text(x + 18, y, "No-fly zone", 13)
+    for shown, title, fill, colour, width in (
+        (any(drawn.is_obstacle for drawn in briefing.zones), "No-fly zone", _ZONE_FILL, DANGER, 1.5),
+        (any(not drawn.is_obstacle for drawn in briefing.zones), "Zone that is no obstacle", "white", DANGER, _THIN),
+        (bool(briefing.limits), "Operating area or radio range", "white", INK, _THIN),
+    ):
+        if shown:
+            y -= 21
+            canvas.box((x - 8, y - 7, x + 8, y + 7), fill, colour, width)
+            canvas.text(x + 18, y, title, 13)
     present = {target.skipped for target in briefing.targets}
     for reason, title in SKIP_TITLES.items():
         if reason in present:

@@ -32,6 +32,13 @@ def conditions(briefing: Briefing) -> list[str]:
     if wind and wind.margin:
         lines[-1] += f", margin {wind.margin:g} m/s"
     lines.append(count(len(scenario.no_fly_zones), "no-fly zone") if scenario.no_fly_zones else "No zones given")
+    in_reach = len({drawn.zone.id for drawn in briefing.zones})
+    if in_reach < len(scenario.no_fly_zones):
+        lines[-1] += f", {in_reach:,} in reach"
+    if scenario.operating_area:
+        lines.append("Inside an operating area")
+    if any(uav.radio_range for uav in scenario.fleet):
+        lines.append("Within radio range")
     lines.append(f"Terrain clearance {format_distance(terrain.clearance)}" if terrain else "Terrain not checked")
     if terrain and terrain.ceiling:
         lines[-1] += f", ceiling {format_distance(terrain.ceiling)} above ground"

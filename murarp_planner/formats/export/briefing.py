@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from murarp_planner.formats.export.drawn_zones import DrawnLimit, DrawnZone, drawn_limits, drawn_zones
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.geometry.trajectory import Trajectory, sample_route
 from murarp_planner.model.environment import NoFlyZone
@@ -90,6 +91,15 @@ class Briefing:
         indices = {target.id: index for index, target in enumerate(self.targets)}
         self.flights = [self._flight(number, uav, indices) for number, uav in enumerate(scenario.fleet, 1)]
 
+    @cached_property
+    def zones(self) -> list[DrawnZone]:
+        """Those within the fleet's reach."""
+        return drawn_zones(self.scenario, {route.uav: route.lift for route in self.plan.routes})
+
+    @cached_property
+    def limits(self) -> list[DrawnLimit]:
+        return drawn_limits(self.scenario)
+
     @property
     def flying(self) -> list[PlannedFlight]:
         return [flight for flight in self.flights if flight.waypoints]
@@ -117,6 +127,11 @@ class Briefing:
         """Return a ground track as `lon_lat` does, with the two points that a line needs even if it has no length."""
         line = self.lon_lat(flight.track.x, flight.track.y)
         return line if len(line) > 1 else line.repeat(2, axis=0)
+
+    def limit_lon_lat(self, limit: DrawnLimit) -> Array:
+        """Return a limit as `lon_lat` does, as a closed line."""
+        x, y = np.vstack([limit.outline, limit.outline[:1]]).T
+        return self.lon_lat(x, y)
 
     def depots(self) -> Iterator[tuple[Uav, str, Point]]:
         """Yield each UAV with "home" and its home, and with "landing" and its landing point if it has one."""

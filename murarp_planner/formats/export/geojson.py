@@ -1,4 +1,4 @@
-"""plan.geojson: routes, targets, homes and zones, as RFC 7946 asks."""
+"""plan.geojson: routes, targets, homes, zones and limits, as RFC 7946 asks."""
 
 import json
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ JsonObject = dict[str, Any]
 
 
 def geojson_text(briefing: Briefing) -> str:
-    features = [*_routes(briefing), *_targets(briefing), *_depots(briefing), *_zones(briefing)]
+    features = [*_routes(briefing), *_targets(briefing), *_depots(briefing), *_zones(briefing), *_limits(briefing)]
     collection = {"type": "FeatureCollection", "features": features}
     return json.dumps(collection, ensure_ascii=False, check_circular=False, separators=(",", ":")) + "\n"
 
@@ -73,6 +73,25 @@ def _depots(briefing: Briefing) -> Iterator[JsonObject]:
 
 
 def _zones(briefing: Briefing) -> Iterator[JsonObject]:
-    for zone in briefing.scenario.no_fly_zones:
+    for drawn in briefing.zones:
+        zone = drawn.zone
         polygons = [[ring] for ring in cut_ring(briefing.lon_lat(*zone_outline(zone).T))]
-        yield _feature("Polygon", polygons, kind="no_fly_zone", key=zone.id, clearance=zone.clearance)
+        yield _feature(
+            "Polygon",
+            polygons,
+            kind="no_fly_zone",
+            key=zone.id,
+            name=zone.name,
+            clearance=zone.clearance,
+            floor=zone.floor,
+            floor_datum=zone.floor_datum,
+            top=zone.top,
+            top_datum=zone.top_datum,
+            role=drawn.role,
+        )
+
+
+def _limits(briefing: Briefing) -> Iterator[JsonObject]:
+    for limit in briefing.limits:
+        lines = cut_line(briefing.limit_lon_lat(limit))
+        yield _feature("LineString", lines, kind=limit.kind.name.lower(), key=limit.name)

@@ -26,6 +26,7 @@ def kml_text(briefing: Briefing) -> str:
         _folder("Targets visited", (_target(target) for target in briefing.targets if target.visits)),
         _folder("Targets skipped", (_target(target) for target in briefing.targets if not target.visits)),
         _folder("No-fly zones", _zones(briefing)),
+        _folder("Limits", _limits(briefing)) if briefing.limits else "",
     )
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
@@ -38,6 +39,7 @@ def _styles() -> Iterator[str]:
         "visited": f"<IconStyle><color>{_colour(ROUTE_COLOURS[-1])}</color></IconStyle>",
         "skipped": "<IconStyle><scale>0.6</scale></IconStyle><LabelStyle><scale>0</scale></LabelStyle>",
         "depot": "<IconStyle><scale>1.3</scale></IconStyle>",
+        "outline": f"<LineStyle><color>{_colour(DANGER)}</color></LineStyle><PolyStyle><fill>0</fill></PolyStyle>",
         "zone": f"<LineStyle><color>{_colour(DANGER)}</color></LineStyle>"
         f"<PolyStyle><color>{_colour(DANGER, '50')}</color></PolyStyle>",
     }
@@ -100,9 +102,20 @@ def _depots(briefing: Briefing) -> Iterator[str]:
 
 
 def _zones(briefing: Briefing) -> Iterator[str]:
-    for zone in briefing.scenario.no_fly_zones:
+    for drawn in briefing.zones:
+        zone = drawn.zone
         polygons = [
             f"<Polygon><outerBoundaryIs><LinearRing>{_coordinates(ring)}</LinearRing></outerBoundaryIs></Polygon>"
             for ring in cut_ring(briefing.lon_lat(*zone_outline(zone).T))
         ]
-        yield _placemark(zone.id, f"No-fly zone. Clearance: {format_distance(zone.clearance)}.", "zone", polygons)
+        description = f"No-fly zone. Clearance: {format_distance(zone.clearance)}. {drawn.description}"
+        yield _placemark(zone.id, description, "zone" if drawn.is_obstacle else "outline", polygons)
+
+
+def _limits(briefing: Briefing) -> Iterator[str]:
+    for limit in briefing.limits:
+        lines = [
+            f"<LineString><tessellate>1</tessellate>{_coordinates(line)}</LineString>"
+            for line in cut_line(briefing.limit_lon_lat(limit))
+        ]
+        yield _placemark(limit.name, "Routes stay inside this line.", "outline", lines)

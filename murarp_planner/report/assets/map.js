@@ -111,9 +111,9 @@ function contains(outline, { x, y }) {
 }
 
 function openZones(point) {
-  const card = ({ id, clearance }) => {
-    const detail = `No-fly zone, clearance ${formatDistance(clearance)}`;
-    return element("div", "card", element("bdi", "", id), element("div", "", detail));
+  const card = ({ id, name, clearance, description }) => {
+    const detail = `No-fly zone, clearance ${formatDistance(clearance)}. ${description}`;
+    return element("div", "card", element("bdi", "", name ? `${name} (${id})` : id), element("div", "", detail));
   };
   const cards = zones.filter(({ outline }) => contains(outline, point)).map(card);
   if (cards.length) map.openPopup(element("div", "", ...cards), toPlace(point), { maxHeight: 260 });

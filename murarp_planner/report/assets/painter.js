@@ -89,7 +89,12 @@ class Painter {
   zones() {
     const { ctx } = this;
     const hatch = zones.length && hatching(ctx);
-    for (const { outline, clearance } of zones) {
+    for (const { outline } of limits) this.dashedOutline(outline, LIMIT_STYLE);
+    for (const { outline, clearance, obstacle } of zones) {
+      if (!obstacle) {
+        this.dashedOutline(outline, OPEN_ZONE_STYLE);
+        continue;
+      }
       polygon(ctx, 0, 0, 0, outline.map((point) => this.toPixel(point)).map(({ x, y }) => [x, y]));
       const band = (2 * clearance * this.scale) / metresPerUnit(outline[0]);
       if (band) Object.assign(ctx, { strokeStyle: `${DANGER}1c`, lineWidth: band }).stroke();
@@ -97,6 +102,17 @@ class Painter {
       const edges = this.clipped([...outline, outline[0]]);
       for (const { x, y } of pointsAlong(edges)) this.occupancy.cover(x, y, 0.1, 0.1, ROUTE);
     }
+  }
+
+  // Only what is in view is drawn: dashes along a whole country's border would take seconds.
+  dashedOutline(outline, style) {
+    const { ctx } = this;
+    ctx.beginPath();
+    this.clipped([...outline, outline[0]]).forEach(([from, to], index, parts) => {
+      if (!index || !from.equals(parts[index - 1][1])) ctx.moveTo(from.x, from.y);
+      ctx.lineTo(to.x, to.y);
+    });
+    strokeDashed(ctx, style);
   }
 
   // Returns the parts of a track that are in view, in pixels.
@@ -222,10 +238,10 @@ class Painter {
 
   names() {
     const short = (id) => ([...id].length > LABEL_LENGTH ? `${[...id].slice(0, LABEL_LENGTH - 1).join("")}…` : id);
-    for (const { id, outline } of zones) {
+    for (const { id, name, outline } of zones) {
       const corners = [...outline].sort((a, b) => b.y - a.y).slice(0, 80);
       const style = { colour: DANGER, font: "bold 11px" };
-      [FREE, ROUTE].some((worst) => corners.some((corner) => this.label(short(id), corner, 1, style, worst)));
+      [FREE, ROUTE].some((worst) => corners.some((corner) => this.label(short(name || id), corner, 1, style, worst)));
     }
     if (this.focus || this.shown.length > MAX_NAMED) return;
     for (const target of this.shown) {

@@ -44,6 +44,7 @@ for (const flight of flights) {
 }
 
 const zones = plan.zones.map((zone) => ({ ...zone, outline: zone.outline.map(toPoint) }));
+const limits = plan.limits.map((limit) => ({ ...limit, outline: limit.outline.map(toPoint) }));
 const conflicts = plan.conflicts.map(({ place, time }) => ({ point: toPoint(place), time }));
 
 const flightPoints = (flight) => [flight.home, ...flight.track];

@@ -7,6 +7,15 @@ const DANGER = "#a31515";
 const FONT = "system-ui, sans-serif";
 const TURN = 2 * Math.PI;
 
+const LIMIT_STYLE = { colour: INK, dash: [10, 5] };
+const OPEN_ZONE_STYLE = { colour: DANGER, dash: [3, 4] };
+
+function strokeDashed(ctx, { colour, dash }) {
+  ctx.setLineDash(dash);
+  Object.assign(ctx, { strokeStyle: colour, lineWidth: 1.5 }).stroke();
+  ctx.setLineDash([]);
+}
+
 function fillAndStroke(ctx, fill, stroke, width) {
   ctx.fillStyle = fill;
   ctx.fill();
@@ -59,9 +68,9 @@ function drawTarget(ctx, x, y, radius, { chance, skipped }) {
   } else if (skipped === "no_way_found") {
     polygon(ctx, x, y, 0, [[0, -radius], [radius, 0.7 * radius], [-radius, 0.7 * radius]]);
     fillAndStroke(ctx, "#fff", colour, Math.min(1.5, radius / 2));
-  } else if (skipped === "in_no_fly_zone") {
+  } else if (["in_no_fly_zone", "outside_operating_area", "beyond_radio_range"].includes(skipped)) {
     polygon(ctx, x, y, 0, [[0, -1.2 * radius], [1.2 * radius, 0], [0, 1.2 * radius], [-1.2 * radius, 0]]);
-    fillAndStroke(ctx, "#fff", DANGER, 1.5);
+    fillAndStroke(ctx, "#fff", skipped === "in_no_fly_zone" ? DANGER : MUTED, 1.5);
   } else {
     const slice = radius > 2.5 && chance < 0.995;
     disc(ctx, x, y, radius, slice || chance < 0.5 ? "#fff" : colour, colour, Math.min(1.3, radius / 3));
@@ -174,7 +183,13 @@ function fillLegend() {
     const draw = (ctx) => Object.assign(ctx, { strokeStyle: MUTED }).stroke(contours);
     add(`Contours ${formatDistance(plan.hillshade.interval)}`, draw);
   }
-  if (zones.length) {
+  const dashed = (style) => (ctx) => {
+    ctx.rect(2, 4, 20, 16);
+    strokeDashed(ctx, style);
+  };
+  if (limits.length) add("Operating area or radio range", dashed(LIMIT_STYLE));
+  if (zones.some(({ obstacle }) => !obstacle)) add("Zone that is no obstacle", dashed(OPEN_ZONE_STYLE));
+  if (zones.some(({ obstacle }) => obstacle)) {
     add("No-fly zone", (ctx) => {
       ctx.rect(2, 4, 20, 16);
       fillAndStroke(ctx, hatching(ctx), DANGER, 1.5);
