@@ -117,7 +117,7 @@ def urgent_replans(namespace: str, scenario: Scenario, file: Path) -> tuple[floa
     """
     from murarp_planner.ros import names
     from murarp_planner.ros.client import PlannerClient
-    from murarp_planner.ros.conversion.inputs import zones_message
+    from murarp_planner.ros.conversion.zones import zones_message
 
     without = f"{namespace}/without"
     saved = f"{namespace}/saved"

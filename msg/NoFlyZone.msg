@@ -9,6 +9,10 @@ Place center       # of a circle
 float64 radius     # m; 0 for a polygon
 float64 clearance  # m to keep from its edge
 
+# In place of polygon, and far quicker for a country's zones: x and y of each corner in turn, or in frame "wgs84" its
+# latitude and longitude.
+float64[] corners
+
 bool has_floor  # false: from the ground
 float64 floor   # m
 uint8 floor_datum

@@ -13,7 +13,7 @@ from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.inputs.store import Inputs
 from murarp_planner.operations.inputs.telemetry import no_recharge
 from murarp_planner.operations.inputs.terrain import TerrainCache
-from murarp_planner.operations.inputs.topics import NO_FLY_ZONES, TARGETS
+from murarp_planner.operations.inputs.topics import NO_FLY_ZONES, OPERATING_AREA, TARGETS
 from murarp_planner.operations.persistence.autosave import Autosave
 from murarp_planner.operations.persistence.recovery import TerrainRecovery
 from murarp_planner.operations.persistence.saved_inputs import SavedInputs
@@ -169,12 +169,16 @@ class MissionMonitor:
         known = known or Scenario(fleet, ())
         current = self.mission.current
         targets = known.targets if TARGETS in elsewhere or inputs.targets is None else inputs.targets.items
+        area = inputs.operating_area.area if inputs.operating_area else None
         return Scenario(
             fleet,
             targets,
             origin=inputs.origin,
             wind=inputs.wind.nearest(current.scenario.wind) if current else inputs.wind.mean,
             no_fly_zones=known.no_fly_zones if NO_FLY_ZONES in elsewhere else inputs.zones.items,
+            permissions=settings.permissions,
+            operating_area=known.operating_area if OPERATING_AREA in elsewhere else area,
+            ground_elevation=settings.flat_ground_elevation,
             separation=settings.separation_rule,
             max_height=settings.max_height or None,
             revisit_threshold=settings.revisit_threshold,

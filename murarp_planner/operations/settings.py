@@ -5,13 +5,15 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from murarp_planner.formats.elevation.sources import join_paths, source_exists, split_paths
-from murarp_planner.model.environment import Separation
+from murarp_planner.formats.files import located
+from murarp_planner.model.environment import Permissions, Separation
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.legs import MAX_HEADINGS
 from murarp_planner.model.scenario import NARROWEST_BAND, Scenario
 from murarp_planner.model.search import ALGORITHMS, MAX_WORKERS, SearchSettings
 from murarp_planner.model.terrain import DEFAULT_CLEARANCE, HIGHEST_GROUND, LOWEST_GROUND
 from murarp_planner.model.uav import MAX_HEIGHT
+from murarp_planner.operations.inputs.area_text import area_text, read_area
 from murarp_planner.operations.inputs.terrain import TerrainSource
 
 DEFAULT_MIN_GAIN = 0.01
@@ -24,6 +26,11 @@ _LARGEST = 2**31 - 1
 SCENARIO_SETTINGS = (
     "revisit_threshold",
     "max_height",
+    "permitted_zones",
+    "permitted_kinds",
+    "operating_area",
+    "ground_elevation",
+    "ground_at_sea_level",
     "separation",
     "separation_horizontal",
     "separation_vertical",
@@ -72,6 +79,13 @@ class ControllerSettings:
     max_height: float = parameter(
         0.0, "Most metres above the ground, or above home without terrain; 0: no limit", (0, MAX_HEIGHT)
     )
+    permitted_zones: tuple[str, ...] = parameter((), "Ids or names of the no-fly zones that the fleet may enter")
+    permitted_kinds: tuple[str, ...] = parameter((), "Kinds of no-fly zone that the fleet may enter")
+    operating_area: str = parameter("", "What the fleet stays inside, written as in a scenario file; empty: no limit")
+    ground_elevation: float = parameter(
+        0.0, "Metres above sea level of the flat ground; 0: unknown", (LOWEST_GROUND, HIGHEST_GROUND)
+    )
+    ground_at_sea_level: bool = parameter(False, "Take a ground_elevation of 0 as known")
     terrain: str = parameter(
         "", "Elevation files or folders on the node's machine, joined by colons; empty: flat ground"
     )
@@ -84,6 +98,15 @@ class ControllerSettings:
 
     def __post_init__(self) -> None:
         SearchSettings(**self.search())
+        for name in ("permitted_zones", "permitted_kinds"):  # ROS and JSON both give lists
+            given = getattr(self, name)
+            with located(name):
+                object.__setattr__(self, name, Permissions(zones=() if given is None else given).zones)
+        read_area(self.operating_area)
+        if self.ground_elevation and self.ground_at_sea_level:
+            raise InputError("ground_at_sea_level needs a ground_elevation of 0")
+        if self.terrain and self.flat_ground_elevation is not None:
+            raise InputError("ground_elevation and ground_at_sea_level are for flat ground; unset them to use terrain")
         if 0 < self.terrain_ceiling <= self.terrain_clearance:
             raise InputError("terrain_ceiling must be above terrain_clearance, or 0")
         if self.terrain_sea_level and not self.terrain_sea:
@@ -108,6 +131,16 @@ class ControllerSettings:
         }
 
     @property
+    def permissions(self) -> Permissions | None:
+        if not (self.permitted_zones or self.permitted_kinds):
+            return None
+        return Permissions(zones=self.permitted_zones, kinds=self.permitted_kinds)
+
+    @property
+    def flat_ground_elevation(self) -> float | None:
+        return self.ground_elevation if self.ground_elevation or self.ground_at_sea_level else None
+
+    @property
     def separation_rule(self) -> Separation | None:
         if not self.separation:
             return None
@@ -123,7 +156,7 @@ class ControllerSettings:
 
 
 def scenario_settings(scenario: Scenario) -> dict[str, Any]:
-    """The settings that give this scenario's separation, terrain, height limit and revisit threshold."""
+    """The settings that give those parts of this scenario that no topic carries."""
     if scenario.terrain and not scenario.terrain.source:
         raise InputError("terrain reaches the planner node as a file's path, and this one came from no file")
     return settings_for(scenario, TerrainSource.of(scenario.terrain))
@@ -131,9 +164,16 @@ def scenario_settings(scenario: Scenario) -> dict[str, Any]:
 
 def settings_for(scenario: Scenario, terrain: TerrainSource | None) -> dict[str, Any]:
     """As `scenario_settings`, with the terrain given apart."""
+    permissions = scenario.permissions or Permissions()
+    ground_elevation = None if terrain else scenario.ground_elevation
     values: dict[str, Any] = {
         "revisit_threshold": scenario.revisit_threshold,
         "max_height": scenario.max_height or 0.0,
+        "permitted_zones": permissions.zones,
+        "permitted_kinds": permissions.kinds,
+        "operating_area": area_text(scenario.operating_area, scenario.origin),
+        "ground_elevation": ground_elevation or 0.0,
+        "ground_at_sea_level": ground_elevation == 0,
         "separation": False,
         "terrain": "",
     }
@@ -159,6 +199,8 @@ def settings_from_scenario_file(scenario: Scenario, settings: ControllerSettings
     """Those of `scenario_settings` that the operator has left at their defaults. What the operator set wins."""
     defaults = ControllerSettings()
     values = scenario_settings(scenario)
+    if settings.terrain:  # the operator's terrain says how high the ground is
+        del values["ground_elevation"], values["ground_at_sea_level"]
     return {name: value for name, value in values.items() if getattr(settings, name) == getattr(defaults, name)}
 
 
@@ -174,6 +216,7 @@ def settings_to_save(settings: ControllerSettings) -> dict[str, Any]:
     values = {
         entry.name: getattr(settings, entry.name) for entry in fields(settings) if not entry.metadata["read_only"]
     }
+    values |= {name: list(value) for name, value in values.items() if isinstance(value, tuple)}  # as JSON has them
     if source := settings.terrain_source:
         values["terrain"] = source.file
     return values
@@ -193,4 +236,6 @@ def settings_to_restore(
         left_out = name in SCENARIO_SETTINGS and value == defaults[name]
         if name in saved and (left_out or not started_otherwise):
             restored[name] = saved[name]
+    if restored.get("terrain", started_now.terrain):  # it says how high the ground is
+        restored |= {"ground_elevation": 0.0, "ground_at_sea_level": False}
     return restored

@@ -87,8 +87,8 @@ class PlannerClient:
     ) -> None:
         """Replace all the planner's inputs, and the parameters that are part of a scenario.
 
-        While a UAV is in the air, the zones, wind, separation, terrain and height limit that the scenario lacks are
-        kept, unless `lift_protections` is set. `warn` hears what is kept or removed.
+        While a UAV is in the air, the zones, wind, separation, terrain, height limit and operating area that the
+        scenario lacks are kept, unless `lift_protections` is set. `warn` hears what is kept or removed.
         """
         for uav in scenario.fleet:
             names.path_topic(uav.id)

@@ -1,7 +1,9 @@
 """The planner node: the mission controller, with ROS on every side of it."""
 
 import time
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.clock import Clock, ClockType
@@ -14,6 +16,7 @@ from murarp_planner.msg import MissionStatus
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.controller import MissionController
 from murarp_planner.operations.health import inputs_health, mission_health, plan_health, planner_health
+from murarp_planner.operations.inputs.area_text import read_area
 from murarp_planner.operations.persistence.state_file import StateFile
 from murarp_planner.operations.settings import require_terrain_file, settings_from_scenario_file
 from murarp_planner.operations.status import StatusReport
@@ -84,7 +87,12 @@ class PlannerNode(Node):
         path = self._settings.values.state_file
         state_file = StateFile(Path(path).expanduser()) if path else None
         self._controller.start(state_file, preload=self._load_files, migrate=migrated)
-        self._settings.check = require_terrain_file  # only now: a saved mission resumes even without its terrain
+        self._settings.check = self._check_settings  # only now: a saved mission resumes even without its terrain
+
+    def _check_settings(self, changes: Mapping[str, Any]) -> None:
+        require_terrain_file(changes)
+        if area := read_area(changes.get("operating_area", "")):
+            self._controller.monitor.inputs.require_frame_of_flight(area.in_degrees)
 
     def _load_files(self) -> None:
         given = self._settings.values

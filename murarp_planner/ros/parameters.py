@@ -56,7 +56,8 @@ class NodeParameters(Generic[Settings]):
         descriptor = ParameterDescriptor(
             description=entry.metadata["description"],
             read_only=entry.metadata["read_only"],
-            dynamic_typing=entry.type is float,  # people write 5 for 5.0
+            # People write 5 for 5.0, and an empty list has no type of its own.
+            dynamic_typing=entry.type is float or isinstance(entry.default, tuple),
         )
         if entry.metadata["limits"]:
             low, high = entry.metadata["limits"]

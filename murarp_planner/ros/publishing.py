@@ -15,6 +15,7 @@ from murarp_planner.model.place import GeoPoint
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.msg import MissionArray, MissionPlan
 from murarp_planner.operations.inputs.store import Inputs
+from murarp_planner.operations.tracking.airspace_changes import same_airspace
 from murarp_planner.operations.tracking.plan_in_force import PlanInForce
 from murarp_planner.ros import names
 from murarp_planner.ros.bridge.messages import missions_message
@@ -94,8 +95,8 @@ class PlanPublisher:
     def _show_zones(self, scenario: Scenario) -> None:
         """A zone that touches no route brings no new plan, but it belongs in the picture."""
         shown = self._shown
-        if shown and shown.scenario.origin == scenario.origin and shown.scenario.no_fly_zones != scenario.no_fly_zones:
-            markers = with_zones(shown.markers, scenario)
+        if shown and shown.scenario.origin == scenario.origin and not same_airspace(shown.scenario, scenario):
+            markers = with_zones(shown.markers, scenario, {route.uav: route.lift for route in shown.mission_plan.routes})
             self._shown = replace(shown, scenario=scenario, markers=markers)
             self._markers.publish(markers)
 

@@ -34,8 +34,9 @@ from murarp_planner.msg import (
 from murarp_planner.operations.errors import Code
 from murarp_planner.operations.status import SearchResult
 from murarp_planner.ros.client import PlannerClient, PlannerError
-from murarp_planner.ros.conversion.inputs import fleet_message, zones_message
+from murarp_planner.ros.conversion.inputs import fleet_message
 from murarp_planner.ros.conversion.stamps import seconds, stamp_at
+from murarp_planner.ros.conversion.zones import zones_message
 from murarp_planner.ros.names import LATCHED
 from murarp_planner.srv import Plan
 

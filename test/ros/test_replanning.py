@@ -18,8 +18,9 @@ from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.place import GeoPoint
 from murarp_planner.msg import Alarm, ErrorCode, MissionPlan, MissionStatus, Observation, ObservationArray, Route
 from murarp_planner.ros.client import PlannerError
-from murarp_planner.ros.conversion.inputs import fleet_message, targets_message, zones_message
+from murarp_planner.ros.conversion.inputs import fleet_message, targets_message
 from murarp_planner.ros.conversion.stamps import seconds, stamp_at
+from murarp_planner.ros.conversion.zones import zones_message
 from murarp_planner.ros.names import LATCHED
 
 QUICK = {"workers": 1, "iterations": 300, "time_limit": 2, "replan_time_limit": 1}

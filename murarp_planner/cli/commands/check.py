@@ -67,7 +67,9 @@ def _contents(scenario: Scenario) -> str:
     parts = [count(len(scenario.fleet), "UAV"), f"{count(len(scenario.targets), 'target')} of weight {weight:,.10g}"]
     if scenario.no_fly_zones:
         parts.append(count(len(scenario.no_fly_zones), "no-fly zone"))
-    parts += [name for name in ("wind", "terrain", "separation", "max_height") if getattr(scenario, name)]
+    parts += [
+        name for name in ("wind", "terrain", "separation", "max_height", "operating_area") if getattr(scenario, name)
+    ]
     return ", ".join(parts)
 
 

@@ -85,6 +85,7 @@ def _wait_for(client: "PlannerClient", node: subprocess.Popen[bytes]) -> None:
 def _plan(client: "PlannerClient", scenario: Scenario, time_limit: float) -> tuple[Scenario, Plan]:
     """Return the plan that the node makes, with the scenario in that plan's frame."""
     from murarp_planner.geometry.frame import LocalFrame
+    from murarp_planner.operations.inputs.area_text import area_text, read_area
     from murarp_planner.operations.inputs.terrain import TerrainCache, TerrainSource
     from murarp_planner.ros.conversion.inputs import scenario_from, scenario_messages
     from murarp_planner.ros.conversion.plan import plan_from
@@ -100,11 +101,15 @@ def _plan(client: "PlannerClient", scenario: Scenario, time_limit: float) -> tup
     terrain = None
     if source := TerrainSource.of(scenario.terrain):
         _, terrain = TerrainCache().under(from_topics, source)
+    area = read_area(area_text(scenario.operating_area, scenario.origin), plan.origin)
     whole = replace(
         from_topics,
         terrain=terrain,
         separation=scenario.separation,
         max_height=scenario.max_height,
+        permissions=scenario.permissions,
+        operating_area=area.area if area else None,
+        ground_elevation=scenario.ground_elevation,
         revisit_threshold=scenario.revisit_threshold,
     )
     return whole, plan

@@ -31,7 +31,7 @@ def register(subparsers: Any) -> None:
     add(
         "--lift-protections",
         action="store_true",
-        help="remove the zones, wind, separation, terrain and max_height that the scenario lacks, even in flight",
+        help="remove the zones, limits, wind, separation and terrain that the scenario lacks, even in flight",
     )
     add("--timeout", metavar="S", type=float, default=30.0, help="wait this long for the node (default: %(default)g)")
 

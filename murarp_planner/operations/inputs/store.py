@@ -9,14 +9,15 @@ from typing import Generic, TypeVar
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.place import GeoPoint, Point
-from murarp_planner.model.scenario import MAX_ZONES
+from murarp_planner.model.scenario import MAX_LISTED_ZONES
 from murarp_planner.model.target import Target
 from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, MixedFramesError, PlannerError
+from murarp_planner.operations.inputs.area_text import ReceivedArea, read_area
 from murarp_planner.operations.inputs.ordering import MessageInfo, MessageOrder
 from murarp_planner.operations.inputs.reports import FleetEntry
 from murarp_planner.operations.inputs.telemetry import FleetTelemetry, stale_fleet
-from murarp_planner.operations.inputs.topics import FLEET_STATUS, NO_FLY_ZONES, TARGETS, WIND
+from murarp_planner.operations.inputs.topics import FLEET_STATUS, NO_FLY_ZONES, OPERATING_AREA, TARGETS, WIND
 from murarp_planner.operations.inputs.wind import WindFilter
 from murarp_planner.operations.inputs.zone_shapes import merged_zones, not_covered
 from murarp_planner.operations.settings import ControllerSettings
@@ -63,6 +64,10 @@ class Inputs:
         return self.frame.origin if self.fleet_in_degrees else None
 
     @property
+    def operating_area(self) -> ReceivedArea | None:
+        return read_area(self._settings().operating_area, self.frame.origin)
+
+    @property
     def _timeout(self) -> float:
         return self._settings().fleet_timeout
 
@@ -72,7 +77,7 @@ class Inputs:
         if not self._admit(TARGETS, info, same=same):
             return False
         if targets.items:
-            self._require_frame_of_flight(targets.in_degrees)
+            self.require_frame_of_flight(targets.in_degrees)
         if not same:  # keeping the held list keeps later comparisons quick
             self.targets = targets
         return self._taken(TARGETS, info)
@@ -98,7 +103,7 @@ class Inputs:
             )
             return False
         if zones.items:
-            self._require_frame_of_flight(zones.in_degrees)
+            self.require_frame_of_flight(zones.in_degrees)
         if not same:
             self.zones = zones
         return self._taken(NO_FLY_ZONES, info)
@@ -115,8 +120,8 @@ class Inputs:
         held = self.zones.items
         if zones.in_degrees != in_degrees or (held and self.zones.in_degrees != in_degrees):
             return False
-        merged = merged_zones(held, not_covered(zones.items, held))
-        if not len(held) < len(merged) <= MAX_ZONES:
+        merged = merged_zones(held, not_covered(zones.items, held, self._settings().permissions))
+        if not len(held) < len(merged) <= MAX_LISTED_ZONES:
             return False
         self.zones = ReceivedList(merged, in_degrees)
         self.revision += 1
@@ -144,7 +149,7 @@ class Inputs:
         origin = frame.origin if frame else None
         if telemetry.reports and origin != self.origin:
             if entries:
-                self._require_frame_of_flight(frame is not None)
+                self.require_frame_of_flight(frame is not None)
             if partial:
                 raise MixedFramesError(f"the rest of the fleet is in frame {_frame_name(self.fleet_in_degrees)!r}")
             if telemetry.whole_lists.is_older(info, self._clock):
@@ -201,7 +206,7 @@ class Inputs:
         self.revision += 1
         return True
 
-    def _require_frame_of_flight(self, in_degrees: bool) -> None:
+    def require_frame_of_flight(self, in_degrees: bool) -> None:
         """On the ground, the inputs may move to another frame one at a time. In the air that would stop replanning."""
         if in_degrees != self.fleet_in_degrees and self.telemetry.heard_in_the_air(self._timeout):
             raise MixedFramesError(f"the UAVs that are in the air are in frame {_frame_name(self.fleet_in_degrees)!r}")
@@ -231,13 +236,17 @@ class Inputs:
         return missing
 
     def in_another_frame(self) -> list[str]:
-        """The topics whose positions are not in the fleet's frame."""
+        """The inputs whose positions are not in the fleet's frame."""
         listings = {TARGETS: self.targets, NO_FLY_ZONES: self.zones}
-        return [
+        elsewhere = [
             topic
             for topic, held in listings.items()
             if held and held.items and held.in_degrees != self.fleet_in_degrees
         ]
+        area = self.operating_area
+        if area and area.in_degrees != self.fleet_in_degrees:
+            elsewhere.append(OPERATING_AREA)
+        return elsewhere
 
     def check(self) -> None:
         """Raise PlannerError if no plan can be made now."""

@@ -4,3 +4,4 @@ TARGETS = "targets"
 FLEET_STATUS = "fleet_status"
 WIND = "wind"
 NO_FLY_ZONES = "no_fly_zones"
+OPERATING_AREA = "operating_area"  # a parameter

@@ -1,43 +1,95 @@
-"""Comparing no-fly zones by the airspace that they close."""
+"""Comparing no-fly zones and operating areas by the airspace that they close."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from murarp_planner.formats.text import distinct
-from murarp_planner.model.environment import NoFlyZone
+from murarp_planner.geometry.obstacles import without_permitted
+from murarp_planner.geometry.zone_heights import closed_heights
+from murarp_planner.geometry.zones import coordinates, enclosed, keep_away, zone_bounds, zone_core
+from murarp_planner.model.environment import NoFlyZone, OperatingArea, Permissions
+from murarp_planner.model.place import Point
+from murarp_planner.model.terrain import HIGHEST_GROUND, LOWEST_GROUND
 
 _ROUNDING = 0.001  # m by which a zone may differ after its way through latitude and longitude
 _CORNERS = 64  # per quarter of a circle
+_ANY_GROUND = (LOWEST_GROUND, HIGHEST_GROUND, np.nan)
 
 
-def not_covered(zones: Sequence[NoFlyZone], others: Sequence[NoFlyZone]) -> list[NoFlyZone]:
-    """The zones that lie within none of the others."""
-    same = set(others)
-    doubtful = [zone for zone in zones if zone not in same]
-    if not (doubtful and others):
+def not_covered(
+    zones: Sequence[NoFlyZone], others: Sequence[NoFlyZone], permissions: Permissions | None = None
+) -> list[NoFlyZone]:
+    """The zones that are not among the others, and lie within none of those that `permissions` leave closed."""
+    namesakes = {zone.id: zone for zone in others}
+    doubtful = [zone for zone in zones if not (zone.id in namesakes and _is_same(zone, namesakes[zone.id]))]
+    closed = without_permitted(others, permissions) if doubtful else ()
+    if not closed:
         return doubtful
-    import shapely
+    west, south, east, north = (zone_bounds(closed) + 2 * _ROUNDING * np.array([-1, -1, 1, 1])).T
 
-    tree = shapely.STRtree(_areas(others, _ROUNDING))
-    covered, _ = tree.query(_areas(doubtful, 0.0), predicate="covered_by")
-    return [zone for index, zone in enumerate(doubtful) if index not in covered]
+    def is_covered(zone: NoFlyZone) -> bool:
+        own_west, own_south, own_east, own_north = zone.bounds
+        around = np.flatnonzero((west <= own_west) & (south <= own_south) & (east >= own_east) & (north >= own_north))
+        return any(_covers(closed[index], zone) for index in around)
+
+    return [zone for zone in doubtful if not is_covered(zone)]
 
 
 def merged_zones(first: Sequence[NoFlyZone], second: Sequence[NoFlyZone]) -> tuple[NoFlyZone, ...]:
     """Both lists in one. A zone of the second gets a number after an id that is taken."""
     zones = [*first, *second]
     names = distinct([zone.id for zone in zones])
-    return tuple(replace(zone, id=name) for zone, name in zip(zones, names, strict=True))
+    return tuple(zone if zone.id == name else replace(zone, id=name) for zone, name in zip(zones, names, strict=True))
 
 
-def _areas(zones: Sequence[NoFlyZone], extra: float) -> list[Any]:
-    """The airspace that each zone closes, widened by `extra` metres."""
-    from murarp_planner.airspace import ZoneShapes  # shapely is slow to import
+def lies_within(area: OperatingArea | None, other: OperatingArea | None) -> bool:
+    """None is the whole world."""
+    if other is None or area == other:
+        return True
+    return area is not None and bool(_area_shape(other).buffer(_ROUNDING).covers(_area_shape(area)))
 
-    known = ZoneShapes(zones)
-    widths = known.keep + extra
-    return [
-        shape.buffer(width, quad_segs=_CORNERS) if width else shape
-        for shape, width in zip(known.shapes, widths, strict=True)
-    ]
+
+def common_area(held: OperatingArea, new: OperatingArea | None) -> OperatingArea:
+    """What the two share, if that is one piece. Otherwise `held`."""
+    if new is None or lies_within(held, new):
+        return held
+    shared = _area_shape(held).intersection(_area_shape(new))
+    if shared.geom_type != "Polygon" or shared.is_empty or shared.interiors:
+        return held
+    return OperatingArea(polygon=tuple(Point(x, y) for x, y in shared.exterior.coords[:-1]))
+
+
+def _is_same(zone: NoFlyZone, other: NoFlyZone) -> bool:
+    """Whether they differ by no more than rounding."""
+    if zone is other:
+        return True
+    settings = ("radius", "clearance", "floor", "floor_datum", "top", "top_datum", "name", "kinds")
+    if len(zone.polygon) != len(other.polygon) or any(getattr(zone, name) != getattr(other, name) for name in settings):
+        return False
+    ours, theirs = (coordinates((each.center,) if each.center else each.polygon) for each in (zone, other))
+    return bool(np.abs(ours - theirs).max() <= _ROUNDING)
+
+
+def _covers(outer: NoFlyZone, inner: NoFlyZone) -> bool:
+    outer_heights = closed_heights(outer, _ANY_GROUND)
+    inner_heights = closed_heights(inner, _ANY_GROUND)
+    if (outer_heights.low > inner_heights.low).any() or (outer_heights.high < inner_heights.high).any():
+        return False
+    return bool(_zone_shape(outer, _ROUNDING).covers(_zone_shape(inner, 0.0)))
+
+
+def _zone_shape(zone: NoFlyZone, extra: float) -> Any:
+    """The ground that a zone closes, widened by `extra` metres."""
+    width = keep_away(zone) + extra
+    return zone_core(zone).buffer(width, quad_segs=_CORNERS) if width else zone_core(zone)
+
+
+def _area_shape(area: OperatingArea) -> Any:
+    import shapely  # slow to import
+
+    if area.center:
+        return shapely.Point(area.center.x, area.center.y).buffer(area.radius, quad_segs=_CORNERS)
+    return enclosed(area.polygon).buffer(0)

@@ -20,15 +20,16 @@ from murarp_planner.model.plan import Route
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.inputs.terrain import TerrainSource, TerrainWindow
+from murarp_planner.operations.persistence.packed_zones import packed, unpacked
 from murarp_planner.operations.persistence.saved_inputs import SavedInputs
 from murarp_planner.operations.tracking.mission_state import MissionState
 from murarp_planner.operations.tracking.pass_log import Pass, PassLog
 from murarp_planner.operations.tracking.plan_in_force import PlanInForce, SetAside
 from murarp_planner.operations.tracking.uav_tracker import UavTracker
 
-VERSION = 2
+VERSION = 3  # 2 had the zones in full, among the inputs and again in the plan's scenario
 
-Migration = Callable[[dict[str, Any]], dict[str, Any]]  # turns the data of a version 1 file into that of this version
+Migration = Callable[[dict[str, Any]], dict[str, Any]]  # turns the data of a version 1 file into that of version 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,7 +108,8 @@ class StateEncoder:
             entry["route"] = cached(tracker.route)
             entry["earlier"] = [{**_fields(old), "route": cached(old.route)} for old in tracker.earlier]
         inputs = to_data(replace(state.inputs, targets=None, zones=()))
-        inputs["zones"] = cached(state.inputs.zones, to_data)
+        zones = state.inputs.zones
+        planned_zones = mission.current.scenario.no_fly_zones if mission.current else zones
         if state.inputs.targets:
             inputs["targets"] = cached(state.inputs.targets, _targets_to_data)
         elif state.inputs.targets is not None:
@@ -118,6 +120,8 @@ class StateEncoder:
                 "settings": state.settings,
                 "started_with": state.started_with,
                 "inputs": inputs,
+                "zones": cached(zones, packed),
+                "planned_zones": None if planned_zones == zones else cached(planned_zones, packed),
                 "progress": progress,
                 "current": cached(mission.current, _current_to_data) if mission.current else None,
             }
@@ -152,6 +156,13 @@ def state_from_data(data: object, migrate: Migration) -> SavedState:
             raise InputError(f"{key} must hold the planner's parameters")
     with located("inputs"):
         inputs = from_data(SavedInputs, data.get("inputs"))
+    if version >= 3:
+        zones = unpacked("zones", data.get("zones"))
+        inputs = replace(inputs, zones=zones)
+        if data.get("planned_zones") is not None:
+            zones = unpacked("planned_zones", data["planned_zones"])
+        if mission.current:
+            mission.current = replace(mission.current, scenario=replace(mission.current.scenario, no_fly_zones=zones))
     return SavedState(
         mission=mission, inputs=inputs, time=progress.time, settings=data["settings"], started_with=data["started_with"]
     )
@@ -192,7 +203,7 @@ def _targets_to_data(targets: Iterable[Target]) -> list[dict[str, Any]]:
 
 def _current_to_data(current: PlanInForce) -> dict[str, Any]:
     context = _PlanContext(current.time_zero, current.landing, (), current.terrain, current.window, current.set_aside)
-    scenario = scenario_to_data(replace(current.scenario, targets=(), terrain=None))
+    scenario = scenario_to_data(replace(current.scenario, targets=(), no_fly_zones=(), terrain=None))
     return {
         **to_data(context),
         "traffic": [{"uav": to_data(uav), "route": route} for uav, route in current.traffic],

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from murarp_planner.model.plan import Plan, Route, RouteStatus
 from murarp_planner.operations.replanning.problem import ReplanProblem
-from murarp_planner.operations.tracking.changes import routes_touched
+from murarp_planner.operations.tracking.airspace_changes import routes_touched
 from murarp_planner.operations.tracking.mission_state import MissionState
 
 
@@ -13,7 +13,7 @@ def is_outdated(mission: MissionState, replan: ReplanProblem, plan: Plan) -> boo
     if mission.scenario is None:
         return False
     routes = {route.uav: route for route in plan.routes if route.waypoints}
-    near_zones = bool(routes_touched(replan.scenario.no_fly_zones, mission.scenario.no_fly_zones, routes, {}))
+    near_zones = bool(routes_touched(replan.scenario, mission.scenario, routes, {}))
     asked = replan.set_aside.as_reported(replan.scenario)
     terrain = replan.set_aside.terrain or replan.terrain
     # A request may plan for one gust. The wind has changed only if it is also far from the mean of that moment.

@@ -10,6 +10,7 @@ from murarp_planner.model.errors import InputError
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.replanning.problem import ReplanProblem
+from murarp_planner.operations.tracking.airspace_changes import same_airspace
 from murarp_planner.operations.tracking.changes import is_lower, same_settings
 from murarp_planner.operations.tracking.plan_in_force import PlanInForce, SetAside
 
@@ -81,7 +82,7 @@ def _smaller_problems(replan: ReplanProblem, error: Exception) -> Iterator[Repla
         return
     known = replan.current.scenario
     # A zone that touches no route is no emergency. If it covers a parked UAV, it must still not end all replanning.
-    if not replan.urgent and known.no_fly_zones == replan.scenario.no_fly_zones:
+    if not replan.urgent and same_airspace(known, replan.scenario):
         return
     earlier = _also_among(known.targets, replan.scenario.targets)
     scopes = [(replan.scenario.targets, ""), (earlier, ", to the earlier targets"), ((), ", straight back")]

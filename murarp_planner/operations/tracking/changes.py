@@ -1,22 +1,17 @@
 """Which changes of the inputs touch the routes. A route is known to be safe only for those that it was made for."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import fields, replace
 
-import numpy as np
-
-from murarp_planner.geometry.trajectory import sample_route
-from murarp_planner.model.environment import NoFlyZone, Separation
+from murarp_planner.model.environment import Separation
 from murarp_planner.model.objective import same_place_radius
-from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
 from murarp_planner.operations.inputs import wind
 from murarp_planner.operations.inputs.terrain import TerrainSource
-from murarp_planner.operations.inputs.zone_shapes import not_covered
+from murarp_planner.operations.tracking.airspace_changes import same_airspace
 
-_MISSION_WIDTH = 30.0  # m; a mission's straight legs run up to 25 m beside the route that they stand for
 _SAME_HEADING = math.radians(2)
 _SAME_SPEED = 0.01  # share of the airspeed
 # The fields of a Uav, by how they are compared.
@@ -55,7 +50,7 @@ def _same_heading(before: float | None, after: float | None) -> bool:
 def may_allow_a_better_plan(before: Scenario, after: Scenario) -> bool:
     """Whether the wind, the zones, the rules or the aircraft differ by more than noise."""
     return (
-        before.no_fly_zones != after.no_fly_zones
+        not same_airspace(before, after)
         or before.separation != after.separation
         or before.max_height != after.max_height
         or before.revisit_threshold != after.revisit_threshold
@@ -100,28 +95,3 @@ def terrain_changed(planned: TerrainSource | None, given: TerrainSource | None) 
     if planned is None or given is None:
         return given is not None
     return not given.has_ground_of(planned) or given.clearance > planned.clearance
-
-
-def routes_touched(
-    planned: Sequence[NoFlyZone], given: Sequence[NoFlyZone], routes: Mapping[str, Route], times: Mapping[str, float]
-) -> frozenset[str]:
-    """The UAVs whose routes, from their `times` on, come near a zone that is new, or has moved or grown."""
-    new = not_covered(given, planned)
-    if not new:
-        return frozenset()
-    import shapely  # slow to import
-
-    from murarp_planner.airspace import ZoneShapes
-
-    zones = ZoneShapes(new)
-    touched = set()
-    for name, route in routes.items():
-        track = sample_route(route, max_interval=math.inf)
-        first = max(0, int(np.searchsorted(track.t, times.get(name, -math.inf), side="right")) - 1)
-        points = np.column_stack([track.x, track.y])[first:]
-        if name in times:
-            points[0] = [np.interp(times[name], track.t, column) for column in (track.x, track.y)]
-        line = shapely.LineString([points[0], *points])
-        if (shapely.distance(line, zones.shapes) < zones.keep + _MISSION_WIDTH).any():
-            touched.add(name)
-    return frozenset(touched)

@@ -50,7 +50,9 @@ def _alarms_of_unheard(tracker: UavTracker, absence: Absence, now: float) -> Ite
     else:
         yield Alarm(AlarmKind.SILENT, name, f"is silent; it was last heard in the air, at {place}")
     if tracker.near_new_zone and tracker.route and tracker.progress + tracker.age(now) < end_time(tracker.route):
-        yield Alarm(AlarmKind.OUTDATED, name, "cannot be given a new route, and a new no-fly zone lies on its own")
+        yield Alarm(
+            AlarmKind.OUTDATED, name, "cannot be given a new route, and a new no-fly zone or limit lies on its own"
+        )
     elif tracker.unconfirmed:
         yield Alarm(AlarmKind.OUTDATED, name, "may not have received its newest route, and be on an earlier one")
 

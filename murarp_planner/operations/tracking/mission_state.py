@@ -13,6 +13,7 @@ from murarp_planner.model.uav import Uav
 from murarp_planner.operations.alarms import Alarm, AlarmKind
 from murarp_planner.operations.inputs.terrain import TerrainSource
 from murarp_planner.operations.tracking import changes
+from murarp_planner.operations.tracking.airspace_changes import airspace_change, routes_touched, same_airspace
 from murarp_planner.operations.tracking.conflicts import conflicts_ahead
 from murarp_planner.operations.tracking.contact import GAP_SHARE, FleetContact
 from murarp_planner.operations.tracking.hazards import alarms_of, conflict_alarm, fault_of
@@ -72,7 +73,7 @@ class MissionState:
         for uav in scenario.fleet:
             self._report(uav, stamps.get(uav.id), now)
             self.trackers[uav.id].retime(scenario.wind)
-        self._compare_with_plan(zones_too=before is None or before.no_fly_zones != scenario.no_fly_zones)
+        self._compare_with_plan(zones_too=before is None or not same_airspace(before, scenario))
 
     def _report(self, uav: Uav, stamp: float | None, now: float) -> None:
         if uav.id not in self.trackers or (self.trackers[uav.id].written_off and not uav.airborne):
@@ -101,9 +102,7 @@ class MissionState:
             # A UAV that has dropped out of the fleet flies on too.
             routes = {name: each.route for name, each in self.trackers.items() if each.route and not each.landing()}
             times = {name: self.trackers[name].progress for name in routes}
-            self._near_new_zones = changes.routes_touched(
-                planned.no_fly_zones, self.scenario.no_fly_zones, routes, times
-            )
+            self._near_new_zones = routes_touched(self.current.scenario, self.scenario, routes, times)
             for name in self._near_new_zones:
                 self.trackers[name].near_new_zone = True
         near_zones = self._near_new_zones & flying.keys()
@@ -117,7 +116,7 @@ class MissionState:
         assert self.scenario
         found = changes.unsafe_changes(planned, self.scenario, flying)
         if near_zones:
-            found.append("the no-fly zones changed")
+            found.append(airspace_change(planned, self.scenario))
         if flying and changes.terrain_changed(terrain, self.terrain):
             found.append("the terrain changed")
         return tuple(found)

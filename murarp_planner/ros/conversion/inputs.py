@@ -8,12 +8,13 @@ from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.checks import number, unique_ids
 from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.errors import InputError, LimitError
-from murarp_planner.model.scenario import MAX_TARGETS, MAX_UAVS, MAX_ZONES, Scenario
+from murarp_planner.model.scenario import MAX_LISTED_ZONES, MAX_TARGETS, MAX_UAVS, Scenario
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
 from murarp_planner.ros import names
-from murarp_planner.ros.conversion.places import input_header, place_from, place_message, read_place, write_place
+from murarp_planner.ros.conversion.places import input_header, read_place, write_place
 from murarp_planner.ros.conversion.uav import uav_from, uav_message
+from murarp_planner.ros.conversion.zones import zone_from, zones_message
 
 Entry = TypeVar("Entry")
 
@@ -97,28 +98,5 @@ def wind_message(wind: Wind | None) -> msg.Wind:
     return msg.Wind(speed=wind.speed, from_deg=wind.from_deg, margin=wind.margin) if wind else msg.Wind()
 
 
-def zone_from(zone: msg.NoFlyZone, frame: LocalFrame | None) -> NoFlyZone:
-    return NoFlyZone(
-        id=zone.id,
-        polygon=tuple(place_from(corner, frame) for corner in zone.polygon),
-        center=place_from(zone.center, frame) if zone.radius else None,
-        radius=zone.radius or None,
-        clearance=zone.clearance,
-    )
-
-
 def zones_from(message: msg.NoFlyZoneArray, frame: LocalFrame | None) -> tuple[NoFlyZone, ...]:
-    return _entries("zones", message.zones, MAX_ZONES, lambda zone: zone_from(zone, frame))
-
-
-def zones_message(zones: Iterable[NoFlyZone], frame: LocalFrame | None) -> msg.NoFlyZoneArray:
-    def convert(zone: NoFlyZone) -> msg.NoFlyZone:
-        return msg.NoFlyZone(
-            id=zone.id,
-            polygon=[place_message(corner, frame) for corner in zone.polygon],
-            center=place_message(zone.center, frame) if zone.center else msg.Place(),
-            radius=zone.radius or 0.0,
-            clearance=zone.clearance,
-        )
-
-    return msg.NoFlyZoneArray(header=input_header(frame), zones=[convert(zone) for zone in zones])
+    return _entries("zones", message.zones, MAX_LISTED_ZONES, lambda zone: zone_from(zone, frame))

@@ -9,16 +9,17 @@ from murarp_planner import msg
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError, LimitError
 from murarp_planner.model.place import GeoPoint
-from murarp_planner.model.scenario import MAX_UAVS, MAX_ZONES
+from murarp_planner.model.scenario import MAX_LISTED_ZONES, MAX_UAVS
 from murarp_planner.operations.errors import PlannerError
 from murarp_planner.operations.inputs.ordering import MessageInfo
 from murarp_planner.operations.inputs.reports import FleetEntry
 from murarp_planner.operations.inputs.store import Inputs, ReceivedList
 from murarp_planner.ros import names
-from murarp_planner.ros.conversion.inputs import targets_from, wind_from, zone_from, zones_from
+from murarp_planner.ros.conversion.inputs import targets_from, wind_from, zones_from
 from murarp_planner.ros.conversion.places import frame_name
 from murarp_planner.ros.conversion.stamps import seconds
 from murarp_planner.ros.conversion.uav import uav_from
+from murarp_planner.ros.conversion.zones import zone_from
 
 
 def take_message(inputs: Inputs, topic: str, message: Any, info: MessageInfo) -> bool:
@@ -35,7 +36,7 @@ def take_message(inputs: Inputs, topic: str, message: Any, info: MessageInfo) ->
         zones = zones_from(message, frame)
     except InputError:
         good = []
-        for zone in message.zones[:MAX_ZONES]:
+        for zone in message.zones[:MAX_LISTED_ZONES]:
             with contextlib.suppress(InputError):
                 good.append(zone_from(zone, frame))
         inputs.add_zones(ReceivedList(tuple(good), in_degrees), info)

@@ -11,6 +11,7 @@ from nav_msgs.msg import Path
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from murarp_planner.formats.export.drawn_zones import drawn_limits, drawn_zones
 from murarp_planner.model import place
 from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.plan import Plan
@@ -24,17 +25,19 @@ _SKIPPED_COLOUR = "707070"
 _MAX_LABELLED_TARGETS = 200  # each label is a marker, and thousands slow RViz down
 _CIRCLE_SIDES = 48
 _ZONE_NAMESPACE = "no_fly_zones"
+_LIMIT_NAMESPACE = "limits"
 
 
 def markers_message(scenario: Scenario, plan: Plan, paths: Mapping[str, Path], header: Header) -> MarkerArray:
-    markers = [Marker(action=Marker.DELETEALL), *_markers(scenario, plan, paths), *_zones(scenario)]
+    lifts = {route.uav: route.lift for route in plan.routes}
+    markers = [Marker(action=Marker.DELETEALL), *_markers(scenario, plan, paths), *_zones(scenario, lifts)]
     return _numbered(markers, header.frame_id)
 
 
-def with_zones(picture: MarkerArray, scenario: Scenario) -> MarkerArray:
-    """The same picture with this scenario's zones."""
-    others = [marker for marker in picture.markers if marker.ns != _ZONE_NAMESPACE]
-    return _numbered([*others, *_zones(scenario)], others[0].header.frame_id)
+def with_zones(picture: MarkerArray, scenario: Scenario, lifts: Mapping[str, float]) -> MarkerArray:
+    """The same picture with this scenario's zones and limits."""
+    others = [marker for marker in picture.markers if marker.ns not in (_ZONE_NAMESPACE, _LIMIT_NAMESPACE)]
+    return _numbered([*others, *_zones(scenario, lifts)], others[0].header.frame_id)
 
 
 def _numbered(markers: list[Marker], frame_id: str) -> MarkerArray:
@@ -58,12 +61,15 @@ def _draw(size: float, name: str, kind: int, colour: str, scale: float, **fields
     return Marker(ns=name, type=kind, color=ColorRGBA(r=red, g=green, b=blue, a=1.0), scale=extent, **fields)
 
 
-def _zones(scenario: Scenario) -> list[Marker]:
-    size = _size(scenario)
-    return [
-        _draw(size, _ZONE_NAMESPACE, Marker.LINE_STRIP, _ZONE_COLOUR, 0.3, points=_outline(zone))
-        for zone in scenario.no_fly_zones
-    ]
+def _zones(scenario: Scenario, lifts: Mapping[str, float]) -> Iterator[Marker]:
+    """The zones in reach, thin where they are no obstacle, and the limits."""
+    draw = partial(_draw, _size(scenario))
+    for drawn in drawn_zones(scenario, lifts):
+        width = 0.3 if drawn.is_obstacle else 0.1
+        yield draw(_ZONE_NAMESPACE, Marker.LINE_STRIP, _ZONE_COLOUR, width, points=_outline(drawn.zone))
+    for limit in drawn_limits(scenario):
+        points = [Point(x=x, y=y) for x, y in limit.outline.tolist()]
+        yield draw(_LIMIT_NAMESPACE, Marker.LINE_STRIP, _VISITED_COLOUR, 0.2, points=[*points, points[0]])
 
 
 def _markers(scenario: Scenario, plan: Plan, paths: Mapping[str, Path]) -> Iterator[Marker]:

@@ -2,12 +2,14 @@
 
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.environment import Separation
+from murarp_planner.operations.inputs.area_text import read_area
 from murarp_planner.operations.inputs.protections import Protections, held_protections
 from murarp_planner.operations.inputs.terrain import TerrainSource
 from murarp_planner.operations.monitor import MissionMonitor
 from murarp_planner.ros import names
-from murarp_planner.ros.conversion.inputs import fleet_message, wind_from, wind_message, zones_from, zones_message
+from murarp_planner.ros.conversion.inputs import fleet_message, wind_from, wind_message, zones_from
 from murarp_planner.ros.conversion.places import frame_name
+from murarp_planner.ros.conversion.zones import zones_message
 from murarp_planner.srv import GetProtections
 
 
@@ -27,6 +29,7 @@ def write_protections(monitor: MissionMonitor, response: GetProtections.Response
         response.terrain_sea = terrain.sea_level is not None
         response.terrain_sea_level = terrain.sea_level or 0.0
     response.max_height = held.max_height or 0.0
+    response.operating_area = monitor.settings().operating_area
     aloft = inputs.telemetry.aloft()
     response.airborne = [report.uav.id for report in aloft]
     response.lost = [report.uav.id for report in aloft if not report.listed]
@@ -36,7 +39,7 @@ def write_protections(monitor: MissionMonitor, response: GetProtections.Response
 
 
 def protections_from(response: GetProtections.Response, frame: LocalFrame | None) -> Protections:
-    """The zones are left out if they are in another kind of frame, since they then lie at another site."""
+    """The zones and the area are left out if they are in another kind of frame, since they then lie at another site."""
     same_site = (frame_name(response.zones.header) == names.WGS84_FRAME) == (frame is not None)
     separation = None
     terrain = None
@@ -49,10 +52,12 @@ def protections_from(response: GetProtections.Response, frame: LocalFrame | None
         terrain = TerrainSource(
             response.terrain, response.terrain_clearance, response.terrain_ceiling or None, sea_level
         )
+    area = read_area(response.operating_area, frame.origin if frame else None)
     return Protections(
         zones=zones_from(response.zones, frame) if same_site else (),
         wind=wind_from(response.wind),
         separation=separation,
         terrain=terrain,
         max_height=response.max_height or None,
+        operating_area=area.area if area and area.in_degrees == (frame is not None) else None,
     )

@@ -162,7 +162,8 @@ def test_a_new_mission_is_not_begun_where_it_cannot_be_saved(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version 3 is not supported"),
+        ({"zones": [{"id": "a", "points": "?"}]}, "zones entry 1 .* is no zone"),
+        ({"version": 4}, "version 4 is not supported"),
         ({"progress": {"observations": "many"}}, "observations must be"),
         ({"current": {"plan": {}}}, "current needs a scenario and a plan"),
         ({"inputs": {}}, "inputs: origin is missing"),
