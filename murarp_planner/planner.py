@@ -127,7 +127,7 @@ def _search(
     earlier_tours = None if warm_start is None else _tours(airspace.scenario, warm_start)
     tours = _solver(settings.algorithm)(problem, settings, monitor, earlier_tours)
     routes = tuple(airspace.draft_route(index, tour.visits, tour.headings) for index, tour in enumerate(tours))
-    if not airspace.close_entered_zones(dict(enumerate(routes))):
+    if not airspace.close_entered_zones(dict(enumerate(routes)), monitor.cancelled):
         return routes
     narrowed = _problem(airspace.scenario, airspace.leg_costs(), settings.headings)
     return _search(airspace, narrowed, _brief(settings), SearchMonitor(cancel=monitor.cancelled), routes)

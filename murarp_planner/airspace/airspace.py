@@ -113,8 +113,11 @@ class Airspace:
             if not self.close_entered_zones({index: route}):
                 return route
 
-    def close_entered_zones(self, drafts: Mapping[int, Route]) -> bool:
-        """Make obstacles of the zones that these UAVs' routes enter. If there are any, the leg costs have changed."""
+    def close_entered_zones(self, drafts: Mapping[int, Route], cancelled: Callable[[], bool] = lambda: False) -> bool:
+        """Make obstacles of the zones that these UAVs' routes enter. If there are any, the leg costs have changed.
+
+        Their set-up then heeds only `cancelled`: the time limit is over by now, and would leave no detour at all.
+        """
         closed = False
         for index, route in drafts.items():
             way_out = self._fleet[index].vehicle.escape_pieces[:, LENGTH].sum()
@@ -124,6 +127,7 @@ class Airspace:
             now_barred = barred_targets(self.scenario, self._map.closures, self._map.target_positions)
             pairs = zip(self.barred, now_barred, strict=True)
             self.barred = [before or (SkipReason.NO_WAY_FOUND if now else None) for before, now in pairs]
+            self._map.should_stop = cancelled
             self._assess_fleet()
         return closed
 

@@ -17,6 +17,7 @@ from murarp_planner.formats.gis.layer import SourceFile
 from murarp_planner.formats.records import check_version, keys_of, read_geo_point, read_keys, to_data
 from murarp_planner.formats.scenario.context import ScenarioContext
 from murarp_planner.formats.scenario.fleet import read_fleet
+from murarp_planner.formats.scenario.operating_area import read_operating_area
 from murarp_planner.formats.scenario.targets import apply_earthquake, read_target_section
 from murarp_planner.formats.scenario.zones import read_zones
 from murarp_planner.formats.text import Warn, log_warning, prefixed
@@ -155,11 +156,10 @@ def _scenario(given: dict[str, Any], origin: GeoPoint | None, context: ScenarioC
         fleet=fleet,
         targets=targets,
         no_fly_zones=zones.zones,
+        operating_area=zones.operating_area or read_operating_area(given.get("operating_area"), fleet, context),
         origin=frame.origin if frame else None,
         terrain=None,
     )
-    if zones.operating_area:
-        scenario = replace(scenario, operating_area=zones.operating_area)
     if scenario.permissions:
         scenario = replace(scenario, permissions=zones.for_all_pieces(scenario.permissions))
     if given.get("terrain") is None:

@@ -96,7 +96,8 @@ class PlanPublisher:
         """A zone that touches no route brings no new plan, but it belongs in the picture."""
         shown = self._shown
         if shown and shown.scenario.origin == scenario.origin and not same_airspace(shown.scenario, scenario):
-            markers = with_zones(shown.markers, scenario, {route.uav: route.lift for route in shown.mission_plan.routes})
+            lifts = {route.uav: route.lift for route in shown.mission_plan.routes}
+            markers = with_zones(shown.markers, scenario, lifts)
             self._shown = replace(shown, scenario=scenario, markers=markers)
             self._markers.publish(markers)
 

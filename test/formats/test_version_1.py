@@ -14,6 +14,7 @@ from murarp_planner.airspace import with_zones_named
 from murarp_planner.formats.gis.layer import SourceFile
 from murarp_planner.formats.plan_json import plan_from_data, plan_to_data
 from murarp_planner.formats.records import keys_of
+from murarp_planner.formats.scenario.operating_area import AreaFile
 from murarp_planner.formats.scenario.zones import ZoneFile
 from murarp_planner.formats.targets.earthquake import Earthquake
 
@@ -28,6 +29,8 @@ KEYS = {  # by the key that they stand under
     "earthquake": keys_of(Earthquake),
     "wind": keys_of(Wind),
     "no_fly_zones": ("holes", *keys_of(api.NoFlyZone), *keys_of(ZoneFile)),
+    "permissions": keys_of(api.Permissions),
+    "operating_area": (*keys_of(api.OperatingArea), *keys_of(AreaFile)),
     "terrain": ("file", "clearance", "ceiling", "sea_level"),
     "separation": keys_of(Separation),
     "plan": ("version", *keys_of(api.Plan)),
@@ -113,6 +116,19 @@ def test_a_scenario_that_names_files():
     (zone,) = scenario.no_fly_zones
     assert (target.position.x, target.position.y, target.weight) == pytest.approx((0, 1109.78, 4), abs=0.01)
     assert (target.id, zone.id, zone.clearance, len(zone.polygon)) == ("School", "Camp", 30, 3)
+
+
+def test_a_scenario_with_the_rules_of_zones():
+    scenario = api.load_scenario(FROZEN / "zone_rules.yaml")
+    [zone] = scenario.no_fly_zones
+    assert (zone.name, zone.kinds) == ("Old town", ("NATURE",))
+    assert (zone.floor, zone.floor_datum, zone.top, zone.top_datum) == (50, "agl", 900, "amsl")
+    assert scenario.permissions == api.Permissions(zones=["old town"], kinds=["CTR"])
+    assert scenario.operating_area == api.OperatingArea(center=api.Point(500, 0), radius=3000)
+    assert (scenario.ground_elevation, scenario.fleet[0].radio_range) == (350, 4000)
+    assert api.load_scenario(FROZEN / "area_polygon.yaml").operating_area.polygon[1] == api.Point(3000, 0)
+    corners = api.load_scenario(FROZEN / "area_file.yaml").operating_area.polygon
+    assert max(corner.y for corner in corners) == pytest.approx(2220, abs=3)  # 0.02 degrees north of home
 
 
 def test_a_scenario_in_local_metres():
