@@ -82,11 +82,8 @@ class RouteSteps:
                 self._ground = np.full(len(self.samples), route.home_elevation)
             self._agl = self.samples.z + route.home_elevation - self._ground
         points = np.column_stack([self.samples.x, self.samples.y])
-        if len(points) == 1:  # it is over as it begins: one step, of no length
-            self._first = self._last = np.zeros(1, int)
-        else:
-            self._first = np.arange(len(points) - 1)
-            self._last = self._first + 1
+        self._first = np.arange(max(len(points) - 1, 1))  # a route that is over as it begins has one step too
+        self._last = np.minimum(self._first + 1, len(points) - 1)
         self.ends = np.stack([points[self._first], points[self._last]], axis=1)  # step, end, and x or y
         self.begin = self.samples.distance[self._first]  # m along the route
         self.end = self.samples.distance[self._last]
