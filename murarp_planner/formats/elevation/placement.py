@@ -1,11 +1,13 @@
 """Where the local frame lies on a raster."""
 
+import math
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from murarp_planner.formats.elevation.tile import Array, Raster
+from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint
 
@@ -49,13 +51,34 @@ class ToPixels:
 
     def may_meet(self, low: Array, high: Array) -> bool:
         """False if the raster lies clear of the local box between these corners."""
-        probes = self(*np.meshgrid(*np.linspace(low, high, _PROBES).T)).reshape(2, -1)
+        probes = self(*_probes(low, high))
         probes = probes[:, np.isfinite(probes).all(axis=0)]
         if not probes.size:
             return False
         slack = _SLACK * np.ptp(probes, axis=1)
         size = (self._raster.width, self._raster.height)
         return bool(((probes.max(axis=1) + slack >= 0) & (probes.min(axis=1) - slack <= size)).all())
+
+
+def squares_near(origin: GeoPoint, low: Array, high: Array) -> set[GeoPoint]:
+    """The south-west corners of the square degrees that the local box between these corners may meet."""
+    lat, lon = LocalFrame(origin).unproject(*_probes(low, high))
+    lon = (lon - origin.lon + 180) % 360 - 180 + origin.lon  # the box may run past the antimeridian
+    return {
+        GeoPoint(south, (west + 180) % 360 - 180)
+        for south in _whole_degrees(lat)
+        for west in _whole_degrees(lon)
+        if -90 <= south < 90
+    }
+
+
+def _whole_degrees(angles: Array) -> range:
+    slack = _SLACK * np.ptp(angles)
+    return range(math.floor(angles.min() - slack), math.floor(angles.max() + slack) + 1)
+
+
+def _probes(low: Array, high: Array) -> Array:
+    return np.reshape(np.meshgrid(*np.linspace(low, high, _PROBES).T), (2, -1))
 
 
 def _metres_per_unit(crs: Any) -> float:

@@ -9,11 +9,11 @@ import numpy as np
 from murarp_planner.formats.elevation.geotiff import geotiff_tile
 from murarp_planner.formats.elevation.grid import SURROUND, Grid, lay_out_grid
 from murarp_planner.formats.elevation.mosaic import join_tiles
-from murarp_planner.formats.elevation.placement import ToPixels
+from murarp_planner.formats.elevation.placement import ToPixels, squares_near
 from murarp_planner.formats.elevation.sampling import HIGHEST_SHORE, SampledHeights, sample_mosaics
 from murarp_planner.formats.elevation.sources import files_of, join_paths, split_paths
-from murarp_planner.formats.elevation.srtm import SRTM_SUFFIXES, named_square, srtm_tiles
-from murarp_planner.formats.elevation.tile import Array, Raster, Tile
+from murarp_planner.formats.elevation.srtm import SRTM_SUFFIXES, named_corner, srtm_tiles
+from murarp_planner.formats.elevation.tile import Array, Tile
 from murarp_planner.formats.files import located
 from murarp_planner.formats.text import Warn, log_warning
 from murarp_planner.geometry.frame import describe_place
@@ -81,15 +81,19 @@ def _tiles_near(source: str, files: Sequence[Path], origin: GeoPoint | None, pla
     except ImportError:
         raise InputError(f"{source}: reading terrain needs rasterio: pip install 'murarp_planner[terrain]'") from None
 
-    def is_near(raster: Raster) -> bool:
-        return ToPixels(raster, origin).may_meet(places.min(axis=0) - SURROUND, places.max(axis=0) + SURROUND)
+    low = places.min(axis=0) - SURROUND
+    high = places.max(axis=0) + SURROUND
+    squares = squares_near(origin, low, high) if origin else None
+
+    def is_near(tile: Tile) -> bool:
+        return ToPixels(tile, origin).may_meet(low, high)
 
     tiles: list[Tile] = []
     for file in files:
         with located(file):
             if not file.name.lower().endswith(SRTM_SUFFIXES):
                 tiles += filter(is_near, [geotiff_tile(file)])
-            elif (square := named_square(file.name)) is None or is_near(square):
+            elif squares is None or (corner := named_corner(file.name)) is None or corner in squares:
                 tiles += filter(is_near, srtm_tiles(file))
     if not tiles:
         raise InputError(f"{source}: it covers none of the scenario's places")

@@ -17,7 +17,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from murarp_planner.formats.elevation.tile import Array, Raster, Tile, Window
+from murarp_planner.formats.elevation.tile import Array, Tile, Window
 from murarp_planner.model.errors import InputError
 from murarp_planner.model.place import GeoPoint
 
@@ -27,16 +27,6 @@ _NAME = re.compile(r"(?<![a-z])([ns])(\d\d)_?([ew])(\d\d\d)(?!\d)", re.IGNORECAS
 _PIXEL = np.dtype(">i2")
 _SIDES = {side * side * _PIXEL.itemsize: side for side in (1201, 3601)}  # by the file's size: 3 and 1 arc seconds
 _VOID = -32768
-
-
-def named_square(name: str) -> Raster | None:
-    """The square degree that a file's name stands for, as one pixel. It tells where a tile is without opening it."""
-    from rasterio import Affine
-
-    corner = _corner(name)
-    if corner is None:
-        return None
-    return Raster(width=1, height=1, transform=Affine(1, 0, corner.lon, 0, -1, corner.lat + 1), crs=_wgs84())
 
 
 def srtm_tiles(file: Path) -> list[Tile]:
@@ -57,7 +47,8 @@ def _is_height_file(member: str) -> bool:
     return name.lower().endswith(".hgt") and not name.startswith(".")  # macOS adds hidden files of the same name
 
 
-def _corner(name: str) -> GeoPoint | None:
+def named_corner(name: str) -> GeoPoint | None:
+    """The south-west corner that a file's name gives. It tells where a tile lies without opening it."""
     match = _NAME.search(name)
     if match is None:
         return None
@@ -78,7 +69,7 @@ def _tile(file: Path, member: str | None, size: int) -> Tile:
     from rasterio import Affine
 
     what = f"its {member}" if member else "it"
-    corner = _corner(PurePosixPath(member or "").name) or _corner(file.name)
+    corner = named_corner(PurePosixPath(member or "").name) or named_corner(file.name)
     if corner is None:
         raise InputError(f"{what} is not named for its place, as N42E013.hgt is, and nothing else tells where it lies")
     if size not in _SIDES:
