@@ -126,7 +126,7 @@ def _shared(vehicle: VehicleModel) -> _Shared:
     known = _SHARED.setdefault(vehicle.map, {})
     if key not in known:
         roadmap = _roadmap(vehicle)
-        links = roadmap.links_between_ports(vehicle.map.should_stop)
+        links = roadmap.links_between_ports(band, vehicle.map.should_stop)
         chains = chain_links(time_links(links, vehicle.budget_airspeed, vehicle.wind), len(roadmap.port_heights))
         target_ports = np.full((len(vehicle.map.target_positions), PORTS_PER_TARGET), NO_PORT)
         for row, (x, y) in zip(target_ports, vehicle.map.target_positions.tolist(), strict=True):
@@ -140,7 +140,7 @@ def _roadmap(vehicle: VehicleModel) -> MountainRoadmap:
     scenario = vehicle.map.scenario
     assert scenario.terrain
     planes = [uav for uav in scenario.fleet if not hovers(uav)]
-    kinds = len({(uav.speed, uav.turn_radius, uav.rates) for uav in planes})
+    kinds = len({(uav.speed, uav.turn_radius, uav.rates, uav.radio_range and uav.home) for uav in planes})
     depots = np.array([(place.x, place.y) for uav in planes for place in (uav.start, uav.end)])
     return roadmap_for(
         vehicle.data.band,

@@ -63,6 +63,7 @@ Array = NDArray[np.float64]
 
 _MOST_ROWS = 8192  # of one link
 _PAIRS_PER_CALL = 64  # between two looks at whether to stop
+_PAIRS_IN_ANY_CASE = 2048  # linking is quick beside spreading, whose work would be lost without it
 _JOIN_SPANS = (2, 1, 3, 4, 6)  # moves on each side of a meeting that the joining curve replaces, tried in turn
 _JOIN_EXCESS = 2.0  # moves by which that curve may be longer; more is a needless loop
 
@@ -109,7 +110,7 @@ def build_links(
     )
     parts = []
     for done in range(0, len(meetings), _PAIRS_PER_CALL):
-        if done and should_stop():
+        if done >= _PAIRS_IN_ANY_CASE and should_stop():
             return joined(parts), False
         _link_pairs(workshop, meetings[done : done + _PAIRS_PER_CALL])
         parts.append(Links(workshop.links[: workshop.link_count].copy(), workshop.rows[: workshop.row_count].copy()))
@@ -124,6 +125,26 @@ def joined(parts: list[Links]) -> Links:
         links[-1][:, [FIRST_ROW, PIVOT_ROW, LAST_ROW]] += rows_before
         rows_before += len(part.rows)
     return Links(np.concatenate(links), np.concatenate([np.empty((0, ROW_COLUMNS)), *(part.rows for part in parts)]))
+
+
+def blocked_links(band: HeightBand, links: Links) -> NDArray[np.bool_]:
+    """Which links come too near the band's zones, which need not be those that they were made among."""
+    blocked = np.empty(len(links.links), bool)
+    _find_blocked(band, links.links, links.rows, blocked)
+    return blocked
+
+
+def without(links: Links, dropped: NDArray[np.bool_]) -> Links:
+    row_counts = links.links[:, LAST_ROW] - links.links[:, FIRST_ROW] + 1
+    kept = links.links.copy()
+    kept[:, [FIRST_ROW, PIVOT_ROW, LAST_ROW]] -= np.cumsum(row_counts * dropped)[:, None]
+    return Links(kept[~dropped], links.rows[np.repeat(~dropped, row_counts)])
+
+
+@kernel
+def _find_blocked(band: HeightBand, links: NDArray[np.int64], rows: Array, out: NDArray[np.bool_]) -> None:
+    for link in range(len(links)):
+        out[link] = pieces_blocked(band, rows[links[link, FIRST_ROW] : links[link, LAST_ROW]])
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Remembers the roadmaps of earlier plans, so that a replan need not search the mountains again.
 
 A first plan takes only the very roadmap that it would have built, so it never depends on what was planned before it.
-A replan takes any whose links its planes can fly, and adds the targets that are new.
+A replan takes any whose links its planes can fly, also if zones have come or gone, and adds the new targets.
 """
 
 import threading
@@ -33,12 +33,14 @@ def roadmap_for(
     is_replan: bool,
 ) -> MountainRoadmap:
     """`ground` is the digest of the band's ground."""
-    known = [roadmap for digest, roadmap in reversed(_remembered) if digest == ground and _same_air(roadmap.band, band)]
+    known = [
+        roadmap for digest, roadmap in reversed(_remembered) if digest == ground and _same_limits(roadmap.band, band)
+    ]
     if is_replan:
         fitting = [roadmap for roadmap in known if _serves_replan(roadmap, band, places)]
-        roadmap = min(fitting, key=lambda each: _waste(each.band, band), default=None)
+        roadmap = min(fitting, key=lambda each: _misfit(each.band, band), default=None)
         if roadmap:
-            roadmap.add_places(places)
+            roadmap.add_places(band, places)
         else:
             roadmap = MountainRoadmap(band, places, depots, max_labels)
     else:
@@ -56,9 +58,12 @@ def forget_roadmaps() -> None:
         _remembered.clear()
 
 
-def _same_air(first: HeightBand, second: HeightBand) -> bool:
-    same_limits = (first.clearance, first.max_height) == (second.clearance, second.max_height)
-    return same_limits and np.array_equal(first.zone_edges.edges, second.zone_edges.edges)
+def _same_limits(first: HeightBand, second: HeightBand) -> bool:
+    return (first.clearance, first.max_height) == (second.clearance, second.max_height)
+
+
+def _same_zones(first: HeightBand, second: HeightBand) -> bool:
+    return np.array_equal(first.zone_edges.edges, second.zone_edges.edges)
 
 
 def _ratios(known: HeightBand, band: HeightBand) -> tuple[float, float, float]:
@@ -68,6 +73,12 @@ def _ratios(known: HeightBand, band: HeightBand) -> tuple[float, float, float]:
 
 def _waste(known: HeightBand, band: HeightBand) -> float:
     return max(_ratios(known, band))
+
+
+def _misfit(known: HeightBand, band: HeightBand) -> tuple[float, int]:
+    """Less is better. Planes that are alike but for their radio ranges have a roadmap each, told by its zones."""
+    known_edges = {edge.tobytes() for edge in known.zone_edges.edges}
+    return _waste(known, band), len(known_edges - {edge.tobytes() for edge in band.zone_edges.edges})
 
 
 def _serves_replan(roadmap: MountainRoadmap, band: HeightBand, places: Sequence[Place]) -> bool:
@@ -80,6 +91,7 @@ def _serves_replan(roadmap: MountainRoadmap, band: HeightBand, places: Sequence[
 def _is_same(known: MountainRoadmap, fresh: MountainRoadmap) -> bool:
     return (
         _ratios(known.band, fresh.band) == (1, 1, 1)
+        and _same_zones(known.band, fresh.band)
         and len(known.forward) == 1
         and known.first_places == fresh.first_places
         and known.max_labels == fresh.max_labels

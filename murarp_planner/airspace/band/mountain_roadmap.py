@@ -4,6 +4,8 @@ The waves are kept, since all that is added later is linked by meeting them: a d
 Work that was stopped goes on where it ended.
 """
 
+import hashlib
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,9 +14,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from murarp_planner.airspace.band.build import with_agility_of
 from murarp_planner.airspace.band.heights import HeightBand
 from murarp_planner.airspace.band.lattice import HEADINGS, build_lattice
-from murarp_planner.airspace.band.links import Links, build_links, joined
+from murarp_planner.airspace.band.links import Links, blocked_links, build_links, joined, without
 from murarp_planner.airspace.band.meeting import find_meetings
 from murarp_planner.airspace.band.network import END_NODE, FROM_NODE, START_NODE, TO_NODE
 from murarp_planner.airspace.band.ports import ports_over
@@ -61,35 +64,48 @@ class MountainRoadmap:
         self.forward: list[Spread] = []  # one for each time that places were added
         self.backward: list[Spread] = []
         self._depots: dict[tuple[object, ...], Spread] = {}
-        self._add(places, max_labels)
+        self._add(band, places, max_labels)
 
-    def add_places(self, places: Sequence[Place]) -> None:
+    def add_places(self, band: HeightBand, places: Sequence[Place]) -> None:
+        """`band` has the zones as they are now."""
         new = [place for place in places if place not in self.ports]
         if new:
-            self._add(new, min(self.max_labels, _LABELS_PER_NEW_PLACE * len(new)))
+            self._add(with_agility_of(band, self.band), new, min(self.max_labels, _LABELS_PER_NEW_PLACE * len(new)))
 
-    def _add(self, places: Sequence[Place], max_labels: int) -> None:
+    def _add(self, band: HeightBand, places: Sequence[Place], max_labels: int) -> None:
         first_port = len(self.port_heights)
         sources = []
         for place in places:
             self.ports[place] = []
-            for source in ports_over(self.band, self.lattice, *place):
+            for source in ports_over(band, self.lattice, *place):
                 self.ports[place].append(len(self.port_heights))
                 self.port_heights.append(source[SOURCE_HEIGHT])
                 sources.append(source)
         table = np.reshape(sources, (-1, SOURCE_COLUMNS)).astype(float)
         nodes = first_port + np.arange(len(table))
-        self.forward.append(Spread(start_wave(self.band, self.lattice, table, max_labels, backwards=False), nodes))
-        self.backward.append(Spread(start_wave(self.band, self.lattice, table, max_labels, backwards=True), nodes))
+        self.forward.append(Spread(start_wave(band, self.lattice, table, max_labels, backwards=False), nodes))
+        self.backward.append(Spread(start_wave(band, self.lattice, table, max_labels, backwards=True), nodes))
 
-    def links_between_ports(self, should_stop: ShouldStop) -> Links:
+    def links_between_ports(self, band: HeightBand, should_stop: ShouldStop) -> Links:
+        """Those that are clear of the zones of `band`. Chains of the others lead round a zone that is new."""
         spread_all([*self.forward, *self.backward], should_stop)
-        pairs = [(forward, backward) for forward in self.forward for backward in self.backward]
-        return joined([link_waves(forward, backward, self.band, should_stop) for forward, backward in pairs])
+        parts = []
+        for first, second in itertools.product(range(len(self.forward)), repeat=2):
+            made_in = self.forward[max(first, second)].wave.band  # not the caller's, since links are remembered
+            parts.append(link_waves(self.forward[first], self.backward[second], made_in, should_stop))
+        links = joined(parts)
+        return without(links, blocked_links(band, links))
 
     def depot(self, band: HeightBand, sources: Array, max_labels: int, *, backwards: bool) -> Spread:
         """The wave from a UAV's start, or backwards from its end. It has yet to be spread, unless it is remembered."""
-        key = (sources.tobytes(), backwards, max_labels, band.climb_ramp, band.sink_ramp, band.exit_ramp)
+        ramps = (band.climb_ramp, band.sink_ramp, band.exit_ramp)
+        key = (
+            sources.tobytes(),
+            backwards,
+            max_labels,
+            ramps,
+            hashlib.sha256(band.zone_edges.edges.tobytes()).digest(),
+        )
         known = self._depots.pop(key, None)
         if known is None:
             nodes = np.full(len(sources), END_NODE if backwards else START_NODE)

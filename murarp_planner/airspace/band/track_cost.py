@@ -31,8 +31,8 @@ from murarp_planner.jit.kernels import inline_kernel, kernel
 Array = NDArray[np.float64]
 
 _LANE = 8.0  # m above and below the cruise height
-_LONG_LEG = 10  # turn radii
-_FAR_FROM_FLYABLE = 15.0  # m outside the band
+_LONG_LEG = 6  # turn radii
+_FAR_FROM_FLYABLE = 8.0  # m outside the band
 
 
 @inline_kernel

@@ -1,0 +1,1 @@
+"""Benchmarks of `max_height` over real elevation models."""
