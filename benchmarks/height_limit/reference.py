@@ -1,7 +1,7 @@
 """Where a plane can get to and back from, by a plain breadth-first search that shares no code with the planner.
 
-A state is a cell of 16 m, one of 16 headings and one of 7 heights between 60 and 110 m above the ground. The plane flies
-at 20 m/s, turns at 60 m, climbs at 3 m/s and sinks at 2 m/s.
+A state is a cell of 16 m, one of 16 headings and one of 7 heights between 60 and 110 m above the ground. The plane
+flies at 20 m/s, turns at 60 m, climbs at 3 m/s and sinks at 2 m/s.
 """
 
 import math

@@ -15,7 +15,7 @@ MAX_SAGITTA = 0.85  # m by which an arc may stray from the chord between two of 
 
 _SIDEWAYS = 2.5  # m off the track, up to which the band is still kept; a mission's polyline is not quite on it
 _SHORTEST_STEP = 10.0  # m between the samples along a track
-_LONGEST_STEP = 20.0
+_LONGEST_STEP = 14.0
 
 Grid = NDArray[np.float32]
 

@@ -15,6 +15,7 @@ from murarp_planner.jit.struct import Float32s3, Struct
 Array = NDArray[np.float64]
 
 ROUNDING = 1e-6  # m
+SPARE_SHARE = 0.2  # of the margin, what is left even if the ground is off by its whole allowance
 _ELEVATION = 0
 _ALLOWANCE = 1
 
@@ -29,7 +30,7 @@ class HeightBand(Struct):
     step: float  # m between a track's samples, at most
     clearance: float  # m above the ground
     max_height: float
-    margin: float  # m that is kept inside both, since an autopilot does not hold a height exactly
+    margin: float  # m that is kept inside both at least, since an autopilot does not hold a height exactly
     cruise_agl: float
     zone_edges: EdgeTree
     # These hold with the strongest tailwind, so a track that is flyable is so in a wind from any side.
@@ -108,8 +109,9 @@ def limits_at(band: HeightBand, x: float, y: float, easing: Easing, flown: float
         return EMPTY
     climbing = max(easing.start_clearance, allowance) + band.climb_ramp * flown
     sinking = max(easing.end_clearance, allowance) + band.sink_ramp * (easing.length - flown)
-    lowest = min(band.clearance + band.margin + allowance, climbing, sinking)
-    highest = band.max_height - band.margin - allowance + max(0.0, easing.start_excess - band.exit_ramp * flown)
+    inside = max(band.margin, allowance + SPARE_SHARE * band.margin)
+    lowest = min(band.clearance + inside, climbing, sinking)
+    highest = band.max_height - inside + max(0.0, easing.start_excess - band.exit_ramp * flown)
     return Interval(elevation + lowest, elevation + highest)
 
 

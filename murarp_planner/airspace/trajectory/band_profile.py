@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.airspace.band.heights import Easing
+from murarp_planner.airspace.band.heights import SPARE_SHARE, Easing
 from murarp_planner.airspace.band.samples import BandSamples, sample_counts
 from murarp_planner.airspace.legs.columns import CLEARANCE, END, HEIGHT, START
 from murarp_planner.airspace.legs.vehicle import VehicleModel
@@ -30,9 +30,8 @@ from murarp_planner.geometry.wind import flight_time
 Array = NDArray[np.float64]
 
 # To save corners, a profile may stray from its aim by so much, but only half way to the floor or the roof. It may also
-# use a share of the band's margin.
+# use half of what the band has to spare.
 _STRAY = 8.0  # m
-_MARGIN_SHARE = 0.2
 _ROUNDING = 1e-4  # m
 
 
@@ -102,7 +101,7 @@ def _fly_band(
         limit[[0, -1]] = start, end
     heights = np.minimum(np.maximum(aim, lowest(floor)), highest(roof))
     heights[[0, -1]] = start, end
-    spare = _MARGIN_SHARE * band.margin
+    spare = SPARE_SHARE * band.margin / 2
     below = np.clip((heights - floor) / 2, 0, _STRAY) + np.where(floor >= full.floor, spare, _ROUNDING)
     above = np.clip((roof - heights) / 2, 0, _STRAY) + spare
     return simplified(HeightLine(samples.time, heights), heights - below, heights + above)
@@ -117,7 +116,7 @@ def _follow_lane(
     entry = float(np.clip(start, lane.lane_low[0], lane.lane_high[0]))
     leaving = float(np.clip(end, lane.lane_low[-1], lane.lane_high[-1]))
     string = taut(samples.time, lane.lane_low, lane.lane_high, entry, leaving)
-    spare = _MARGIN_SHARE * band.margin
+    spare = SPARE_SHARE * band.margin / 2
     floor = np.maximum(lane.lane_low - _STRAY / 2, lane.floor - spare)
     roof = np.minimum(lane.lane_high + _STRAY / 2, lane.roof + spare)
     line = simplified(HeightLine(samples.time, string.at(samples.time)), floor, roof)
