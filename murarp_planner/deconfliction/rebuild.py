@@ -2,12 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from murarp_planner.airspace import Airspace
 from murarp_planner.deconfliction.layers import lifted
 from murarp_planner.deconfliction.schedule import delayed
 from murarp_planner.model.plan import Route, RouteStatus
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
+from murarp_planner.solver.headings import best_headings, node_grids, route_nodes
+
+_PORT_HEADINGS = 8
 
 
 def rebuild_route(scenario: Scenario, route: Route, uav: Uav, visits: int | None = None) -> Route:
@@ -34,6 +39,17 @@ def _build_in_layer(scenario: Scenario, route: Route, uav: Uav, lift: float) -> 
     airspace = Airspace(alone, [route])
     visits = [indices[name] for name in route.visits]
     headings = [waypoint.heading for waypoint in route.waypoints]
+    if visits and scenario.terrain and scenario.max_height is not None:
+        headings = _flyable_headings(airspace, visits, headings)
     if visits:
         headings[0], headings[-1] = airspace.depot_headings(0, visits, headings)
     return replace(airspace.route(0, visits, headings), lift=lift)
+
+
+def _flyable_headings(airspace: Airspace, visits: list[int], headings: list[float]) -> list[float]:
+    """In the height band, a leg on the old headings may not be found again. One through the ports always is."""
+    legs = airspace.leg_costs()
+    nodes = route_nodes(legs, 0, visits)
+    options = np.column_stack([headings, node_grids(legs, _PORT_HEADINGS)[nodes]])
+    options[[0, -1], 0] = options[[0, -1], 1]  # the depots' headings may be fixed
+    return [float(heading) for heading in best_headings(legs, 0, nodes, options).headings]
