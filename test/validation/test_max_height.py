@@ -64,7 +64,7 @@ def test_a_uav_that_starts_too_high_is_excused_only_while_it_comes_down():
         validate_route(scenario, uav, replace(route, relaxations=()))
 
     stays_up = replace(route_of(replace(scenario, max_height=None)), relaxations=route.relaxations)
-    with pytest.raises(InvalidPlanError, match="max_height allows 150 m"):
+    with pytest.raises(InvalidPlanError, match=r"150\.00 m above the ground, where max_height allows 149 m"):
         validate_route(scenario, uav, stays_up)
 
 

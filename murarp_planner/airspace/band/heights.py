@@ -153,8 +153,8 @@ def carry(band: HeightBand, piece: Array, easing: Easing, flown: float, heights:
         bearing = piece[HEADING] + curvature * length - half_turn + math.pi
         turn_sine = -turn_sine
         flown += length
-        step = -step
         rise, drop = drop, rise
+        step = -step
     dx = chord * math.cos(bearing)
     dy = chord * math.sin(bearing)
     for _ in range(count):
@@ -164,7 +164,9 @@ def carry(band: HeightBand, piece: Array, easing: Easing, flown: float, heights:
         heights = overlap(Interval(heights.low - drop, heights.high + rise), limits_at(band, x, y, easing, flown))
         if is_empty(heights):
             return EMPTY
-        dx, dy = dx * turn_cosine - dy * turn_sine, dx * turn_sine + dy * turn_cosine
+        turned_dx = dx * turn_cosine - dy * turn_sine
+        dy = dx * turn_sine + dy * turn_cosine
+        dx = turned_dx
     return heights
 
 

@@ -108,7 +108,7 @@ def build_links(
         rows=np.empty((_PAIRS_PER_CALL * _MOST_ROWS, ROW_COLUMNS)),
         row_count=0,
     )
-    parts = []
+    parts: list[Links] = []
     for done in range(0, len(meetings), _PAIRS_PER_CALL):
         if done >= _PAIRS_IN_ANY_CASE and should_stop():
             return joined(parts), False

@@ -16,7 +16,9 @@ _FLOOR, _ROOF, _LANE_LOW, _LANE_HIGH, _CRUISE = range(_COLUMNS)
 class BandSamples:
     """Where the ground is unknown, or leaves no room, the floor is above the roof."""
 
-    def __init__(self, band: HeightBand, places: ArrayLike, easing: Easing = NO_EASING, flown: ArrayLike = 0.0) -> None:
+    def __init__(
+        self, band: HeightBand, places: ArrayLike, easing: Easing = NO_EASING, flown: Array | float = 0.0
+    ) -> None:
         points = np.array(places, float, order="C").reshape(-1, 2)
         table = np.empty((len(points), _COLUMNS))
         _sample(band, points, Easing(*map(float, easing)), np.zeros(len(points)) + flown, table)

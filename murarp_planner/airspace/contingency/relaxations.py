@@ -42,11 +42,18 @@ def relaxations_of(vehicle: VehicleModel, route: Route) -> Iterator[Relaxation]:
         yield Relaxation(RelaxationKind.GROUND_CONTACT)
     elif scenario.terrain and rules.clearance < scenario.terrain.clearance:
         yield Relaxation(RelaxationKind.LOW_CLEARANCE, limit=rules.clearance)
-    yield from height_relaxations(scenario, vehicle.uav, route, descends=rules.keeps_max_height)
+    yield from height_relaxations(scenario, vehicle.uav, route, _descent(vehicle))
     if not rules.keeps_landing_heading and vehicle.uav.landing_heading is not None:
         yield Relaxation(RelaxationKind.LANDING_HEADING)
     if not rules.straight_final:
         yield Relaxation(RelaxationKind.FINAL_APPROACH)
+
+
+def _descent(vehicle: VehicleModel) -> float | None:
+    """The metres from its start over which the band lets it be above the roof."""
+    if not vehicle.in_band:
+        return None
+    return vehicle.start_excess / vehicle.data.band.exit_ramp
 
 
 def wind_relaxations(uav: Uav, wind: Wind | None) -> tuple[Relaxation, ...]:

@@ -16,10 +16,10 @@ _SAMPLING_ERROR = 1.0  # m by which the ground between two samples may be lower 
 _ROUNDING = 1e-3  # m
 
 
-def height_relaxations(scenario: Scenario, uav: Uav, route: Route, *, descends: bool) -> tuple[Relaxation, ...]:
+def height_relaxations(scenario: Scenario, uav: Uav, route: Route, descent: float | None) -> tuple[Relaxation, ...]:
     """What excuses the route of a UAV in the air from `max_height`, if it needs that.
 
-    A route that `descends` was planned to come down to the limit and stay there. Any other was planned without it.
+    It was planned to be under the limit after `descent` metres, or with None, with no regard to the limit.
     """
     if scenario.max_height is None:
         return ()
@@ -32,9 +32,11 @@ def height_relaxations(scenario: Scenario, uav: Uav, route: Route, *, descends: 
     ground = scenario.terrain.elevation(samples.x, samples.y)
     agl = samples.z + (route.home_elevation or 0.0) - ground + _SAMPLING_ERROR
     above = agl > scenario.max_height
+    if descent is not None:
+        above &= samples.distance <= descent + _SAMPLE_STEP
     if not above.any():
         return ()
-    if not descends:
+    if descent is None:
         return (Relaxation(RelaxationKind.ABOVE_MAX_HEIGHT, limit=float(agl[above].max())),)
     _, sink_rate = uav.rates
     at_start = agl + HEIGHT_EXIT_SINK_SHARE * sink_rate * samples.t

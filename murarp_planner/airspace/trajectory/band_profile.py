@@ -35,8 +35,8 @@ _STRAY = 8.0  # m
 _ROUNDING = 1e-4  # m
 
 
-class _Samples(NamedTuple):
-    """Of the part of a track that is in the band. All but the first end a step."""
+class _BandTrack(NamedTuple):
+    """Samples of the part of a track that is in the band. All but the first end a step."""
 
     piece: NDArray[np.int64]
     along: Array  # m into that piece
@@ -61,7 +61,7 @@ def band_profile(vehicle: VehicleModel, track: GroundTrack) -> HeightLine:
     return _with_takeoff_and_landing(vehicle, track, first, line)
 
 
-def _sample(vehicle: VehicleModel, track: GroundTrack, first: int) -> _Samples:
+def _sample(vehicle: VehicleModel, track: GroundTrack, first: int) -> _BandTrack:
     x, y, heading, length, curvature, pause = track.columns()[:, first : track.legs_end]
     counts = np.maximum(sample_counts(vehicle.data.band, length, curvature), 1)
     piece = np.append(0, np.repeat(np.arange(len(counts)), counts))
@@ -72,11 +72,16 @@ def _sample(vehicle: VehicleModel, track: GroundTrack, first: int) -> _Samples:
     durations = flight_time(heading, curvature, length, vehicle.uav.speed, vehicle.wind) + pause
     within = flight_time(heading[piece], curvature[piece], along, vehicle.uav.speed, vehicle.wind)
     time = np.maximum.accumulate((np.cumsum(durations) - durations)[piece] + within + share * pause[piece])
-    return _Samples(first + piece, along, np.column_stack([sample_x, sample_y]), np.maximum.accumulate(flown), time)
+    return _BandTrack(first + piece, along, np.column_stack([sample_x, sample_y]), np.maximum.accumulate(flown), time)
 
 
 def _fly_band(
-    vehicle: VehicleModel, samples: _Samples, easing: Easing, over_targets: NDArray[np.bool_], start: float, end: float
+    vehicle: VehicleModel,
+    samples: _BandTrack,
+    easing: Easing,
+    over_targets: NDArray[np.bool_],
+    start: float,
+    end: float,
 ) -> HeightLine:
     """A plane keeps the same share of the way from the lowest profile that it can fly to the highest.
 
@@ -108,7 +113,7 @@ def _fly_band(
 
 
 def _follow_lane(
-    vehicle: VehicleModel, track: GroundTrack, first: int, samples: _Samples, start: float, end: float
+    vehicle: VehicleModel, track: GroundTrack, first: int, samples: _BandTrack, start: float, end: float
 ) -> HeightLine:
     """A taut string through the lane has the gentlest slopes, so it needs the least slowing."""
     band = vehicle.data.band
@@ -136,7 +141,7 @@ def _follow_lane(
 def _slow_down(
     track: GroundTrack,
     first: int,
-    samples: _Samples,
+    samples: _BandTrack,
     lost: Array,
     is_corner: NDArray[np.bool_],
     hover_before: float,
