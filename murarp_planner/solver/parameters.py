@@ -23,6 +23,10 @@ class SolverParameters(Struct):
     few_targets: int = 25  # or fewer
     crowded_spacing: float = 2.5  # the median distance to the nearest target is under this many turn radii ...
     most_crowded_targets: int = 1000  # ... and there are no more targets than this
+    # Between zones, a way from one target to the next may need headings within a few degrees.
+    tight_headings: int = 24  # at least, if ...
+    tight_share: float = 0.5  # ... more than this share of the targets have a zone within their turns ...
+    most_tight_targets: int = 100  # ... and there are no more targets than this
 
     # Greedy fills multiply each target's cost by a random factor from 1 to 1 + noise, so that they differ.
     first_plan_noise: float = 0.5  # for every worker but the first

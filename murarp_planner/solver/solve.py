@@ -121,6 +121,9 @@ def _heading_count(
         count *= 2
     if len(places) <= parameters.few_targets:
         count *= 2
+    tight_count = np.count_nonzero(wanted[list(legs.heading_weights)])
+    if len(places) <= parameters.most_tight_targets and tight_count > parameters.tight_share * len(places):
+        count = max(count, parameters.tight_headings)
 
     passes = Counter(visit for tour in warm_start for visit in tour.visits)
     most_passes = max(passes.values(), default=0)  # each may have a heading of its own

@@ -10,6 +10,7 @@ from murarp_planner.solver.parameters import SolverParameters
 from murarp_planner.solver.stages.solution import Solution
 from murarp_planner.solver.stages.worker import Effort, Worker
 from murarp_planner.solver.state.instance import Instance
+from murarp_planner.solver.state.table_sharing import share_tables
 
 _CACHE_BYTES = 800 * 2**20  # of leg tables, for all workers together
 _POLL_INTERVAL = 0.01  # s
@@ -108,7 +109,9 @@ class WorkerPool:
             self._supervise()
         if self._time_used >= self._iterations_used + _TOLERATED_LAG:
             self._lagging = True
-        return [future.result() for future in futures]
+        solutions = [future.result() for future in futures]
+        share_tables([worker.search.routes.travel_times for worker in self.workers])
+        return solutions
 
     def _supervise(self) -> None:
         route_sizes = self.workers[0].search.routes.size[: len(self.instance.budget)]
