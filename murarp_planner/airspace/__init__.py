@@ -4,7 +4,8 @@ A scenario passes through `airspace.Airspace`, the entry point, in this order:
 
 1. `obstacles` checks its zones and terrain, and `scenario_map` holds them in the form that the kernels read.
 2. `contingency` gives each UAV a vehicle model, with relaxed rules for one in the air that cannot keep them all.
-3. `legs` fixes the target heights, and then prices every leg that the solver asks about.
+3. `legs` fixes the target heights, and then prices every leg that the solver asks about. Over terrain under
+   `max_height`, `band` finds the tracks that keep to it.
 4. `trajectory` turns the solver's visits and headings into a route: first its ground track, then its height profile.
 
 Other layers import only the names below. They load on first use, since most need the compiler or Shapely, and both are
