@@ -16,5 +16,5 @@ string[] warnings
 float64 flight_time  # s of endurance that the mission needs as flown, the wind's margin included; 0 if unknown
 
 float64 launch_delay     # s from the start request to arming. Only px4_items also have it as an item
-MissionItem[] fence      # the no-fly zones as a geofence, less any that the route is excused from
+MissionItem[] fence      # the geofence: areas to stay inside and no-fly zones, the most important shape first
 MissionNeeds[<=1] needs  # empty if unknown

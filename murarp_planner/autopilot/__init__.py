@@ -2,6 +2,7 @@
 
 mission/    what a mission is: its MAVLink items, its geofence, and the checks that it must pass
 building/   a plan's routes in, missions out
+fencing/    the geofence of one mission, within what an autopilot stores
 files/      missions as .plan and .waypoints files
 vehicle/    the interface to one vehicle, and the state that it reports
 mavlink/    that interface over MAVLink

@@ -111,7 +111,7 @@ def _facts(briefing: Briefing, flight: PlannedFlight) -> Iterator[tuple[str, str
 def _return_note(briefing: Briefing, flight: PlannedFlight) -> str:
     """Where on the route an autopilot's return-to-launch is dangerous, since it knows neither zones nor ground."""
     way_back = straight_return(briefing.scenario, flight.route, flight.uav.home)
-    if not way_back.crossings:
+    if not (way_back.crossings or way_back.outside_area):
         return ""
     stretches: dict[str | None, list[str]] = {}
     for crossing in way_back.crossings:
@@ -120,6 +120,9 @@ def _return_note(briefing: Briefing, flight: PlannedFlight) -> str:
     for zone, times in stretches.items():
         danger = "hit the ground" if zone is None else f"cross {escape(zone)}"
         dangers.append(f"{danger} if begun from {' or '.join(times)}")
+    if way_back.outside_area:
+        times = [f"{plan_time(begin)} to {plan_time(end)}" for begin, end in way_back.outside_area]
+        dangers.append(f"leave the operating area if begun from {' or '.join(times)}")
     height = f" At {way_back.safe_height:,.0f} m above home it clears the ground." if way_back.hits_ground else ""
     return (
         f'<p class="alert return"><b>Return-to-launch</b> Flown straight and level, it would {"; ".join(dangers)}.'

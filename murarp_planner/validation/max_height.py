@@ -31,7 +31,7 @@ def check_max_height(scenario: Scenario, uav: Uav, route: Route) -> None:
         agl = samples.z
     else:
         return  # it was planned over terrain that is not at hand
-    allowed = _allowed(scenario.max_height, uav, route, samples.t)
+    allowed = allowed_heights(scenario.max_height, uav, route, samples.t)
     too_high = agl > allowed + _SLACK  # unknown ground is NaN, and a matter for the check of the clearance
 
     def fault(i: int) -> str:
@@ -41,7 +41,7 @@ def check_max_height(scenario: Scenario, uav: Uav, route: Route) -> None:
     require_all(~too_high, fault)
 
 
-def _allowed(max_height: float, uav: Uav, route: Route, time: Floats) -> Floats:
+def allowed_heights(max_height: float, uav: Uav, route: Route, time: Floats) -> Floats:
     allowed = np.full(len(time), max_height)
     anywhere = route.relaxation(RelaxationKind.ABOVE_MAX_HEIGHT)
     if anywhere and anywhere.limit:

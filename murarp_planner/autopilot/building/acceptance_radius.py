@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from murarp_planner.autopilot.building.keep_out import KeepOutZones
-from murarp_planner.autopilot.building.polyline import Tolerance, Vertex
+from murarp_planner.autopilot.building.polyline import FindIntrusions, Tolerance, Vertex
 from murarp_planner.autopilot.building.time_allowance import flyable
 from murarp_planner.autopilot.mission.items import Firmware
 from murarp_planner.model.environment import Wind
@@ -29,7 +28,7 @@ class AcceptanceRadii:
     uav: Uav
     firmware: Firmware
     tolerance: Tolerance
-    keep_out: KeepOutZones
+    intrusions: FindIntrusions
     wind: Wind | None
 
     def radii(self, line: Sequence[Vertex]) -> list[float]:
@@ -73,7 +72,7 @@ class AcceptanceRadii:
         depth_per_metre = max(math.tan(turn / 4), 1e-9)  # how far inside the corner it passes, per metre of radius
         radius = min(_WIDEST_RADIUS, before / 2, after / 2, self.tolerance.bulge / depth_per_metre)
         shortcut = [corner.towards(start, radius / before), corner.towards(end, radius / after)]
-        if self.keep_out.intrusions(shortcut):
+        if self.intrusions(shortcut):
             return _NARROWEST_RADIUS
         return round(max(radius, _NARROWEST_RADIUS), 1)
 

@@ -9,9 +9,11 @@ from itertools import pairwise
 
 from murarp_planner.autopilot.building.acceptance_radius import TARGET_RADIUS, AcceptanceRadii
 from murarp_planner.autopilot.building.condition_distance import defer_late_photos, trigger_distances
-from murarp_planner.autopilot.building.keep_out import KeepOutZones
-from murarp_planner.autopilot.building.polyline import Tolerance, Vertex
-from murarp_planner.autopilot.building.simplify import simplify
+from murarp_planner.autopilot.building.detail import LevelOfDetail
+from murarp_planner.autopilot.building.pace import Pace
+from murarp_planner.autopilot.building.polyline import FindIntrusions, Vertex
+from murarp_planner.autopilot.building.simplify import longest_edges, simplify
+from murarp_planner.autopilot.building.slope_stops import HOLD_TIME, slope_stops
 from murarp_planner.autopilot.mission.items import Command, Firmware, Frame, Item, SpeedType
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.geometry.wind import ground_speed
@@ -34,15 +36,6 @@ _NO_TIME_OF_DAY = (-1.0, -1.0, -1.0)  # hour, minute and second; a delay lasts s
 _PHOTO = Item(Command.PHOTO, lat=1.0)  # `lat` is param5
 
 
-@dataclass(frozen=True, slots=True)
-class LevelOfDetail:
-    """One trade between accuracy and the number of items."""
-
-    tolerance: Tolerance
-    speed_lag: float  # share by which a multirotor's ground speed may lag the plan's
-    photos_on_edges: bool  # a condition item times each photo, so that a target needs no waypoint of its own
-
-
 @dataclass(frozen=True)
 class ItemBuilder:
     """Writes one route's items, for one firmware and at one level of detail."""
@@ -51,9 +44,10 @@ class ItemBuilder:
     firmware: Firmware
     detail: LevelOfDetail
     frame: LocalFrame
-    keep_out: KeepOutZones
+    intrusions: FindIntrusions
     wind: Wind | None
     over_terrain: bool  # without it, a waypoint at the height of home is a fault, and is left for the checks
+    pace: Pace | None = None  # of a multirotor that slows on slopes
 
     @property
     def _plane(self) -> bool:
@@ -74,9 +68,12 @@ class ItemBuilder:
     def build(self, polyline: Sequence[Vertex], launch_delay: float) -> tuple[list[Item], list[Vertex]]:
         """Simplify a route's polyline, and return the items that fly it and the line that they describe."""
         line, targets_by_edge = self._simplified(polyline)
-        radii = AcceptanceRadii(self.uav, self.firmware, self.detail.tolerance, self.keep_out, self.wind).radii(line)
+        radii = AcceptanceRadii(self.uav, self.firmware, self.detail.tolerance, self.intrusions, self.wind).radii(line)
         if self._photos_on_edges and self.firmware is Firmware.ARDUPILOT:
             targets_by_edge = defer_late_photos(line, radii, targets_by_edge, self._top_ground_speed)
+        speeds = [self._speed(start, end) for start, end in pairwise(line)]
+        must_stop = self.over_terrain and self.firmware is Firmware.PX4 and not self._plane
+        stops = slope_stops(line, speeds, self.uav) if must_stop else set()
 
         items = []
         if launch_delay > 0 and self.firmware is Firmware.PX4:
@@ -87,12 +84,12 @@ class ItemBuilder:
         joinable = self.uav.airborne and not line[0].photos
         for index, (start, end) in enumerate(pairwise(line[:-1]), 1):
             targets = targets_by_edge[index - 1]
-            wanted = self._speed(start, end)
+            wanted = speeds[index - 1]
             near_enough = (1 - self.detail.speed_lag) * wanted <= speed <= wanted + _SPEED_STEP
             if (joinable or not near_enough) and start.distance(end):
-                speed = round(wanted, 1) if self.wind and not self._plane else wanted
+                speed = wanted if wanted == self.uav.speed else round(wanted, 1)
                 items.append(self._speed_item(speed))
-            items += self._edge(line, index, targets, radii[index], items[-1])
+            items += self._edge(line, index, targets, radii[index], items[-1], HOLD_TIME if index in stops else 0.0)
             joinable = joinable and not targets and end.time - line[0].time < _JOINING_TIME
         if math.isnan(speed):  # there is no edge before the landing
             items.insert(0 if self.uav.airborne else len(items), self._speed_item(self.uav.speed))
@@ -108,7 +105,8 @@ class ItemBuilder:
             while len(vertices) > 2 and not vertices[-2].photos and vertices[-2].distance(touchdown) < _SHORTEST_FINAL:
                 del vertices[-2]
             vertices[-2] = vertices[-2]._replace(fixed=True)  # the top of the glide slope
-        kept = simplify(vertices, self.detail.tolerance, self.keep_out.intrusions)
+        choose = longest_edges if self.detail.longest_edges else simplify
+        kept = choose(vertices, self.detail.tolerance, self.intrusions)
         line = [vertices[index] for index in kept]
         targets_by_edge = []
         for start, end in pairwise(kept):
@@ -130,7 +128,7 @@ class ItemBuilder:
             yield self._positioned(Command.TAKEOFF, line[1])
 
     def _edge(
-        self, line: Sequence[Vertex], index: int, targets: Sequence[Vertex], radius: float, previous: Item
+        self, line: Sequence[Vertex], index: int, targets: Sequence[Vertex], radius: float, previous: Item, hold: float
     ) -> Iterator[Item]:
         """The items that fly to vertex `index`, with the photos of `targets`. They follow the item `previous`."""
         start, end = line[index - 1 : index + 1]
@@ -144,7 +142,7 @@ class ItemBuilder:
         if self._plane and index == len(line) - 2 and self.firmware is Firmware.PX4:
             yield Item(Command.LAND_START)
         if index > 1 or self._plane or self.uav.airborne:  # else the take-off has flown it
-            yield self._waypoint(end, min(radius, TARGET_RADIUS) if at_waypoint else radius)
+            yield self._waypoint(end, min(radius, TARGET_RADIUS) if at_waypoint else radius, hold)
         yield from _photos(at_waypoint)
 
     def _photos_by_distance(
@@ -171,18 +169,23 @@ class ItemBuilder:
             yield from _photos([target])
 
     def _speed(self, start: Vertex, end: Vertex) -> float:
-        """A plane holds its airspeed. A multirotor holds a ground speed, so it gets the one of that airspeed."""
-        if self._plane or self.wind is None or not start.distance(end):
+        """A plane holds its airspeed. A multirotor holds a ground speed, so it gets the one that its route has."""
+        if self._plane or not start.distance(end):
             return self.uav.speed
-        heading = math.atan2(end.y - start.y, end.x - start.x)
-        return max(_SPEED_STEP, float(ground_speed(heading, self.uav.speed, self.wind.velocity)))
+        speed = self.uav.speed
+        if self.wind:
+            heading = math.atan2(end.y - start.y, end.x - start.x)
+            speed = float(ground_speed(heading, speed, self.wind.velocity))
+        if self.pace:
+            speed *= self.pace.share(start, end)
+        return max(_SPEED_STEP, speed)
 
     def _speed_item(self, speed: float) -> Item:
         kind = SpeedType.AIRSPEED if self._plane else SpeedType.GROUND_SPEED
         return Item(Command.SPEED, params=(float(kind), speed, _THROTTLE_UNCHANGED, 0.0))
 
-    def _waypoint(self, vertex: Vertex, radius: float) -> Item:
-        return self._positioned(Command.WAYPOINT, vertex, param2=radius)
+    def _waypoint(self, vertex: Vertex, radius: float, hold: float = 0.0) -> Item:
+        return self._positioned(Command.WAYPOINT, vertex, param1=hold, param2=radius)
 
     def _positioned(self, command: Command, vertex: Vertex, param1: float = 0.0, param2: float = 0.0) -> Item:
         """Its `lat` and `lon` hold metres north and east until `_in_degrees`, which converts all at once for speed."""

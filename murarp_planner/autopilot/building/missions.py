@@ -3,6 +3,7 @@
 1. Choose the route that each UAV flies (flown_route.py), and delay launches to keep those apart (separation.py).
 2. Turn its arcs into straight edges (polyline.py), and drop the vertices that are not needed (simplify.py).
 3. Write each firmware's items (item_builder.py). If they are too many, repeat from 2 with less detail.
+4. Check the polyline against the route's limits (limits.py), and choose the geofence about it (fencing/).
 """
 
 from __future__ import annotations
@@ -11,10 +12,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
+from murarp_planner.autopilot.building.detail import (
+    LEVELS_OF_DETAIL,
+    LevelOfDetail,
+    corners_in_turns,
+    in_height_band,
+    levels_for,
+)
 from murarp_planner.autopilot.building.flown_route import FlownRoute, as_flown, deviation_warnings, ways_home
-from murarp_planner.autopilot.building.item_builder import ItemBuilder, LevelOfDetail
-from murarp_planner.autopilot.building.keep_out import KeepOutZones, excused_zones, fence_of
+from murarp_planner.autopilot.building.item_builder import ItemBuilder
+from murarp_planner.autopilot.building.limits import RouteLimits
+from murarp_planner.autopilot.building.pace import Pace
 from murarp_planner.autopilot.building.polyline import Tolerance, Vertex, route_polyline
+from murarp_planner.autopilot.building.slope_stops import time_in_stops
 from murarp_planner.autopilot.building.time_allowance import flyable, mission_duration, overrun_warning
 from murarp_planner.autopilot.mission.feasibility import check_mission
 from murarp_planner.autopilot.mission.items import DEFAULT_MAX_ITEMS, Firmware, Item, Mission, MissionError, Needs
@@ -27,13 +37,7 @@ from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.traffic import Traffic
 from murarp_planner.model.uav import Uav
 
-LEVELS_OF_DETAIL = (  # finest first
-    LevelOfDetail(Tolerance(turn=30, bulge=4, shortcut=1, above=2), speed_lag=0.03, photos_on_edges=True),
-    LevelOfDetail(Tolerance(turn=45, bulge=8, shortcut=2, above=5), speed_lag=0.06, photos_on_edges=True),
-    LevelOfDetail(Tolerance(turn=60, bulge=25, shortcut=5, above=5), speed_lag=0.1, photos_on_edges=True),
-    LevelOfDetail(Tolerance(turn=60, bulge=25, shortcut=25, above=5), speed_lag=0.1, photos_on_edges=False),
-)
-_WIDEST_OVER_TERRAIN = 10.0  # m off the track; the heights were planned for the ground under the track
+_NAMED_IN_WARNING = 5  # zones
 
 
 @dataclass
@@ -92,6 +96,15 @@ class _Draft:
     result: RouteMissions
 
 
+@dataclass(frozen=True)
+class _Fit:
+    """A mission that an autopilot holds."""
+
+    mission: Mission
+    detail: LevelOfDetail
+    line: Sequence[Vertex]
+
+
 def _separate(scenario: Scenario, drafts: Sequence[_Draft], traffic: Traffic) -> None:
     """Delay the drafts' launches, and note the conflicts that remain."""
     from murarp_planner.autopilot.building import separation  # late: a bridge needs no compiled code
@@ -123,13 +136,8 @@ class _MissionBuilder:
         self._scenario = scenario
         self._max_items = max_items
         self._frame = frame
-        self._keep_out = KeepOutZones(scenario)
-        self._fences = {zone.id: fence_of(zone, frame) for zone in scenario.no_fly_zones}
-        self._details = [
-            detail
-            for detail in LEVELS_OF_DETAIL
-            if not scenario.terrain or detail.tolerance.sideways <= _WIDEST_OVER_TERRAIN
-        ]
+        self._in_band = in_height_band(scenario)
+        self._details = levels_for(scenario)
 
     def draft(self, uav: Uav, planned: Route) -> _Draft:
         """Choose the route. A UAV in the air whose own makes no mission is sent straight home."""
@@ -155,6 +163,15 @@ class _MissionBuilder:
         result.warnings += deviation_warnings(self._scenario, draft.planned, route)
         if warning := overrun_warning(uav, mission_duration(route, uav)):
             result.warnings.insert(0, warning)
+        elif px4 := result.missions.get(Firmware.PX4):
+            stopping = time_in_stops(px4.items)
+            overrun = mission_duration(route, uav) + stopping - uav.budget
+            if stopping and overrun > 0:
+                result.warnings.insert(
+                    0,
+                    f"{uav.id}: on PX4 the mission would OVERRUN its endurance by about {overrun + 0.5:.0f} s, because "
+                    "it stops after steep slopes, which the plan does not charge. Allow for that in its reserve",
+                )
         return result
 
     def _attempt(self, uav: Uav, planned: Route, choose_route: Callable[[], FlownRoute]) -> _Draft:
@@ -170,30 +187,45 @@ class _MissionBuilder:
 
     def _add_missions(self, uav: Uav, route: Route, result: RouteMissions) -> None:
         """Give `result` a mission for each firmware, or the reason why there is none."""
-        polyline_for = cache(lambda tolerance: route_polyline(route, tolerance, self._keep_out.intrusions))
-        needs = self._needs(uav, route)
-        details = {}
+        limits = RouteLimits(self._scenario, uav, route)
+        polyline_for = cache(partial(route_polyline, route, intrusions=limits.intrusions, join_arcs=self._in_band))
+        fits = {}
         problems = []
         for firmware in Firmware:
             try:
-                mission, details[firmware] = self._fit(uav, route, firmware, polyline_for)
-                result.missions[firmware] = replace(mission, fence=self._fence(route), needs=needs)
+                fits[firmware] = self._fit(uav, route, firmware, limits, polyline_for)
             except MissionError as error:
                 problems.append(f"for {firmware}, {error}")
         result.problem = "; ".join(problems)
-        for detail in LEVELS_OF_DETAIL[1:]:
-            firmwares = [firmware for firmware in details if details[firmware] is detail]
+        if not fits:
+            return
+        for detail in self._details[1:]:
+            firmwares = [firmware for firmware, fit in fits.items() if fit.detail is detail]
             if firmwares:
                 result.warnings.append(self._coarsening_warning(uav, firmwares, detail))
+        needs = self._needs(uav, route)
+        fence = self._fence(uav, limits, [fit.line for fit in fits.values()], result.warnings)
+        for firmware, fit in fits.items():
+            result.missions[firmware] = replace(fit.mission, fence=fence, needs=needs)
 
     def _fit(
-        self, uav: Uav, route: Route, firmware: Firmware, polyline_for: Callable[[Tolerance], Sequence[Vertex]]
-    ) -> tuple[Mission, LevelOfDetail]:
-        """The most detailed mission that the autopilot holds, and its level of detail. Raise MissionError if none."""
+        self,
+        uav: Uav,
+        route: Route,
+        firmware: Firmware,
+        limits: RouteLimits,
+        polyline_for: Callable[[Tolerance], Sequence[Vertex]],
+    ) -> _Fit:
+        """The most detailed mission that the autopilot holds. Raise MissionError if there is none."""
+        pace = Pace(route, uav.speed) if self._scenario.max_height is not None and not is_plane(uav) else None
+        wind = self._scenario.wind
         home = self._frame.to_geo(uav.home)
         over_terrain = route.home_elevation is not None
         for detail in self._details:
-            builder = ItemBuilder(uav, firmware, detail, self._frame, self._keep_out, self._scenario.wind, over_terrain)
+            is_last = detail is self._details[-1]
+            if self._in_band and not is_last and corners_in_turns(route, detail.tolerance) > self._max_items:
+                continue
+            builder = ItemBuilder(uav, firmware, detail, self._frame, limits.intrusions, wind, over_terrain, pace)
             items, line = builder.build(polyline_for(detail.tolerance), route.launch_delay)
             mission = Mission(
                 items=tuple(items),
@@ -201,7 +233,7 @@ class _MissionBuilder:
                 fixed_wing=is_plane(uav),
                 home=(round(home.lat, 7), round(home.lon, 7), route.home_elevation or 0.0),
                 over_terrain=over_terrain,
-                flight_time=mission_duration(route, uav),
+                flight_time=mission_duration(route, uav) + time_in_stops(items),
                 endurance=uav.endurance,
                 endurance_left=uav.endurance_left,
                 start_delay=route.launch_delay if firmware is Firmware.ARDUPILOT else 0.0,
@@ -210,18 +242,33 @@ class _MissionBuilder:
             count = len(mission.as_stored()) + spare
             if count <= self._max_items:
                 check_mission(mission, self._max_items)
-                if zone := self._keep_out.violated_zone(line, route):
-                    raise MissionError(f"its polyline would enter the no-fly zone {zone!r}")
-                return mission, detail
+                if fault := limits.first_fault(line):
+                    raise MissionError(fault)
+                return _Fit(mission, detail, line)
         raise MissionError(
             f"it needs {count} items even when coarsened, and the limit is {self._max_items}. Raise the limit if the "
             "autopilot holds more, or plan a shorter flight"
         )
 
-    def _fence(self, route: Route) -> tuple[Item, ...]:
-        """A zone that the route is excused from is left out, or the autopilot would stop the vehicle in it."""
-        excused = excused_zones(self._scenario, route)
-        return tuple(item for zone, items in self._fences.items() if zone not in excused for item in items)
+    def _fence(
+        self, uav: Uav, limits: RouteLimits, lines: Sequence[Sequence[Vertex]], warnings: list[str]
+    ) -> tuple[Item, ...]:
+        """One geofence for both firmwares. What it has no room for is added to `warnings`."""
+        if not limits.boundaries:
+            return ()
+        from murarp_planner.autopilot.fencing.selection import choose_fence  # late: shapely is slow to import
+
+        places = [[(vertex.x, vertex.y) for vertex in line] for line in lines]
+        items, left_out = choose_fence(limits.boundaries, places, uav.home, self._frame)
+        if left_out:
+            names = ", ".join(left_out[:_NAMED_IN_WARNING])
+            if len(left_out) > _NAMED_IN_WARNING:
+                names += f" and {len(left_out) - _NAMED_IN_WARNING:,} more"
+            warnings.append(
+                f"{uav.id}: an autopilot's geofence has no room for {names}. The mission keeps to them, but the "
+                "autopilot does not know them"
+            )
+        return items
 
     def _needs(self, uav: Uav, route: Route) -> Needs:
         flown = flyable(uav)
@@ -234,6 +281,9 @@ class _MissionBuilder:
             return_zones=way_back.zones,
             return_height=way_back.safe_height,
             return_must_climb=way_back.hits_ground,
+            return_leaves_area=bool(way_back.outside_area),
+            max_height=float(self._scenario.max_height or 0),
+            return_ceiling=way_back.ceiling,
         )
 
     def _coarsening_warning(self, uav: Uav, firmwares: Sequence[Firmware], detail: LevelOfDetail) -> str:
@@ -242,5 +292,6 @@ class _MissionBuilder:
         return (
             f"{uav.id}: to fit {self._max_items} items, the {which}mission keeps every target but runs up to "
             f"{tolerance.sideways:g} m beside the planned track and {tolerance.above:g} m above it"
+            + (" or below it, within the height band" if self._in_band else "")
             + ("" if detail.photos_on_edges else ", and a plane's photos fire about 2 s early")
         )

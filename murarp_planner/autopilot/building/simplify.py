@@ -8,13 +8,13 @@ from itertools import pairwise
 
 from murarp_planner.autopilot.building.polyline import FindIntrusions, Tolerance, Vertex
 
-_BELOW_PLAN = 0.05  # m that an edge may run under the planned height; the clearance above terrain depends on it
+_MOST_MISSES = 4  # vertices in a row that an edge cannot reach, after which no later one is tried
 
 
 def simplify(vertices: Sequence[Vertex], tolerance: Tolerance, intrusions: FindIntrusions) -> list[int]:
     """The indices of the vertices to fly to. Both ends and every fixed vertex are among them.
 
-    An edge that strays beyond `tolerance`, or comes near a zone, is split at the vertex that it misses by most.
+    An edge that strays beyond `tolerance`, or comes near a limit, is split at the vertex that it misses by most.
     """
     kept = {0, len(vertices) - 1} | {index for index, vertex in enumerate(vertices) if vertex.fixed}
     spans = list(pairwise(sorted(kept)))
@@ -28,6 +28,22 @@ def simplify(vertices: Sequence[Vertex], tolerance: Tolerance, intrusions: FindI
             kept.add(worst)
             spans += [(first, worst), (worst, last)]
     return _without_needless(vertices, sorted(kept), tolerance, intrusions)
+
+
+def longest_edges(vertices: Sequence[Vertex], tolerance: Tolerance, intrusions: FindIntrusions) -> list[int]:
+    """As `simplify`, but each edge goes as far as it may. That keeps fewer vertices, and uses more of `tolerance`."""
+    kept = [0]
+    while kept[-1] < len(vertices) - 1:
+        first = kept[-1]
+        within_tolerance = [first + 1]
+        last = first + 1
+        while last < len(vertices) - 1 and last - within_tolerance[-1] < _MOST_MISSES and not vertices[last].fixed:
+            last += 1
+            if max(_errors(vertices[first : last + 1], tolerance)) <= 1:
+                within_tolerance.append(last)
+        clear = (end for end in within_tolerance[:0:-1] if not intrusions([vertices[first], vertices[end]]))
+        kept.append(next(clear, first + 1))
+    return kept
 
 
 def _without_needless(
@@ -59,5 +75,5 @@ def _errors(span: Sequence[Vertex], tolerance: Tolerance) -> list[float]:
             progress = share if share < 1 else 1.0
         aside = math.hypot(x + progress * east - vertex_x, y + progress * north - vertex_y)
         above = z + progress * up - vertex_z
-        errors.append(max(aside / tolerance.shortcut, above / tolerance.above, -above / _BELOW_PLAN))
+        errors.append(max(aside / tolerance.shortcut, above / tolerance.above, -above / tolerance.below))
     return errors

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from murarp_planner.autopilot.mission.fence import fence_item, fence_shapes
+from murarp_planner.autopilot.mission.fence import CIRCLES, FENCE_COMMANDS, INCLUSIONS, fence_item, fence_shapes
 from murarp_planner.autopilot.mission.items import Command, Firmware, Frame, Item, Mission, MissionError, Needs
 
 _FIRMWARE_TYPES = {Firmware.PX4: 12, Firmware.ARDUPILOT: 3}  # MAV_AUTOPILOT
@@ -15,12 +15,13 @@ _FIXED_WING = 1  # MAV_TYPE
 _QUADROTOR = 2
 _RELATIVE_ALTITUDE = 1  # QGroundControl's own numbering
 _OUR_SECTION = "murarp"  # the key of what only `murarp upload` reads; ground stations ignore it
-_NEEDS_KEYS = {  # the numbers among Needs: key in the file, and field
+_NEEDS_KEYS = {  # the numbers among Needs that are never below 0: key in the file, and field
     "climbRate": "climb_rate",
     "sinkRate": "sink_rate",
     "turnRadius": "turn_radius",
     "reserve": "reserve",
     "returnHeight": "return_height",
+    "maxHeight": "max_height",
 }
 
 
@@ -39,15 +40,7 @@ def plan_text(mission: Mission) -> str:
             "plannedHomePosition": list(mission.home),
             "items": [_entry(item, number) for number, item in enumerate(mission.items, 1)],
         },
-        "geoFence": {
-            "version": 2,
-            "circles": [
-                {"version": 1, "inclusion": False, "circle": {"center": [item.lat, item.lon], "radius": item.param1}}
-                for item in mission.fence
-                if item.command == Command.EXCLUSION_CIRCLE
-            ],
-            "polygons": [{"version": 1, "inclusion": False, "polygon": ring} for ring in _polygons(mission)],
-        },
+        "geoFence": _fence_entry(mission.fence),
         "rallyPoints": {"version": 2, "points": []},
         _OUR_SECTION: {
             "flightTime": mission.flight_time,
@@ -74,15 +67,27 @@ def _entry(item: Item, number: int) -> dict[str, Any]:
     return entry
 
 
-def _polygons(mission: Mission) -> Iterator[list[list[float]]]:
-    for shape in fence_shapes(mission.fence):
-        if shape[0].command == Command.EXCLUSION_VERTEX:
-            yield [[item.lat, item.lon] for item in shape]
+def _fence_entry(fence: Sequence[Item]) -> dict[str, Any]:
+    circles = []
+    polygons = []
+    for shape in fence_shapes(fence, FENCE_COMMANDS):
+        first = shape[0]
+        entry = {"version": 1, "inclusion": first.command in INCLUSIONS}
+        if first.command in CIRCLES:
+            circles.append(entry | {"circle": {"center": [first.lat, first.lon], "radius": first.param1}})
+        else:
+            polygons.append(entry | {"polygon": [[item.lat, item.lon] for item in shape]})
+    return {"version": 2, "circles": circles, "polygons": polygons}
 
 
 def _needs_entry(needs: Needs) -> dict[str, Any]:
     amounts = {key: getattr(needs, name) for key, name in _NEEDS_KEYS.items()}
-    return amounts | {"returnZones": list(needs.return_zones), "returnMustClimb": needs.return_must_climb}
+    return amounts | {
+        "returnZones": list(needs.return_zones),
+        "returnMustClimb": needs.return_must_climb,
+        "returnLeavesArea": needs.return_leaves_area,
+        "returnCeiling": needs.return_ceiling,
+    }
 
 
 def parse_plan(text: str) -> Mission:
@@ -127,10 +132,15 @@ def _non_negative(entry: dict[str, Any], key: str) -> float | None:
 
 
 def _needs(entry: dict[str, Any]) -> Needs:
+    ceiling = float(entry.get("returnCeiling") or 0.0)  # below 0 where the way home is over lower ground
+    if not math.isfinite(ceiling):
+        raise MissionError(f"returnCeiling is {ceiling}, and must be a finite number")
     return Needs(
         **{name: _non_negative(entry, key) or 0.0 for key, name in _NEEDS_KEYS.items()},
         return_zones=tuple(map(str, entry.get("returnZones", ()))),
         return_must_climb=bool(entry.get("returnMustClimb")),
+        return_leaves_area=bool(entry.get("returnLeavesArea")),
+        return_ceiling=ceiling,
     )
 
 
@@ -144,12 +154,10 @@ def _item(entry: dict[str, Any], index: int) -> Item:
 
 
 def _fence(fence: dict[str, Any]) -> Iterator[Item]:
-    polygons = fence.get("polygons", [])
-    circles = fence.get("circles", [])
-    if any(shape["inclusion"] for shape in polygons + circles):
-        raise MissionError("the geofence has an area to stay inside; send this plan with QGroundControl")
-    for shape in polygons:
+    for shape in fence.get("polygons", []):
+        command = Command.INCLUSION_VERTEX if shape["inclusion"] else Command.EXCLUSION_VERTEX
         for lat, lon in shape["polygon"]:
-            yield fence_item(Command.EXCLUSION_VERTEX, len(shape["polygon"]), lat, lon)
-    for shape in circles:
-        yield fence_item(Command.EXCLUSION_CIRCLE, shape["circle"]["radius"], *shape["circle"]["center"])
+            yield fence_item(command, len(shape["polygon"]), lat, lon)
+    for shape in fence.get("circles", []):
+        command = Command.INCLUSION_CIRCLE if shape["inclusion"] else Command.EXCLUSION_CIRCLE
+        yield fence_item(command, shape["circle"]["radius"], *shape["circle"]["center"])

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from murarp_planner.autopilot.mission.fence import EXCLUSIONS
+from murarp_planner.autopilot.mission.fence import CIRCLES, FENCE_COMMANDS
 from murarp_planner.autopilot.mission.geodesy import offset
 from murarp_planner.autopilot.mission.items import (
     DEFAULT_MAX_ITEMS,
@@ -30,8 +30,8 @@ _GATE_SPACING = 0.05  # m that PX4 wants between a gate and its neighbours
 _HIGHEST = 10_000.0  # m above or below home
 _LARGEST_PARAMETER = 2.0**31  # MAVLink sends some as 32-bit integers
 _COMMANDS = {
-    Firmware.PX4: frozenset(Command) - EXCLUSIONS - {Command.WITHIN_DISTANCE},
-    Firmware.ARDUPILOT: frozenset(Command) - EXCLUSIONS - {Command.GATE},
+    Firmware.PX4: frozenset(Command) - FENCE_COMMANDS - {Command.WITHIN_DISTANCE},
+    Firmware.ARDUPILOT: frozenset(Command) - FENCE_COMMANDS - {Command.GATE},
 }
 _YAW = 3  # the index of param4; NaN there leaves the heading to PX4
 
@@ -123,6 +123,7 @@ def _approach_problems(mission: Mission) -> Iterator[str]:
 
 def _fence_problems(fence: tuple[Item, ...]) -> Iterator[str]:
     for index, item in enumerate(fence):
-        least_size = 3 if item.command == Command.EXCLUSION_VERTEX else math.ulp(0)  # vertices, or any radius above 0
-        if item.command not in EXCLUSIONS or not _on_earth(item) or not least_size <= item.param1 < _LARGEST_PARAMETER:
+        least_size = math.ulp(0) if item.command in CIRCLES else 3  # any radius above 0, or vertices
+        has_size = least_size <= item.param1 < _LARGEST_PARAMETER
+        if item.command not in FENCE_COMMANDS or not _on_earth(item) or not has_size:
             yield f"geofence item {index} is no part of a polygon or circle on Earth"

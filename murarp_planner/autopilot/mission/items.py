@@ -36,7 +36,9 @@ class Command(IntEnum):
     LAND_START = 189  # MAV_CMD_DO_LAND_START; a return-to-launch may go on from here
     PHOTO = 203  # MAV_CMD_DO_DIGICAM_CONTROL; param5 fires the shutter
     GATE = 4501  # MAV_CMD_CONDITION_GATE; what follows waits until the vehicle passes this position
+    INCLUSION_VERTEX = 5001  # MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION; param1 is the number of vertices
     EXCLUSION_VERTEX = 5002  # MAV_CMD_NAV_FENCE_POLYGON_VERTEX_EXCLUSION; param1 is the number of vertices
+    INCLUSION_CIRCLE = 5003  # MAV_CMD_NAV_FENCE_CIRCLE_INCLUSION; param1 is the radius
     EXCLUSION_CIRCLE = 5004  # MAV_CMD_NAV_FENCE_CIRCLE_EXCLUSION; param1 is the radius
 
 
@@ -60,7 +62,9 @@ _STORED_PARAMS: dict[int, tuple[int, ...]] = {
     Command.DELAY: (0,),
     Command.WITHIN_DISTANCE: (0,),
     Command.SPEED: (0, 1),
+    Command.INCLUSION_VERTEX: (0,),
     Command.EXCLUSION_VERTEX: (0,),
+    Command.INCLUSION_CIRCLE: (0,),
     Command.EXCLUSION_CIRCLE: (0,),
 }
 # MAV_FRAME_GLOBAL_INT and MAV_FRAME_GLOBAL_RELATIVE_ALT_INT mean the same as the frames without _INT.
@@ -129,6 +133,9 @@ class Needs:
     return_zones: tuple[str, ...] = ()  # the no-fly zones that a straight return from the route may cross
     return_height: float = 0.0  # m above home at which every straight return clears the ground; 0 without terrain
     return_must_climb: bool = False  # a level return from somewhere on the route would not clear it
+    return_leaves_area: bool = False  # a straight return from the route may leave the operating area
+    max_height: float = 0.0  # m above the ground that the plan keeps under; 0 if it has no limit
+    return_ceiling: float = 0.0  # m above home up to which every straight return keeps under `max_height`
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,36 +7,42 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from murarp_planner.autopilot.mission.feasibility import GLIDE_TOLERANCE
-from murarp_planner.autopilot.mission.fence import INCLUSIONS, FenceShape, fence_shapes
+from murarp_planner.autopilot.mission.fence import FENCE_COMMANDS, MOST_FENCE_ITEMS, FenceShape, fence_shapes
 from murarp_planner.autopilot.mission.geodesy import east_north
 from murarp_planner.autopilot.mission.items import POSITIONED, Item, Mission, Needs
 from murarp_planner.autopilot.preflight.findings import (
     Finding,
     ParameterCheck,
+    altitude_fence,
     at_least,
     climb_and_sink,
     crossed_zones,
     farthest_from_home,
     fence_limit,
-    greatest_height,
+    follows_slopes,
+    height_lag,
     least_airspeed,
+    return_above_limit,
     return_height,
 )
 
-_MOST_FENCE_ITEMS = 64  # that PX4 stores
 _FENCE_ONLY_WARNS = (0, 1)  # GF_ACTION
 _RETURNS_ALONG_MISSION = 2  # RTL_TYPE. With 4 it may fly a replan backwards, and from its start straight home
 _DEMANDS_TAKEOFF = (1, 3, 4)  # MIS_TKO_LAND_REQ
+_TIME_SHORT = 8.0  # s of climb that a plane may still lack when it turns onto its next leg
 _BATTERY_ACTIONS = {0: "warn", 2: "land where it is"}  # COM_LOW_BAT_ACT at the critical level; otherwise it returns
 
 
-def checks(mission: Mission, fence_items: int) -> Iterator[ParameterCheck]:
-    """`fence_items` is the length of the geofence that is sent with the mission, or 0."""
+def checks(mission: Mission, fence: Sequence[Item]) -> Iterator[ParameterCheck]:
+    """`fence` is the whole geofence that is sent with the mission, if any."""
     if mission.fixed_wing:
         yield at_least("airspeed", "FW_AIRSPD_MAX", mission.top_speed, "m/s", blocking=True)
         yield least_airspeed("FW_AIRSPD_MIN", mission)
         yield from climb_and_sink(mission, "FW_T_CLMB_R_SP", "FW_T_SINK_R_SP")
         yield ParameterCheck("landing", ("FW_LND_ANG",), partial(_glide_slope, mission))
+        if mission.needs and follows_slopes(mission):
+            yield ParameterCheck("height limit", ("NAV_FW_ALT_RAD",), partial(_height_acceptance, mission.needs))
+            yield ParameterCheck("height limit", ("FW_T_ALT_TC", "FW_T_HRATE_FF"), partial(_height_lag, mission.needs))
     else:
         yield at_least("ground speed", "MPC_XY_VEL_MAX", mission.top_speed, "m/s", blocking=True)
         yield from climb_and_sink(mission, "MPC_Z_V_AUTO_UP", "MPC_Z_V_AUTO_DN")
@@ -44,26 +50,25 @@ def checks(mission: Mission, fence_items: int) -> Iterator[ParameterCheck]:
     yield ParameterCheck("link failsafe", ("NAV_DLL_ACT",), _ground_station)
     yield ParameterCheck("flight time limit", ("COM_FLT_TIME_MAX",), partial(_flight_time, mission))
     yield ParameterCheck("geofence", ("GF_MAX_HOR_DIST", "GF_MAX_VER_DIST"), partial(_fence_limits, mission))
-    if fence_items:
-        yield ParameterCheck("geofence", (), partial(_fence_size, fence_items))
+    if fence:
+        yield ParameterCheck("geofence", (), partial(_fence_size, len(fence)))
         yield ParameterCheck("geofence", ("GF_ACTION",), _fence_action)
     if needs := mission.needs:
         yield ParameterCheck(
             "battery failsafe", ("BAT_LOW_THR", "BAT_CRIT_THR", "COM_LOW_BAT_ACT"), partial(_battery, needs)
         )
-        yield ParameterCheck("return-to-launch", ("RTL_TYPE", "RTL_RETURN_ALT"), partial(_return, needs))
+        yield ParameterCheck("return-to-launch", ("RTL_TYPE", "RTL_RETURN_ALT"), partial(_return, mission, needs))
 
 
 def fence_breaches(mission: Mission, fence: Sequence[Item]) -> Iterator[Finding]:
     """PX4 rejects a mission that has a place where its geofence forbids, whatever GF_ACTION is."""
     origin = mission.home_item
-    areas = [FenceShape(items, origin) for items in fence_shapes(fence, INCLUSIONS)]
-    zones = [FenceShape(items, origin) for items in fence_shapes(fence)]
+    shapes = [FenceShape(items, origin) for items in fence_shapes(fence, FENCE_COMMANDS)]
     for index, item in enumerate(mission.items):
         if item.command not in POSITIONED:
             continue
         place = east_north(origin, item)
-        if any(area.distance(place) > 0 for area in areas) or any(zone.distance(place) <= 0 for zone in zones):
+        if any(shape.forbids(place) for shape in shapes):
             text = f"PX4 would reject the mission, since the geofence on board forbids item {index}"
             yield Finding(f"{text}: change the geofence, or plan to keep within it", blocking=True, rejected=True)
             return
@@ -73,6 +78,19 @@ def _glide_slope(mission: Mission, steepest: float) -> Iterator[Finding]:
     if steepest + GLIDE_TOLERANCE < mission.glide_slope:
         text = f"the glide slope is {mission.glide_slope:.1f} degrees, and FW_LND_ANG is {steepest:g}"
         yield Finding(f"{text}: set it to {math.ceil(mission.glide_slope)} or more", blocking=True, rejected=True)
+
+
+def _height_acceptance(needs: Needs, radius: float) -> Iterator[Finding]:
+    """A plane that is further than this from a waypoint's height leaves its track, and circles until it is there."""
+    needed = math.ceil(_TIME_SHORT * max(needs.climb_rate, needs.sink_rate))
+    if radius < needed:
+        text = f"the plane would circle beside a slope to reach a waypoint's height, since NAV_FW_ALT_RAD is {radius:g}"
+        yield Finding(f"{text}: set it to {needed} or more", blocking=True)
+
+
+def _height_lag(needs: Needs, time_constant: float, feed_forward: float) -> Iterator[Finding]:
+    cause = f"FW_T_ALT_TC is {time_constant:g} and FW_T_HRATE_FF {feed_forward:.2g}"
+    yield from height_lag(time_constant * (1 - feed_forward), needs, cause, "try 2 and 0.5, in a flight with room")
 
 
 def _replanning(required: float) -> Iterator[Finding]:
@@ -101,14 +119,12 @@ def _fence_limits(mission: Mission, radius: float, ceiling: float) -> Iterator[F
             "GF_MAX_HOR_DIST", radius, farthest_from_home(mission), "from home", "to 0", rejected=True
         )
     if ceiling > 0:
-        yield from fence_limit(
-            "GF_MAX_VER_DIST", ceiling, greatest_height(mission), "above home", "to 0", rejected=True
-        )
+        yield from altitude_fence("GF_MAX_VER_DIST", ceiling, mission, "to 0", rejected=True)
 
 
 def _fence_size(count: int) -> Iterator[Finding]:
-    if count > _MOST_FENCE_ITEMS:
-        text = f"the geofence has {count} items, and PX4 holds {_MOST_FENCE_ITEMS}"
+    if count > MOST_FENCE_ITEMS:
+        text = f"the geofence has {count} items, and PX4 holds {MOST_FENCE_ITEMS}"
         yield Finding(f"{text}: give the zones fewer corners, or do not send it", blocking=True)
 
 
@@ -129,11 +145,13 @@ def _battery(needs: Needs, low: float, critical: float, action: float) -> Iterat
         yield Finding(f"{text} and the reserve {needs.reserve:g}: plan with a reserve of {low:g} or more")
 
 
-def _return(needs: Needs, kind: float, height: float) -> Iterator[Finding]:
+def _return(mission: Mission, needs: Needs, kind: float, height: float) -> Iterator[Finding]:
     if kind == _RETURNS_ALONG_MISSION:
         return
-    if needs.return_zones:
+    if crossed_zones(needs):
         text = f"{crossed_zones(needs)}, or stop at its geofence, since RTL_TYPE is {kind:g}"
         yield Finding(f"{text}: set it to 2, which follows the mission to its landing")
     if needs.return_must_climb:
         yield from return_height("RTL_RETURN_ALT", height, needs)
+    along_mission = "set RTL_TYPE to 2, which follows the mission to its landing"
+    yield from return_above_limit("RTL_RETURN_ALT", height, mission, otherwise=along_mission)

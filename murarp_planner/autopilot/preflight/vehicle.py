@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from murarp_planner.autopilot.mission.fence import fitted_beside
 from murarp_planner.autopilot.mission.geodesy import offset
 from murarp_planner.autopilot.mission.items import Firmware, Mission
 from murarp_planner.autopilot.preflight import ardupilot, px4
@@ -79,13 +80,17 @@ def require_not_rejected(link: Link, mission: Mission, fence: Geofence | None) -
 
 
 def findings(link: Link, mission: Mission, fence: Geofence | None = None, *, cached: bool = False) -> list[Finding]:
-    """Judge the vehicle's parameters and geofence. With `fence`, the mission's zones replace those on board."""
-    kept = fence.with_zones((), cached=cached) if fence else []
-    fence_items = len(kept) + len(mission.fence) if fence and mission.fence else 0
-    checks = list(_CHECKS[mission.firmware](mission, fence_items))
+    """Judge the vehicle's parameters and geofence. With `fence`, the mission's shapes replace ours on board."""
+    kept = fence.operators_items(mission.fence, cached=cached) if fence else []
+    fitted = fitted_beside(kept, mission.fence) if fence else ()
+    checks = list(_CHECKS[mission.firmware](mission, [*kept, *fitted] if mission.fence else []))
     wanted = dict.fromkeys(name for check in checks for name in check.parameters)
     values = link.parameters(wanted, cached=cached)
     found = list(_unknowns(mission, link.await_position().identity))
+    if fence and len(fitted) < len(mission.fence):
+        text = f"the geofence has room for only {len(fitted)} of the mission's {len(mission.fence)} items"
+        cause = f"since the operator's areas to stay inside take {len(kept)}"
+        found.append(Finding(f"{text}, {cause}: the farthest zones are left out"))
     if mission.firmware is Firmware.PX4:
         found += px4.fence_breaches(mission, kept if fence else link.pull_fence(cached=cached))
     unchecked: dict[str, list[str]] = {}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from murarp_planner.autopilot.mission.fence import FenceShape, fence_shapes
+from murarp_planner.autopilot.mission.fence import FENCE_COMMANDS, FenceShape, fence_shapes
 from murarp_planner.autopilot.mission.geodesy import EastNorth, LatLon, east_north, offset
 from murarp_planner.autopilot.mission.items import FLOWN_TO, Command, Item, Mission
 from murarp_planner.autopilot.vehicle.link import RefusedError
@@ -77,18 +77,20 @@ def lead_time(mission: Mission, state: VehicleState, before: Mission | None) -> 
 
 
 def require_clear_join(mission: Mission, state: VehicleState) -> None:
-    """Raise RefusedError if the way onto the mission would touch a zone. A late vehicle's way was never planned."""
+    """Raise RefusedError if the way onto the mission would break its fence. A late vehicle's way was never planned."""
     if not mission.fence:
         return
     goal = east_north(state, mission.items[next_position_index(mission, entry_index(mission, state))])
     acceptance_radius = _PLANE_LEAD * mission.top_speed if mission.fixed_wing else _STEP
     way = list(_predicted_track(state.heading, goal, _turn_radius(mission), acceptance_radius))
-    for items in fence_shapes(mission.fence):
+    for items in fence_shapes(mission.fence, FENCE_COMMANDS):
         zone = FenceShape(items, state)
         # A route may itself graze a zone that has no clearance, so less is asked where the two ends have less.
         clearance = min(_ZONE_CLEARANCE, zone.distance(way[0]) / 2, zone.distance(goal) / 2)
         if clearance > 0 and zone.distance(*way) < clearance:
-            raise RefusedError("from where the vehicle is now, the way onto the mission crosses a zone; plan again")
+            raise RefusedError(
+                "from where the vehicle is now, the way onto the mission crosses a zone or leaves an area; plan again"
+            )
 
 
 def _predicted_track(heading: float, goal: EastNorth, radius: float, acceptance_radius: float) -> Iterator[EastNorth]:

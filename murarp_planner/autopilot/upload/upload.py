@@ -23,7 +23,7 @@ def upload(link: Link, mission: Mission, fence: Geofence | None = None) -> Loade
 
 
 class Upload:
-    """One checked mission on its way to one vehicle, with its zones if `fence` is given."""
+    """One checked mission on its way to one vehicle, with its geofence if `fence` is given."""
 
     def __init__(
         self, link: Link, mission: Mission, fence: Geofence | None = None, handover: Handover = AT_ONCE
@@ -63,7 +63,7 @@ class Upload:
         mission = adapt_to_vehicle(link, transfer.mission)
         transfer.mission = mission
         if self._fence:
-            self._fence.replace_zones(mission.fence)
+            self._fence.replace(mission.fence)
         require_suited(mission, link.await_position())  # it may have been armed meanwhile
         transfer.send(mission.first_index)
         transfer.read_back()
@@ -79,7 +79,7 @@ class Upload:
             transfer.handover.wait(0.0)  # only to refuse a mission that is no longer wanted
             require_not_rejected(self._link, mission, self._fence)
             if self._fence:
-                self._fence.remove_zones_in_the_way(mission, state)
+                self._fence.remove_shapes_in_the_way(mission, state)
         start = put_on_board(transfer)
         index = go_to_entry(transfer, start)
         return LoadedMission(mission, index, tuple(self._after_handover(start, began)))
@@ -93,7 +93,7 @@ class Upload:
             yield "the vehicle is not in mission mode, and flies this only once it is put back"
         try:
             if self._fence:
-                self._fence.replace_zones(mission.fence)
+                self._fence.replace(mission.fence)
         except LinkError as error:
             yield f"the vehicle may lack some of the zones: {error}"
         try:

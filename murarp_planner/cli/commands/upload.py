@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.fence:
             print(f"Its geofence is replaced: {len(mission.fence)} items sent and read back.")
         elif mission.fence:
-            _warn("the file's no-fly zones were not sent; --fence sends them")
+            _warn("the file's geofence was not sent; --fence sends it")
         for warning in loaded.warnings:
             _warn(warning)
         if arguments.start:

@@ -33,7 +33,7 @@ def mission_message(built: RouteMissions) -> msg.UavMission:
         message.fixed_wing = mission.fixed_wing
         message.over_terrain = mission.over_terrain
         message.home_latitude, message.home_longitude, message.home_elevation = mission.home
-        message.flight_time = mission.flight_time or 0.0
+        message.flight_time = max(message.flight_time, mission.flight_time or 0.0)
         message.launch_delay = mission.launch_delay
         message.fence = _item_messages(mission.fence)
         message.needs = [msg.MissionNeeds(**asdict(mission.needs))] if mission.needs else []

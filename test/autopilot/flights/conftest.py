@@ -166,9 +166,8 @@ class Px4(Aircraft):
             pytest.skip("this PX4 simulates no wind")
         simulator = simulators(self.scenario, build, speed)[self.instance]
         camera = {"TRIG_MODE": 4, "TRIG_DISTANCE": 10000}  # fires only when told to
-        settings = {
-            f"PX4_PARAM_{name}": f"{value:g}" for name, value in (camera | {"SDLOG_MODE": -1} | parameters).items()
-        }
+        no_log = {"SDLOG_MODE": -1, "SDLOG_BACKEND": 0}  # for 1.16, and for later versions
+        settings = {f"PX4_PARAM_{name}": f"{value:g}" for name, value in (camera | no_log | parameters).items()}
         self.url = f"udpin:127.0.0.1:{14540 + self.instance}"
         self._binary, self._calm = simulator.command[0], True
         self.launch(simulator.command, simulator.environment | settings)

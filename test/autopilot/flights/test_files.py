@@ -63,6 +63,28 @@ def test_a_plane_turns_between_two_zones_inside_its_geofence_and_can_fly_again(a
     airfield.wait(lambda: aircraft.track[-1][3] > aircraft.track[0][3] + 15)
 
 
+def test_a_full_geofence_of_simplified_shapes_is_stored_and_lets_the_mission_fly(airfield):
+    def wavy(x, y, radius):
+        angles = [math.tau * step / 1000 for step in range(1000)]
+        radii = [radius * (1 + 0.08 * math.sin(9 * angle) + 0.01 * math.sin(70 * angle)) for angle in angles]
+        return [{"x": x + r * math.cos(a), "y": y + r * math.sin(a)} for r, a in zip(radii, angles, strict=True)]
+
+    zones = [{"id": "lake", "polygon": wavy(250, 0, 80), "clearance": 15}, circle("mast", 0, -200, 30)]
+    copter = airfield.uav("copter", radio_range=600)
+    file = airfield.scenario_file(
+        [copter], [(500, 0)], no_fly_zones=zones, operating_area={"polygon": wavy(200, 0, 500)}
+    )
+    mission, route = write_mission(airfield, file)
+    fence = read_mission(Path(mission)).fence
+    assert {item.command for item in fence} == {5001, 5002, 5003, 5004}
+    assert len(fence) == 64
+    [aircraft] = airfield.park(file, **{"FENCE_ENABLE": 1, "FENCE_TYPE": 4} if airfield.name == "ArduPilot" else {})
+    miss, overrun = fly(airfield, aircraft, mission, route, "--fence")  # which reads the geofence back
+    assert miss < 5
+    assert overrun < 0.1
+    assert not [text for text in aircraft.texts if "fence" in text.lower() and "enabled" not in text.lower()]
+
+
 @pytest.mark.parametrize("turn_radius", [0, 40])
 def test_a_multirotor_rounds_a_wall_without_weaving(airfield, turn_radius):
     if turn_radius and airfield.name == "ArduPilot":

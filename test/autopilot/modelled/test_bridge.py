@@ -174,6 +174,26 @@ def test_the_geofence_follows_the_plan_and_keeps_the_operators_boundary(bridged,
     assert [kind for kind, _ in groupby(sent)] == [1, 0, 1]  # neither mission ever meets the other's zones
 
 
+@pytest.mark.parametrize("firmware", Firmware)
+def test_a_wider_area_takes_the_place_of_ours_and_never_of_the_operators(bridged, northbound, firmware):
+    def area(radius):
+        return fence_item(Command.INCLUSION_CIRCLE, radius, *HOME)
+
+    vehicle = bridged(firmware, send_geofence=True)
+    controller = vehicle.controller
+    controller.parameters |= {"FENCE_ENABLE": 1, "FENCE_TYPE": 4, "FENCE_OPTIONS": 0}
+    vehicle.link.push_fence([area(20_000)])
+    vehicle.load(northbound(firmware, True, fence=(area(1700),)))
+    assert [item.param1 for item in controller.fence] == [20_000, 1700]
+
+    vehicle.fly(northbound(firmware, True, 5000))
+    controller.heard.clear()
+    vehicle.load(northbound(firmware, True, controller.north + 100, height=70.0, spacing=500, fence=(area(15_000),)))
+    assert [item.param1 for item in controller.fence] == [20_000, 15_000]
+    sent = (message.mission_type for message in controller.heard if message.get_type() == "MISSION_ITEM_INT")
+    assert [kind for kind, _ in groupby(sent)] == [1, 0, 1]  # the narrow area goes before the mission that leaves it
+
+
 def test_by_default_the_geofence_is_left_alone_and_we_are_no_ground_station(bridged, northbound):
     vehicle = bridged(PX4)
     vehicle.load(northbound(PX4, True, fence=(zone(500, -500),)))

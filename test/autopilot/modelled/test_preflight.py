@@ -1,5 +1,6 @@
 """The pre-flight check names each parameter and the value to set, and changes none."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -106,6 +107,71 @@ def test_over_terrain_a_slow_climb_is_refused(check):
         check(PX4, COPTER, {"MPC_Z_V_AUTO_UP": 1.0}, over_terrain=True)
 
 
+FLAT_LIMIT = {"max_height": 70.0, "return_ceiling": 70.0}
+MOUNTAIN = {"max_height": 120.0, "return_height": 50.0, "return_ceiling": 110.0}
+FOLLOWS_SLOPES = {"NAV_FW_ALT_RAD": 20.0, "FW_T_ALT_TC": 2.0, "FW_T_HRATE_FF": 0.5}
+FOLLOWS_SLOPES |= {"GLIDE_SLOPE_MIN": 1, "TECS_HDEM_TCONST": 1}
+
+
+@pytest.mark.parametrize(
+    ("firmware", "plane", "parameters", "needs", "text"),
+    [
+        (
+            PX4,
+            PLANE,
+            {"RTL_RETURN_ALT": 100.0},
+            FLAT_LIMIT,
+            "max_height of 70 m, since RTL_RETURN_ALT is 100: set it to 70",
+        ),
+        (ARDUPILOT, PLANE, {}, FLAT_LIMIT, "RTL_ALTITUDE is 100: set it to 70 or less"),
+        (ARDUPILOT, COPTER, {"RTL_ALT": 8000}, FLAT_LIMIT, "RTL_ALT is 8000: set it to 7000 or less"),
+        (PX4, COPTER, {"GF_MAX_VER_DIST": 65.0}, FLAT_LIMIT, "a replan may climb to the max_height of 70 m"),
+        (ARDUPILOT, COPTER, {"FENCE_TYPE": 5, "FENCE_ALT_MAX": 70}, FLAT_LIMIT, "FENCE_ALT_MAX is 70: set it above 70"),
+        (PX4, COPTER, {"RTL_RETURN_ALT": 115.0}, MOUNTAIN, "RTL_RETURN_ALT is 115: set it to 110 or less"),
+        (PX4, PLANE, {}, MOUNTAIN | {"return_ceiling": -30.0}, "whatever RTL_RETURN_ALT is.*set RTL_TYPE to 2"),
+        (ARDUPILOT, PLANE, {"GLIDE_SLOPE_MIN": 15}, MOUNTAIN, "GLIDE_SLOPE_MIN is 15: set it to 1"),
+        (ARDUPILOT, PLANE, {"TECS_HDEM_TCONST": 3}, MOUNTAIN, "3 s late, or by 8 m, since TECS_HDEM_TCONST is 3"),
+        (PX4, PLANE, {"FW_T_ALT_TC": 5.0}, MOUNTAIN, "2.5 s late, or by 6 m, since FW_T_ALT_TC is 5"),
+        (PX4, COPTER, {}, {"return_leaves_area": True}, "straight out of the operating area"),
+    ],
+)
+def test_a_setting_at_odds_with_a_limit_is_a_warning(check, firmware, plane, parameters, needs, text):
+    [warning] = check(firmware, plane, FOLLOWS_SLOPES | parameters, replace(NEEDS, **needs))
+    assert re.search(text, warning)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "text"),
+    [
+        ({"NAV_FW_ALT_RAD": 10.0}, "NAV_FW_ALT_RAD is 10: set it to 20"),
+        ({"FW_T_SINK_R_SP": 1.0}, "FW_T_SINK_R_SP is 1"),
+    ],
+)
+def test_a_plane_that_would_not_follow_the_slopes_is_refused(check, parameters, text):
+    assert check(PX4, PLANE, FOLLOWS_SLOPES, replace(NEEDS, **MOUNTAIN)) == ()
+    with pytest.raises(RefusedError, match=text):
+        check(PX4, PLANE, FOLLOWS_SLOPES | parameters, replace(NEEDS, **MOUNTAIN))
+
+
+def test_ardupilot_must_keep_inside_all_of_its_areas(check):
+    areas = tuple(fence_item(Command.INCLUSION_CIRCLE, radius, 33.26, 103.92) for radius in (3000, 4000))
+    assert check(ARDUPILOT, PLANE, {"FENCE_OPTIONS": 1}, fence=areas) == ()
+    with pytest.raises(RefusedError, match="FENCE_OPTIONS is 3: set it to 1"):
+        check(ARDUPILOT, PLANE, {"FENCE_OPTIONS": 3}, fence=areas)
+
+
+@pytest.mark.parametrize("firmware", Firmware)
+def test_the_farthest_zones_give_way_to_the_operators_boundary(connect, northbound, firmware):
+    controller, link, _ = connect(firmware, PLANE)
+    controller.parameters |= IN_ORDER
+    link.push_fence([fence_item(Command.INCLUSION_CIRCLE, 9000, 33.26, 103.92)])
+    zones = tuple(fence_item(Command.EXCLUSION_CIRCLE, radius, 33.27, 103.91) for radius in range(1, 43))
+    mission = northbound(firmware, PLANE, needs=NEEDS, fence=zones)
+    [warning] = upload(link, mission, Geofence(link, keep_inclusions=True)).warnings
+    assert "room for only 41 of the mission's 42 items" in warning
+    assert [item.param1 for item in controller.fence] == [9000, *range(1, 42)]
+
+
 def test_a_geofence_too_large_for_px4_is_refused(check):
     with pytest.raises(RefusedError, match="65 items, and PX4 holds 64"):
         check(PX4, PLANE, {}, fence=ZONE * 65)
@@ -136,11 +202,13 @@ def test_arducopter_cannot_steer_round_zones_that_it_is_not_sent(connect, northb
     assert "send the geofence" in warning
 
 
-def test_a_geofence_that_is_to_be_replaced_refuses_no_mission(connect, northbound):
-    controller, link, _ = connect(PX4, PLANE)
-    link.push_fence([fence_item(5003, 100, 33.26, 103.92)])  # a circle to stay inside
-    mission = northbound(PX4, PLANE, fence=ZONE)
-    with pytest.raises(RefusedError, match="the geofence on board forbids"):
+@pytest.mark.parametrize("firmware", Firmware)
+def test_a_geofence_that_is_to_be_replaced_refuses_no_mission(connect, northbound, firmware):
+    controller, link, _ = connect(firmware, PLANE)
+    controller.parameters |= IN_ORDER
+    link.push_fence([fence_item(Command.INCLUSION_CIRCLE, 100, 33.26, 103.92)])
+    mission = northbound(firmware, PLANE, fence=ZONE)
+    with pytest.raises(RefusedError, match="change the geofence, or plan to keep within it"):
         upload(link, mission, Geofence(link, keep_inclusions=True))
     upload(link, mission, Geofence(link, keep_inclusions=False))
     assert [item.param1 for item in controller.fence] == [50]
