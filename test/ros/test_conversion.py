@@ -37,6 +37,7 @@ FULL_UAV = Uav(
     type=UavType.MULTIROTOR, landing=Point(-8000, 50), reserve=0.2, altitude=95,
     airborne=Airborne(Point(7000, 3000), 2.0, 80), endurance_left=900, takeoff_time=11, landing_time=12,
     climb_rate=2.5, sink_rate=1.5, turn_height=25, corner_time=4, takeoff_heading=0.0, landing_heading=-1.0,
+    radio_range=20000,
 )  # fmt: skip
 FULL_TARGET = Target("s1", Point(5e3, -7), 3, missed=0.25, name="学校")
 FULL_ROUTE = Route(
