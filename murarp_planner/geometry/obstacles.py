@@ -92,10 +92,14 @@ class SiteZones:
     def highest_cruise_under_floors(self, uav: Uav) -> float:
         """The most that its cruise height may be, if it is to stay under all zones that it is under now."""
         scenario = self._scenario
-        ground = ground_at(scenario, uav.home.x, uav.home.y)
         cruise = cruise_agl(scenario, uav)
-        lows = (float(closed_heights(zone, ground).low) for zone in self.closed if has_band(zone))
-        return min((low for low in lows if low >= cruise), default=math.inf)
+        highest = math.inf
+        for zone, depot in itertools.product(filter(has_band, self.closed), {uav.home, uav.end}):
+            grounds = (ground_at(scenario, depot.x, depot.y), self._cutter.highest_ground_near(depot))
+            over_depot, over_slopes = closed_heights(zone, grounds).low
+            if over_depot >= cruise:
+                highest = min(highest, max(over_slopes, cruise))
+        return highest
 
 
 def _cut_to(zone: NoFlyZone, box: Box) -> list[NoFlyZone]:

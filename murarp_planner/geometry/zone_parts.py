@@ -18,10 +18,12 @@ from murarp_planner.geometry.zones import disc, parts_within
 from murarp_planner.model.cruise import cruise_agl
 from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.flight_model import GLIDE_SLOPE, hovers
+from murarp_planner.model.place import Point
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
 
 _MOST_BLOCKS = 128  # along a side of the terrain model
+_NEAR_BLOCKS = 2  # to each side of a place, whose boxes may reach it
 _EXTRA_FLIGHT = 2.0  # s of flight that are added to a climb or a descent, since routes are checked in steps
 _OVER_PAD = 1.0  # m about a vertical take-off or landing
 
@@ -58,6 +60,18 @@ class ZoneCutter:
 
         region = shapely.union_all(regions)
         return parts_within(zone, region) if region.intersects(shapely.box(*zone.bounds)) else []
+
+    def highest_ground_near(self, place: Point) -> float:
+        """The most that `parts_in_the_way` takes the ground at a place to be; NaN if it is unknown."""
+        terrain = self._scenario.terrain
+        if terrain is None:
+            return float(self._ground.highest.item())
+        side = self._ground.samples * terrain.spacing
+        row = max(int((place.y - terrain.corner.y) / side), _NEAR_BLOCKS)
+        column = max(int((place.x - terrain.corner.x) / side), _NEAR_BLOCKS)
+        rows = slice(row - _NEAR_BLOCKS, row + _NEAR_BLOCKS + 1)
+        columns = slice(column - _NEAR_BLOCKS, column + _NEAR_BLOCKS + 1)
+        return float(np.fmax.reduce(self._ground.highest[rows, columns], axis=None, initial=math.nan))
 
     def _cruise_heights(self, uav: Uav) -> tuple[float, float]:
         """The least and the most metres above the ground, between its first climb and its last descent."""

@@ -1,5 +1,9 @@
 """Makes many of the model's points at once. One by one, their checks would take most of the time to read a country."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from murarp_planner.formats.airspace.volume import Pairs
 from murarp_planner.model.place import MAX_COORDINATE, Point
 
@@ -17,3 +21,15 @@ def points(corners: Pairs) -> Ring:
         _SET_X(point, x)
         _SET_Y(point, y)
     return result
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Hold the garbage collector off. It would search a country's corners again and again, for a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,14 +1,13 @@
 """`no_fly_zones`: listed, or from files."""
 
-import gc
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from murarp_planner.formats.airspace.holes import without_holes
+from murarp_planner.formats.airspace.points import without_collection
 from murarp_planner.formats.airspace.reading import read_airspace_file
 from murarp_planner.formats.airspace.times import TimeSpan, read_flight_period
 from murarp_planner.formats.airspace.zones import ZoneMaker
@@ -108,7 +107,7 @@ def _from_file(options: ZoneFile, fleet: Sequence[Uav], context: ScenarioContext
     flight = _flight_period(options.during, fleet)
     path = context.file(options.file)
     warn = prefixed(context.warn, path)
-    with located(path), _without_collection():
+    with located(path), without_collection():
         file = read_airspace_file(SourceFile(file=str(path), layer=options.layer, encoding=options.encoding), warn)
         volumes = [*file.volumes, *file.inclusions]
         if not volumes:
@@ -121,18 +120,6 @@ def _from_file(options: ZoneFile, fleet: Sequence[Uav], context: ScenarioContext
         if area:
             warn("its inclusion fence is the operating area, which the fleet stays inside")
         return ZoneSection(maker.zones(file, warn), area)
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Hold the garbage collector off. It would search a country's corners again and again, for a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _flight_period(during: str | None, fleet: Sequence[Uav]) -> TimeSpan | None:

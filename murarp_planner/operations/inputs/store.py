@@ -15,6 +15,7 @@ from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, MixedFramesError, PlannerError
 from murarp_planner.operations.inputs.area_text import ReceivedArea, read_area
 from murarp_planner.operations.inputs.ordering import MessageInfo, MessageOrder
+from murarp_planner.operations.inputs.packed_zones import packed
 from murarp_planner.operations.inputs.reports import FleetEntry
 from murarp_planner.operations.inputs.telemetry import FleetTelemetry, stale_fleet
 from murarp_planner.operations.inputs.topics import FLEET_STATUS, NO_FLY_ZONES, OPERATING_AREA, TARGETS, WIND
@@ -83,7 +84,7 @@ class Inputs:
         return self._taken(TARGETS, info)
 
     def take_zones(self, zones: ReceivedList[NoFlyZone], info: MessageInfo) -> bool:
-        digest = zlib.crc32(repr(zones).encode())  # unlike `hash`, it is the same after a restart
+        digest = _digest(zones)
         info = replace(info, content=digest)
         order = self.orders[NO_FLY_ZONES]
         same = zones == self.zones
@@ -272,6 +273,11 @@ class Inputs:
             for refusal in self.telemetry.refusals.values()
         ]
         return [*self.refusals.values(), *entries]
+
+
+def _digest(zones: ReceivedList[NoFlyZone]) -> int:
+    """Unlike `hash`, it is the same after a restart."""
+    return zlib.crc32(repr((packed(zones.items), zones.in_degrees)).encode())
 
 
 def _frame_name(in_degrees: bool) -> str:

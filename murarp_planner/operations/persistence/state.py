@@ -19,8 +19,8 @@ from murarp_planner.model.place import Point
 from murarp_planner.model.plan import Route
 from murarp_planner.model.target import Target
 from murarp_planner.model.uav import Uav
+from murarp_planner.operations.inputs.packed_zones import packed, unpacked
 from murarp_planner.operations.inputs.terrain import TerrainSource, TerrainWindow
-from murarp_planner.operations.persistence.packed_zones import packed, unpacked
 from murarp_planner.operations.persistence.saved_inputs import SavedInputs
 from murarp_planner.operations.tracking.mission_state import MissionState
 from murarp_planner.operations.tracking.pass_log import Pass, PassLog

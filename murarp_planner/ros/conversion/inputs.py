@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from murarp_planner import msg
+from murarp_planner.formats.airspace.points import without_collection
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.model.checks import number, unique_ids
 from murarp_planner.model.environment import NoFlyZone, Wind
@@ -99,4 +100,5 @@ def wind_message(wind: Wind | None) -> msg.Wind:
 
 
 def zones_from(message: msg.NoFlyZoneArray, frame: LocalFrame | None) -> tuple[NoFlyZone, ...]:
-    return _entries("zones", message.zones, MAX_LISTED_ZONES, lambda zone: zone_from(zone, frame))
+    with without_collection():
+        return _entries("zones", message.zones, MAX_LISTED_ZONES, lambda zone: zone_from(zone, frame))

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from murarp_planner import msg
+from murarp_planner.formats.airspace.points import points
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.geometry.zones import Ring, coordinates
 from murarp_planner.model.environment import Datum, NoFlyZone
 from murarp_planner.model.errors import InputError
-from murarp_planner.model.place import Point
 from murarp_planner.ros.conversion.places import input_header, place_from, place_message
 
 _DATUMS = {getattr(msg.NoFlyZone, datum.name): datum for datum in Datum}
@@ -45,13 +45,13 @@ def _polygon_from(zone: msg.NoFlyZone, frame: LocalFrame | None) -> Ring:
         raise InputError("give polygon or corners, not both")
     if len(zone.corners) % 2:
         raise InputError(f"corners must hold pairs of numbers, but has {len(zone.corners)}")
-    first, second = np.asarray(zone.corners).reshape(-1, 2).T
+    pairs = np.asarray(zone.corners).reshape(-1, 2)
     if frame is None:
-        return tuple(map(Point, first.tolist(), second.tolist()))
-    if not (np.abs(first).max() <= 90 and np.abs(second).max() <= 180):
+        return points(pairs)
+    if not (np.abs(pairs) <= (90, 180)).all():
         raise InputError("corners must hold each corner's latitude, and then its longitude, in degrees")
-    x, y = frame.project(first, second)
-    return tuple(map(Point, x.tolist(), y.tolist()))
+    latitude, longitude = pairs.T
+    return points(np.column_stack(frame.project(latitude, longitude)))
 
 
 def zones_message(zones: Sequence[NoFlyZone], frame: LocalFrame | None) -> msg.NoFlyZoneArray:
