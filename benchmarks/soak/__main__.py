@@ -5,18 +5,19 @@ import sys
 import tempfile
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from benchmarks.soak.judge import Findings, judge
 from benchmarks.soak.mission import SoakMission
 from murarp_planner import warm_up
 
-_FAULTS = ("underground", "zone", "separation", "battery", "not home", "Path", "error")
+_FAULTS = ("underground", "too high", "zone", "separation", "battery", "not home", "Path", "error")
 
 
-def fly(seed: int) -> tuple[Findings, Counter[str]]:
+def fly(seed: int, max_height: float | None = None) -> tuple[Findings, Counter[str]]:
     with tempfile.TemporaryDirectory() as folder:
-        record = SoakMission(seed, Path(folder)).run()
+        record = SoakMission(seed, Path(folder), max_height).run()
     findings = judge(record)
     for kind, text in findings.faults:
         print(f"seed {seed}: {kind}: {text}", file=sys.stderr, flush=True)
@@ -28,9 +29,11 @@ def main() -> int:
     parser.add_argument("--missions", type=int, default=1000, metavar="N")
     parser.add_argument("--first-seed", type=int, default=0, metavar="N")
     parser.add_argument("--jobs", type=int, default=None, metavar="N", help="processes (default: one per core)")
+    parser.add_argument("--max-height", type=float, metavar="M", help="the height limit (default: none)")
     options = parser.parse_args()
     with ProcessPoolExecutor(options.jobs, initializer=warm_up) as pool:
-        results = list(pool.map(fly, range(options.first_seed, options.first_seed + options.missions)))
+        seeds = range(options.first_seed, options.first_seed + options.missions)
+        results = list(pool.map(partial(fly, max_height=options.max_height), seeds))
     all_findings = [findings for findings, _ in results]
     faults = Counter(kind for findings in all_findings for kind, _ in findings.faults)
     excused = sum((findings.excused for findings in all_findings), Counter())

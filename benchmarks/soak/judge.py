@@ -87,6 +87,10 @@ def _judge_ground(record: Record, flight: _SampledFlight, findings: Findings) ->
         findings.faults.append(("underground", f"{flight.uav.id} by {-height.min():.1f} m at {when:.0f} s"))
     away = np.min([np.hypot(flight.x - depot.x, flight.y - depot.y) for depot in DEPOTS], axis=0) > _APPROACH
     findings.least_height = min(findings.least_height, height[away].min(initial=np.inf))
+    limit = record.site.scenario.max_height
+    if limit is not None and height.max() > limit + _CHORD:
+        when = flight.time[height.argmax()]
+        findings.faults.append(("too high", f"{flight.uav.id} is {height.max():.0f} m up at {when:.0f} s"))
     from_home = np.hypot(flight.x[-1] - flight.uav.home.x, flight.y[-1] - flight.uav.home.y)
     if from_home > _HOME_DISTANCE or height[-1] > _HOME_HEIGHT:
         findings.faults.append(("not home", f"{flight.uav.id} ends at ({flight.x[-1]:.0f}, {flight.y[-1]:.0f})"))

@@ -41,10 +41,10 @@ class SentMessage(NamedTuple):
 class UnreliableMission(SimulatedMission):
     """Nothing fails until a subclass sets one of the times below. `record` notes what happens."""
 
-    def __init__(self, seed: int, folder: Path) -> None:
+    def __init__(self, seed: int, folder: Path, max_height: float | None = None) -> None:
         self._rng = random.Random(seed)
         self._folder = folder
-        self.record = Record(make_site(self._rng, folder))
+        self.record = Record(make_site(self._rng, folder, max_height))
         self._scenario = self.record.site.scenario
         super().__init__(
             self._scenario, _SETTINGS, step=STEP, seed=seed, instant_searches=False, state_file=folder / "state.json"

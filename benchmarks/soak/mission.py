@@ -21,8 +21,8 @@ _LONGEST = 1500.0  # s
 class SoakMission(UnreliableMission):
     """Each mishap is a method, which returns whether it could happen now."""
 
-    def __init__(self, seed: int, folder: Path) -> None:
-        super().__init__(seed, folder)
+    def __init__(self, seed: int, folder: Path, max_height: float | None = None) -> None:
+        super().__init__(seed, folder, max_height)
         self._calm_until = 0.0
 
     def run(self) -> Record:
@@ -131,9 +131,9 @@ class SoakMission(UnreliableMission):
         return False
 
     def _republish(self) -> bool:
-        """A file with the fleet at home and charged, and with no zones, wind, terrain or separation."""
+        """A file with the fleet at home and charged, and with no zones, wind, terrain, separation or height limit."""
         if not (self.planner.running and self.planner.inputs.telemetry.aloft()):
             return False
-        bare = replace(self._scenario, no_fly_zones=(), wind=None, terrain=None, separation=None)
+        bare = replace(self._scenario, no_fly_zones=(), wind=None, terrain=None, separation=None, max_height=None)
         self.planner.publish_scenario(bare, self.now + 0.1)
         return True

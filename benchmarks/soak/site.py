@@ -22,7 +22,7 @@ class Site:
     ground: np.ndarray  # the model's pixels, from the south-west
 
 
-def make_site(rng: random.Random, folder: Path) -> Site:
+def make_site(rng: random.Random, folder: Path, max_height: float | None = None) -> Site:
     ground = _hills(rng)
     file = _write(ground, folder / "ground.tif")
     common = {"reserve": 0.2, "altitude": 70, "climb_rate": 3, "sink_rate": 2, "takeoff_time": 4, "landing_time": 4}
@@ -39,6 +39,7 @@ def make_site(rng: random.Random, folder: Path) -> Site:
         no_fly_zones=[zone for i in range(2) if (zone := zone_at(rng, f"old{i}", _random_point(rng, 900, 1600)))],
         terrain=read_terrain(file, None, DEPOTS, clearance=40),
         separation=Separation(),
+        max_height=max_height,
         revisit_threshold=0.1,
     )
     return Site(scenario, ground)

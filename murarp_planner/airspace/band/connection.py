@@ -1,7 +1,6 @@
 """Gives a plane its network: the roadmap between the targets, and links from its start and to its landing."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
@@ -28,7 +27,8 @@ from murarp_planner.airspace.band.network import (
     no_network,
 )
 from murarp_planner.airspace.band.ports import leads_on
-from murarp_planner.airspace.band.wave import is_full
+from murarp_planner.airspace.band.threads import ShouldStop
+from murarp_planner.airspace.band.wave import SOURCE_HEADING, is_full
 from murarp_planner.airspace.legs.columns import CLEARANCE, END, EXTRA_TIME, HEADING, HEIGHT, START, X, Y
 from murarp_planner.airspace.legs.vehicle import EVERY_5_DEGREES, VehicleModel
 from murarp_planner.airspace.scenario_map import ScenarioMap
@@ -81,42 +81,45 @@ def connect(vehicle: VehicleModel, landing_headings: Array | None) -> bool:
         vehicle.data.network = no_network()
         if not (len(starts) and len(ends)):
             return False
-        for start_labels, end_labels in _efforts(vehicle, shared):
-            start = roadmap.depot(vehicle.data.band, starts, start_labels, backwards=False)
-            end = roadmap.depot(vehicle.data.band, ends, end_labels, backwards=True)
-            at_depots = _link_depots(vehicle, shared, start, end)
-            if not vehicle.uav.airborne:
-                return bool((at_depots.links[:, TO_NODE] == END_NODE).any())
-            if np.isfinite(vehicle.direct_return_times(ends[:, HEADING])).any():
-                return True
-            if not (is_full(start.wave) and is_full(end.wave)):
-                break  # one of them has been everywhere that it can go
-        return False
+        start = roadmap.depot(vehicle.data.band, starts, _start_labels(vehicle, roadmap), backwards=False)
+        end = roadmap.depot(vehicle.data.band, ends, roadmap.depot_labels, backwards=True)
+        at_depots = _link_depots(vehicle, shared, start, end, vehicle.map.should_stop)
+        if not vehicle.uav.airborne:
+            return bool((at_depots.links[:, TO_NODE] == END_NODE).any())
+        return _find_way_home(vehicle, shared, start, end)
+
+
+def _find_way_home(vehicle: VehicleModel, shared: _Shared, start: Spread, end: Spread) -> bool:
+    """Search on, however late it is, until a UAV in the air has a way home within its budget. Return if it has any."""
+
+    def time_home() -> float:
+        return float(vehicle.direct_return_times(end.wave.sources[:, SOURCE_HEADING]).min())
+
+    if time_home() > vehicle.uav.budget and not (start.has_ended and end.has_ended):
+        _link_depots(vehicle, shared, start, end, _never)
+    # A wave that is not full has been everywhere that it can go.
+    could_go_on = is_full(start.wave) and is_full(end.wave) and vehicle.uav.id not in shared.last_resorts
+    if time_home() == math.inf and could_go_on:
+        shared.last_resorts.add(vehicle.uav.id)
+        start = shared.roadmap.depot(vehicle.data.band, start.wave.sources, _LAST_RESORT_LABELS, backwards=False)
+        _link_depots(vehicle, shared, start, end, _never)
+    return time_home() < math.inf
+
+
+def _never() -> bool:
+    return False
 
 
 def open_landings(vehicle: VehicleModel, headings: Array) -> Array:
     """Those of the headings on which the landing is clear, and is no dead end."""
     with ROADMAP_LOCK:
         roadmap = _shared(vehicle).roadmap
-        band = vehicle.data.band
-        vehicle.data.band = with_agility_of(band, roadmap.band)
-        return _sources(vehicle, roadmap, END, headings)[:, HEADING]
+        vehicle.data.band = with_agility_of(vehicle.data.band, roadmap.band)
+        return _sources(vehicle, roadmap, END, headings)[:, SOURCE_HEADING]
 
 
-def _efforts(vehicle: VehicleModel, shared: _Shared) -> Iterator[tuple[int, int]]:
-    """Yield the labels for the start's wave and for the end's."""
-    planes = [uav for uav in vehicle.map.scenario.fleet if not hovers(uav)]
-    depots = len({(uav.home, uav.end, uav.speed, uav.turn_radius) for uav in planes})
-    roadmap = shared.roadmap
-    if not roadmap.depot_labels:  # it stays so for the roadmap's life, or a replan could not reuse the depots' waves
-        roadmap.depot_labels = int(np.clip(_DEPOT_LABELS // (2 * depots), _FEWEST_DEPOT_LABELS, _MOST_DEPOT_LABELS))
-    if not vehicle.uav.airborne:
-        yield roadmap.depot_labels, roadmap.depot_labels
-        return
-    yield min(_AIRBORNE_LABELS, roadmap.depot_labels), roadmap.depot_labels
-    if vehicle.uav.id not in shared.last_resorts:
-        shared.last_resorts.add(vehicle.uav.id)
-        yield _LAST_RESORT_LABELS, roadmap.depot_labels
+def _start_labels(vehicle: VehicleModel, roadmap: MountainRoadmap) -> int:
+    return min(_AIRBORNE_LABELS, roadmap.depot_labels) if vehicle.uav.airborne else roadmap.depot_labels
 
 
 def _shared(vehicle: VehicleModel) -> _Shared:
@@ -142,7 +145,7 @@ def _roadmap(vehicle: VehicleModel) -> MountainRoadmap:
     planes = [uav for uav in scenario.fleet if not hovers(uav)]
     kinds = len({(uav.speed, uav.turn_radius, uav.rates, uav.radio_range and uav.home) for uav in planes})
     depots = np.array([(place.x, place.y) for uav in planes for place in (uav.start, uav.end)])
-    return roadmap_for(
+    roadmap = roadmap_for(
         vehicle.data.band,
         band_ground(scenario.terrain).digest,
         _places_in_range(vehicle),
@@ -150,6 +153,10 @@ def _roadmap(vehicle: VehicleModel) -> MountainRoadmap:
         max(_TARGET_LABELS // kinds, _FEWEST_TARGET_LABELS),
         is_replan=bool(vehicle.map.earlier_routes) or any(uav.airborne for uav in scenario.fleet),
     )
+    if not roadmap.depot_labels:  # it stays so for the roadmap's life, or a replan could not reuse the depots' waves
+        waves = 2 * len({(uav.home, uav.end, uav.speed, uav.turn_radius) for uav in planes})
+        roadmap.depot_labels = int(np.clip(_DEPOT_LABELS // waves, _FEWEST_DEPOT_LABELS, _MOST_DEPOT_LABELS))
+    return roadmap
 
 
 def _places_in_range(vehicle: VehicleModel) -> list[Place]:
@@ -185,11 +192,11 @@ def _sources(vehicle: VehicleModel, roadmap: MountainRoadmap, end: int, headings
     return sources[np.array(is_open, bool)]
 
 
-def _link_depots(vehicle: VehicleModel, shared: _Shared, start: Spread, end: Spread) -> TimedLinks:
+def _link_depots(
+    vehicle: VehicleModel, shared: _Shared, start: Spread, end: Spread, should_stop: ShouldStop
+) -> TimedLinks:
     """Give the vehicle the network with these two waves' links, and return those."""
     roadmap = shared.roadmap
-    # A UAV in the air needs its way home however late it is.
-    should_stop = (lambda: False) if vehicle.uav.airborne else vehicle.map.should_stop
     spread_all([start, end], should_stop)
     pairs = [(start, other) for other in (end, *roadmap.backward)] + [(other, end) for other in roadmap.forward]
     links = joined([link_waves(forward, backward, vehicle.data.band, should_stop) for forward, backward in pairs])

@@ -94,6 +94,6 @@ def _is_same(known: MountainRoadmap, fresh: MountainRoadmap) -> bool:
         and _same_zones(known.band, fresh.band)
         and len(known.forward) == 1
         and known.first_places == fresh.first_places
+        and known.first_depots == fresh.first_depots
         and known.max_labels == fresh.max_labels
-        and known.lattice.move_length == fresh.lattice.move_length
     )

@@ -55,6 +55,7 @@ class MountainRoadmap:
         """`max_labels` is for each of the two waves from the `places`. It decides how fine the lattice is."""
         self.band = band
         self.first_places = tuple(places)
+        self.first_depots = depots.tobytes()
         self.max_labels = max_labels
         self.depot_labels = 0  # for the wave of each depot; its first user sets this
         extent = np.ptp(np.concatenate([np.reshape(places, (-1, 2)), depots]), axis=0) + 2 * _SURROUND
