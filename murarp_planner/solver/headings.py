@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from murarp_planner.geometry.heading_grids import weighted_grid
 from murarp_planner.jit.kernels import kernel
 from murarp_planner.jit.struct import Floats, Floats2, Ints, Ints2
+from murarp_planner.model.heading_grids import weighted_grid
 from murarp_planner.model.legs import LegCosts
 from murarp_planner.solver.leg_function import LegFunction, leg_times
 from murarp_planner.solver.problem import Tour

@@ -27,9 +27,9 @@ from murarp_planner.airspace.legs.paths import PATH_COLUMNS, price_paths, quicke
 from murarp_planner.airspace.legs.roadmap import grazes
 from murarp_planner.airspace.legs.vehicle_data import Ramps, VehicleData
 from murarp_planner.airspace.obstacles.collision import straight_blocked
-from murarp_planner.geometry.heading_grids import weighted_grid
 from murarp_planner.jit.kernels import inline_kernel, kernel
 from murarp_planner.jit.memory import stack_table
+from murarp_planner.model.heading_grids import weighted_grid
 
 Array = NDArray[np.float64]
 
