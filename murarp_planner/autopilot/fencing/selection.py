@@ -42,6 +42,7 @@ def choose_fence(
         if all(parts) and fits_every_autopilot(_items([*chosen, *parts])):
             chosen += parts
             fenced.append(boundary)
+            shapely.prepare(boundary.core)
         else:
             left_out.append(boundary.name)
             misfits += 1

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from murarp_planner.autopilot.mission.fence import fitted_beside
-from murarp_planner.autopilot.mission.geodesy import offset
-from murarp_planner.autopilot.mission.items import Firmware, Mission
+from murarp_planner.autopilot.mission.fence import INCLUSIONS, FenceShape, fence_shapes, fitted_beside
+from murarp_planner.autopilot.mission.geodesy import east_north, offset
+from murarp_planner.autopilot.mission.items import FLOWN_TO, Firmware, Mission
 from murarp_planner.autopilot.preflight import ardupilot, px4
 from murarp_planner.autopilot.preflight.findings import Finding
 from murarp_planner.autopilot.vehicle.geofence import Geofence
@@ -16,6 +16,8 @@ from murarp_planner.autopilot.vehicle.state import VehicleIdentity, VehicleState
 _FARTHEST_FROM_HOME = 300.0  # m; a vehicle further away is another one, or was planned for another site
 _FARTHEST_FROM_START = 100.0  # m, plus what the vehicle flies in the time below
 OLDEST_PLAN = 20.0  # s after which a flying vehicle has left a plan behind
+_PLANE_STRAY = 20.0  # m beside its polyline, in turns at its turn radius
+_MULTIROTOR_STRAY = 3.0  # m
 _CHECKS = {Firmware.PX4: px4.checks, Firmware.ARDUPILOT: ardupilot.checks}
 
 
@@ -91,6 +93,8 @@ def findings(link: Link, mission: Mission, fence: Geofence | None = None, *, cac
         text = f"the geofence has room for only {len(fitted)} of the mission's {len(mission.fence)} items"
         cause = f"since the operator's areas to stay inside take {len(kept)}"
         found.append(Finding(f"{text}, {cause}: the farthest zones are left out"))
+    if fence:
+        found += _tight_areas(mission)
     if mission.firmware is Firmware.PX4:
         found += px4.fence_breaches(mission, kept if fence else link.pull_fence(cached=cached))
     unchecked: dict[str, list[str]] = {}
@@ -104,6 +108,19 @@ def findings(link: Link, mission: Mission, fence: Geofence | None = None, *, cac
         listed = ", ".join(f"{subject} ({', '.join(dict.fromkeys(names))})" for subject, names in unchecked.items())
         found.append(Finding(f"not checked, since the vehicle did not give these parameters: {listed}"))
     return found
+
+
+def _tight_areas(mission: Mission) -> Iterator[Finding]:
+    """A zone has a clearance for the aircraft to stray in. An area to stay inside has none."""
+    origin = mission.home_item
+    line = [east_north(origin, item) for item in mission.items if item.command in FLOWN_TO]
+    rooms = [FenceShape(area, origin).distance(*line) for area in fence_shapes(mission.fence, INCLUSIONS)]
+    stray = _PLANE_STRAY if mission.fixed_wing else _MULTIROTOR_STRAY
+    if rooms and min(rooms) < stray:
+        yield Finding(
+            f"the geofence may stop the mission, which comes within {max(min(rooms), 0):.0f} m of the edge of an area "
+            f"to stay inside, and the aircraft strays by up to {stray:g} m: plan with more room, or do not send it"
+        )
 
 
 def _unknowns(mission: Mission, identity: VehicleIdentity) -> Iterator[Finding]:

@@ -44,7 +44,7 @@ _SILENCE_PERIOD = 5.0  # s between looks at why a vehicle is not heard
 class BridgeSettings:
     scenario: str = parameter("", "Scenario file in WGS84 whose fleet describes the aircraft", read_only=True)
     status_rate: float = parameter(5.0, "Messages a second on fleet_status", (0.1, 100), read_only=True)
-    send_geofence: bool = parameter(False, "Send the no-fly zones with each mission, as a geofence", read_only=True)
+    send_geofence: bool = parameter(False, "Send each mission's geofence with it", read_only=True)
 
 
 @dataclass

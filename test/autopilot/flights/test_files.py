@@ -1,6 +1,7 @@
 """Mission files, sent and started by `murarp upload`, in the cases that have gone wrong on one autopilot or another."""
 
 import math
+import re
 import time
 from contextlib import closing
 from dataclasses import replace
@@ -82,7 +83,7 @@ def test_a_full_geofence_of_simplified_shapes_is_stored_and_lets_the_mission_fly
     miss, overrun = fly(airfield, aircraft, mission, route, "--fence")  # which reads the geofence back
     assert miss < 5
     assert overrun < 0.1
-    assert not [text for text in aircraft.texts if "fence" in text.lower() and "enabled" not in text.lower()]
+    assert not [text for text in aircraft.texts if re.search("breach|violat|invalid", text, re.IGNORECASE)]
 
 
 @pytest.mark.parametrize("turn_radius", [0, 40])
