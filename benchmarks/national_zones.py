@@ -13,6 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from benchmarks.node import cpu_seconds
 from murarp_planner import GeoPoint, LocalFrame, export_plan, load_scenario, plan, warm_up
 from murarp_planner.geometry.obstacles import SiteZones
 
@@ -80,17 +81,20 @@ def over_ros(path: Path) -> dict[str, float]:
         state = Path(folder) / "state.json"
         namespace = f"/zones_{time.time_ns()}"
         node = demo.running(["node"], namespace, state_file=state, iterations=_ITERATIONS, workers=1)
-        with node, PlannerClient(namespace, timeout=600) as client:
+        with node as process, PlannerClient(namespace, timeout=600) as client:
             client.wait_until_ready()
+
+            def both_processes() -> float:
+                return time.process_time() + cpu_seconds(process.pid)
 
             def publish_and_plan() -> None:
                 client.publish_scenario(scenario)
                 client.plan()
 
-            _, first = _timed(publish_and_plan, time.monotonic)
-            _, again = _timed(client.plan, time.monotonic)
+            _, first = _timed(publish_and_plan, both_processes)
+            _, again = _timed(client.plan, both_processes)
             size = state.stat().st_size / 1e3
-    return {"ROS: publish and plan, wall s": first, "ROS: plan again, wall s": again, "State file, kB": size}
+    return {"ROS: publish and plan, s": first, "ROS: plan again, s": again, "State file, kB": size}
 
 
 def main() -> None:
