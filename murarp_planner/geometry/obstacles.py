@@ -95,7 +95,7 @@ class SiteZones:
         cruise = cruise_agl(scenario, uav)
         highest = math.inf
         for zone, depot in itertools.product(filter(has_band, self.closed), {uav.home, uav.end}):
-            grounds = (ground_at(scenario, depot.x, depot.y), self._cutter.highest_ground_near(depot))
+            grounds = (float(ground_at(scenario, depot.x, depot.y)), self._cutter.highest_ground_near(depot))
             over_depot, over_slopes = closed_heights(zone, grounds).low
             if over_depot >= cruise:
                 highest = min(highest, max(over_slopes, cruise))
