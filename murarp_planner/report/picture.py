@@ -166,7 +166,8 @@ def _draw_target(canvas: Canvas, x: float, y: float, radius: float, chance: floa
     if skipped == SkipReason.OUT_OF_REACH:
         canvas.cross(x, y, 0.8 * radius, colour, min(1.5, radius / 2.5 + 0.2))
     elif skipped == SkipReason.NO_WAY_FOUND:
-        left, right = (x - radius, y + 0.7 * radius), (x + radius, y + 0.7 * radius)
+        left = (x - radius, y + 0.7 * radius)
+        right = (x + radius, y + 0.7 * radius)
         canvas.line([left, (x, y - radius), right, left], colour, min(1.5, radius / 2.5 + 0.2))
     elif skipped in _BARRED:
         diamond = [(x, y - radius), (x + radius, y), (x, y + radius), (x - radius, y), (x, y - radius)]

@@ -25,6 +25,7 @@ _OUTLINE_PADS = 1.2  # an outline lies this many pads out, so that a straight al
 _TOUCHING = 1e-6  # m
 _FEW_CORNERS = 12  # a polygon with no more is not simplified
 _WORTH_SIMPLIFYING = 0.7  # the most of its corners that may stay, since a simpler outline lies further out
+_ZONES_PER_BATCH = 32  # whose outlines are drawn before the corners are counted
 _BUFFER_EXCESS = 1.015  # GEOS may fall 1% short of the distance that it is given
 # How far an outline's corner may stick out, as a multiple of its offset. A wide offset is cut off sooner.
 _LONG_MITRE = 2.0
@@ -113,8 +114,13 @@ class ZoneShapes:
         apart = np.maximum(shapely.distance(self.shapes, shapely.multipoints(nodes).convex_hull) - self.keep, 0)
         most_important_first = np.argsort((1 + apart / self.sizes) / self.sizes, kind="stable")
         for detail in _FINE_TO_COARSE:
-            corners = np.concatenate([self._outline_corners(index, detail) for index in most_important_first])
-            corners = corners[~self.contains(corners[:, [CORNER_X, CORNER_Y]], pads=1)]
+            corners = np.empty((0, CORNER_COLUMNS))
+            for first in range(0, len(self.zones), _ZONES_PER_BATCH):
+                batch = most_important_first[first : first + _ZONES_PER_BATCH]
+                drawn = np.concatenate([self._outline_corners(index, detail) for index in batch])
+                corners = np.concatenate([corners, drawn[~self.contains(drawn[:, [CORNER_X, CORNER_Y]], pads=1)]])
+                if len(corners) > max_count:  # drawing the other zones would only take time
+                    break
             if len(corners) <= max_count:
                 break
         return corners[:max_count]
