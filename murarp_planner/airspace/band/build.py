@@ -14,8 +14,8 @@ from murarp_planner.model.flight_model import HEIGHT_EXIT_SINK_SHARE
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
 
-_MARGIN = 5.0  # m inside the clearance and the limit
-_MARGIN_SHARE = 0.075  # of a narrow band, the most that each margin takes
+_MARGIN = 8.0  # m inside the clearance and the limit
+_MARGIN_SHARE = 0.115  # of a narrow band, the most that each margin takes
 _RATE_SHARE = 0.98  # of its climb and sink rates, the most that a plane is asked for
 _CLEARANCE_SHARE = 0.5  # of those rates, at which the clearance must grow after take-off and may fall before landing
 

@@ -10,7 +10,7 @@ from murarp_planner.autopilot.mission.geodesy import offset
 from murarp_planner.autopilot.mission.items import POSITIONED, Mission, Needs
 
 _ROUNDING = 0.01  # m/s by which a parameter may fall short
-_LARGEST_LAG = 5.0  # m of height; the plan keeps about as much inside the band
+_LARGEST_LAG = 5.0  # m of height; the rest of the plan's margin is for straying sideways on a slope
 _HEIGHT_ROUNDING = 0.01  # m by which a mission's heights are rounded up
 
 
