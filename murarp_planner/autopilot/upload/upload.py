@@ -17,6 +17,9 @@ from murarp_planner.autopilot.vehicle.geofence import Geofence
 from murarp_planner.autopilot.vehicle.link import Link, LinkError, RefusedError, UnverifiedError, with_retries
 from murarp_planner.autopilot.vehicle.state import FlightMode, VehicleState
 
+_FENCE_LOADING_TIME = 0.1  # s for each item, by the vehicle's clock
+_POLL = 0.02  # s
+
 
 def upload(link: Link, mission: Mission, fence: Geofence | None = None) -> LoadedMission:
     return Upload(link, mission, fence).run()
@@ -64,11 +67,20 @@ class Upload:
         transfer.mission = mission
         if self._fence:
             self._fence.replace(mission.fence)
-        require_suited(mission, link.await_position())  # it may have been armed meanwhile
+        state = link.await_position()
+        require_suited(mission, state)  # it may have been armed meanwhile
         transfer.send(mission.first_index)
         transfer.read_back()
         index = set_current_on_ground(link, mission.first_index)
+        if self._fence and mission.firmware is Firmware.PX4:
+            self._await_fence_loaded(state.time)
         return LoadedMission(mission, index, tuple(warnings))
+
+    def _await_fence_loaded(self, sent_at: float) -> None:
+        """PX4 loads a new geofence slowly, and refuses to arm until it has checked the mission against it."""
+        loaded_at = sent_at + _FENCE_LOADING_TIME * len(self._link.pull_fence(cached=True))
+        while sent_at <= self._link.await_position().time < loaded_at:  # its clock starts again at a reboot
+            time.sleep(_POLL)
 
     def _in_the_air(self, state: VehicleState) -> LoadedMission:
         began = time.monotonic()

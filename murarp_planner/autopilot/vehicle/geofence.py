@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from murarp_planner.autopilot.mission.fence import (
+    CIRCLES,
     EXCLUSIONS,
     FENCE_COMMANDS,
     INCLUSIONS,
@@ -43,7 +44,8 @@ class Geofence:
     def replace(self, fence: Sequence[Item]) -> None:
         """Send a mission's geofence unless the vehicle has it, and read it back."""
         kept = self.operators_items(fence)
-        wanted = [*kept, *fitted_beside(kept, fence)]
+        # PX4 misreads every polygon that follows a circle: Geofence::_updateFence never resets is_circle_area.
+        wanted = sorted([*kept, *fitted_beside(kept, fence)], key=lambda item: item.command in CIRCLES)
         on_board = self._link.pull_fence(cached=True)
         remaining = [area for area in fence_shapes(on_board, INCLUSIONS) if _is_among(area, self._own_areas)]
         self._own_areas = [*remaining, *fence_shapes(fence, INCLUSIONS)]  # a failed transfer may leave either

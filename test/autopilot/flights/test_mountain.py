@@ -48,7 +48,7 @@ def ground_under(file, lats, lons):
     """Bilinear between the pixels' centres."""
     with rasterio.open(file) as dem:
         x, y = pyproj.Transformer.from_crs(4326, dem.crs, always_xy=True).transform(lons, lats)
-        column, row = np.array(~dem.transform * (np.array(x), np.array(y))) - 0.5
+        column, row = np.array(rasterio.transform.rowcol(dem.transform, x, y, op=lambda index: index))[::-1] - 0.5
         pixels = dem.read(1).astype(float)
     left, top = column.astype(int), row.astype(int)
     right_share, lower_share = column - left, row - top

@@ -179,6 +179,15 @@ def test_the_farthest_zones_give_way_to_the_operators_boundary(connect, northbou
     assert [item.param1 for item in controller.fence] == [9000, *range(1, 42)]
 
 
+def test_px4_gets_its_polygons_before_any_circle(connect, northbound):
+    controller, link, _ = connect(PX4, PLANE)
+    link.push_fence([fence_item(Command.INCLUSION_CIRCLE, 9000, 33.26, 103.92)])
+    corners = [(33.27, 103.90), (33.27, 103.91), (33.28, 103.91)]
+    triangle = tuple(fence_item(Command.EXCLUSION_VERTEX, 3, *corner) for corner in corners)
+    upload(link, northbound(PX4, PLANE, fence=ZONE + triangle), Geofence(link, keep_inclusions=True))
+    assert [item.param1 for item in controller.fence] == [3, 3, 3, 9000, 50]
+
+
 def test_a_geofence_too_large_for_px4_is_refused(check):
     with pytest.raises(RefusedError, match="65 items, and PX4 holds 64"):
         check(PX4, PLANE, {}, fence=ZONE * 65)
