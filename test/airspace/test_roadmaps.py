@@ -60,12 +60,29 @@ def test_a_cancelled_plan_still_leads_out_of_a_zone(helpers):
     assert [(entry.kind, entry.zone) for entry in route.relaxations] == [("zone_exit", "zone")]
 
 
-def test_few_escapes_are_tried_once_the_set_up_must_stop(helpers, monkeypatch):
-    tries = []
-    monkeypatch.setattr(escape, "choose_landing", lambda vehicle: tries.append(vehicle))  # none leads home
+def escapes_tried(monkeypatch, scenario, hurried):
+    """Where they end, in the order tried, if none leads home."""
+    ends = []
+    monkeypatch.setattr(escape, "choose_landing", lambda vehicle: ends.append(tuple(vehicle.data.depots[0, :3])))
+    Airspace(scenario, should_stop=lambda: hurried)
+    return ends
+
+
+def test_a_hurried_search_tries_unlike_escapes_first_but_leaves_none_out(helpers, monkeypatch):
+    monkeypatch.setattr(escape, "_MAX_TRIED", 40)
     uav = helpers.uav(airborne=Airborne(Point(2000, 800), 0.0))
-    Airspace(Scenario([uav], (), no_fly_zones=[helpers.box(1000, -1000, 5000, 1000)]), should_stop=lambda: True)
-    assert 10 < len(tries) < 60
+    scenario = Scenario([uav], (), no_fly_zones=[helpers.box(1000, -1000, 5000, 1000)])
+    in_order = escapes_tried(monkeypatch, scenario, hurried=False)
+    hurried = escapes_tried(monkeypatch, scenario, hurried=True)
+    assert sorted(hurried) == sorted(in_order)
+    assert in_order.index(hurried[12]) > 16
+
+
+def test_no_escape_is_tried_that_ends_where_zones_shut_the_uav_in(helpers, monkeypatch):
+    centres = [Point(5000 + 600 * math.cos(i * math.pi / 6), 600 * math.sin(i * math.pi / 6)) for i in range(12)]
+    ring = [NoFlyZone(id=f"ring{i}", center=centre, radius=250) for i, centre in enumerate(centres)]
+    uav = helpers.uav(airborne=Airborne(Point(5000, 0), 0.0))
+    assert escapes_tried(monkeypatch, Scenario([uav], (), no_fly_zones=ring), hurried=False) == []
 
 
 def test_the_set_up_ends_by_the_clock_only_under_a_time_limit_and_until_it_is_done():

@@ -9,10 +9,11 @@ from murarp_planner.airspace.contingency.climb_out import try_climb_out
 from murarp_planner.airspace.contingency.ladder import contingency_ladder
 from murarp_planner.airspace.contingency.landing_heading import choose_landing
 from murarp_planner.airspace.contingency.relaxations import flyable_wind
+from murarp_planner.airspace.contingency.shut_out import is_shut_out
 from murarp_planner.airspace.legs.columns import CLEARANCE, START
 from murarp_planner.airspace.legs.vehicle import EVERY_5_DEGREES, FlightRules, VehicleModel
 from murarp_planner.airspace.obstacles.collision import straight_blocked
-from murarp_planner.airspace.scenario_map import ScenarioMap, ZoneMap
+from murarp_planner.airspace.scenario_map import ScenarioMap
 from murarp_planner.geometry.zones import coordinates
 from murarp_planner.model.environment import Wind
 from murarp_planner.model.uav import Uav
@@ -92,15 +93,9 @@ def _with_way_home(scenario_map: ScenarioMap, uav: Uav, rules: FlightRules) -> V
             return vehicle if found else None
         if found and _time_home(vehicle) <= uav.budget:
             return vehicle
-        if not found and _is_shut_out(uav, rules.zone_map):
+        if not found and is_shut_out(uav, rules.zone_map):
             return None
         rules = replace(rules, stopgap_corners=_STOPGAP_GROWTH * rules.stopgap_corners)
-
-
-def _is_shut_out(uav: Uav, zone_map: ZoneMap) -> bool:
-    start = (uav.start.x, uav.start.y)
-    starts_in_zone, ends_in_zone = zone_map.contains([start, (uav.end.x, uav.end.y)])
-    return bool(ends_in_zone or (not starts_in_zone and zone_map.shut_off([start], uav.end).all()))
 
 
 def _time_home(vehicle: VehicleModel) -> float:

@@ -5,7 +5,7 @@ and from whose end the UAV can land, becomes the start of its route.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from murarp_planner.airspace.band.start import start_after_escape
 from murarp_planner.airspace.contingency.landing_heading import choose_landing
+from murarp_planner.airspace.contingency.shut_out import is_shut_out
 from murarp_planner.airspace.legs.columns import CLEARANCE, CURVATURE, EXTRA_TIME, HEADING, HEIGHT, LENGTH, START, X, Y
 from murarp_planner.airspace.legs.vehicle import VehicleModel
 from murarp_planner.airspace.obstacles.terrain_bounds import ground_bounds
@@ -53,10 +54,11 @@ def try_escape(vehicle: VehicleModel, zones: ZoneShapes) -> bool:
     start_pose = vehicle.data.depots[START]
     original = start_pose.copy()
     area = zones.area(pads=_INSIDE_PADS)
+    area_parts = shapely.STRtree(shapely.get_parts(area))
     for protected in _protected_zones(vehicle, zones):
         for pieces in _escapes(vehicle, zones, protected):
             samples = _sample(vehicle, pieces)
-            crossed = _part_inside(area, samples)
+            crossed = _part_inside(area_parts, samples)
             if not _crosses_only_what_it_must(vehicle, area, samples, crossed):
                 continue
             if _start_after(vehicle, original, pieces, samples) and choose_landing(vehicle):
@@ -69,9 +71,10 @@ def try_escape(vehicle: VehicleModel, zones: ZoneShapes) -> bool:
     return False
 
 
-def _part_inside(area: Any, samples: _Samples) -> Any:
+def _part_inside(area_parts: shapely.STRtree, samples: _Samples) -> Any:
     line = shapely.LineString(np.column_stack([samples.x, samples.y]))
-    parts = shapely.get_parts(line.intersection(area))
+    near = shapely.MultiPolygon(list(area_parts.geometries[area_parts.query(line)]))
+    parts = shapely.get_parts(line.intersection(near))
     return shapely.line_merge(shapely.MultiLineString([part for part in parts if part.length]))
 
 
@@ -173,19 +176,28 @@ def _escapes(vehicle: VehicleModel, zones: ZoneShapes, protected: list[NoFlyZone
         cheapest = cheapest[np.isfinite(costs.flat[cheapest])]
         ends = np.column_stack([straight_x.flat[cheapest], straight_y.flat[cheapest]])
         promising = cheapest[~vehicle.rules.zone_map.shut_off(ends, vehicle.uav.end)]
-        for rank in _ranks_to_try(len(promising), vehicle.map.should_stop):
+        for rank in _ranks_to_try(vehicle, len(promising)):
             row, column = divmod(promising[rank], _STRAIGHT_SAMPLES)
             arc = (x, y, heading, arc_lengths[row], curvatures[row], 0)
             straight = (arc_x[row, -1], arc_y[row, -1], heading + turns[row], lengths[column], 0, 0)
             yield np.array([arc, straight])
 
 
-def _ranks_to_try(count: int, should_stop: Callable[[], bool]) -> Iterator[int]:
-    """All of them while there is time. Then ever fewer, since escapes of like rank mostly fail alike."""
+def _ranks_to_try(vehicle: VehicleModel, count: int) -> Iterator[int]:
+    """In order while there is time. Then in ever longer steps, since escapes of like rank mostly fail alike.
+
+    Those that were passed over come last, if the UAV would otherwise cross zones for no reason but lack of time.
+    """
+    passed_over: list[int] = []
     rank = 0
     while rank < count:
         yield rank
-        rank = max(rank + 1, int(_HURRIED_STEP * rank)) if should_stop() else rank + 1
+        next_rank = max(rank + 1, int(_HURRIED_STEP * rank)) if vehicle.map.should_stop() else rank + 1
+        passed_over += range(rank + 1, min(next_rank, count))
+        rank = next_rank
+    is_tried_again = vehicle.ways.is_stopgap  # with a larger roadmap
+    if passed_over and not (is_tried_again or is_shut_out(vehicle.uav, vehicle.rules.zone_map)):
+        yield from passed_over
 
 
 def _sample(vehicle: VehicleModel, pieces: Array) -> _Samples:
