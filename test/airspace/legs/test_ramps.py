@@ -49,7 +49,7 @@ def test_a_target_beside_a_wall_of_an_alley_is_visited_and_the_mission_keeps_out
     assert route.visits == ("t0",)
     track = sample_route(route, max_error=0.01)
     tolerance = Tolerance(turn=90, bulge=30, shortcut=0, above=0)
-    mission = route_polyline(route, tolerance, KeepOutZones(scenario).intrusions)
+    mission = route_polyline(route, tolerance, KeepOutZones(scenario, uav, route).intrusions)
     for line in (np.column_stack([track.x, track.y]), [(vertex.x, vertex.y) for vertex in mission]):
         assert not any(shapely.Polygon(block).intersects(shapely.LineString(line)) for block in blocks)
 
