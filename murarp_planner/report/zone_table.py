@@ -1,4 +1,4 @@
-"""The zones within the fleet's reach: their heights, and which of them are no obstacle."""
+"""The zones near the fleet: their heights, and which of them are no obstacle."""
 
 from murarp_planner.formats.export.briefing import Briefing
 from murarp_planner.formats.export.drawn_zones import ROLE_WORDS, DrawnZone, ZoneRole
@@ -7,7 +7,8 @@ from murarp_planner.report.html_parts import table
 
 _SHOWN = 15  # the rest are folded away, so that a long list costs no layout and no paper
 _HEADINGS = ("Zone", "Heights", "In this plan")
-_ORDER = (ZoneRole.PERMITTED, ZoneRole.PARTLY_CLEAR, ZoneRole.CLEAR, ZoneRole.OBSTACLE)  # those to check come first
+# Those to check come first.
+_ORDER = (ZoneRole.PERMITTED, ZoneRole.PARTLY_CLEAR, ZoneRole.CLEAR, ZoneRole.OBSTACLE, ZoneRole.BEYOND_REACH)
 
 
 def zone_table(briefing: Briefing) -> str:
@@ -18,7 +19,7 @@ def zone_table(briefing: Briefing) -> str:
     lists = table("zones", _HEADINGS, rows[:_SHOWN])
     if rest := rows[_SHOWN:]:
         lists += f"<details><summary>{len(rest):,} more</summary>{table('zones', _HEADINGS, rest)}</details>"
-    return f'<section id="zones"><h2>No-fly zones in reach</h2>{lists}</section>'
+    return f'<section id="zones"><h2>No-fly zones nearby</h2>{lists}</section>'
 
 
 def _row(drawn: DrawnZone) -> str:

@@ -223,7 +223,8 @@ def test_a_tap_names_the_zone_under_it(open_report, scenario):
     zone = mp.NoFlyZone(id="corridor", polygon=[mp.Point(1000 * x, 1000 * y) for x, y in corners], clearance=30)
     page = open_report(replace(scenario, no_fly_zones=[zone]))
     corner = page.locator("#map").bounding_box()
-    for (x, y), cards in (((16_000, 1000), []), ((16_000, -3000), ["corridorNo-fly zone, clearance 30 m"])):
+    card = "corridorNo-fly zone, clearance 30 m. Closed at every height. No UAV can reach it."
+    for (x, y), cards in (((16_000, 1000), []), ((16_000, -3000), [card])):
         pixel = page.evaluate(f"map.latLngToContainerPoint([{y}, {x}])")
         page.mouse.click(corner["x"] + pixel["x"], corner["y"] + pixel["y"])
         assert page.locator(".card").all_text_contents() == cards

@@ -1,4 +1,4 @@
-"""The zones and limits that the report, the exports and RViz show. Zones that no UAV can reach are left out."""
+"""The zones and limits that the report, the exports and RViz show. Most that no UAV can reach are left out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -16,6 +16,10 @@ from murarp_planner.model.cruise import cruise_agl
 from murarp_planner.model.environment import Datum, NoFlyZone
 from murarp_planner.model.scenario import Scenario
 
+# Beyond the fleet's reach, zones are still drawn if they are few and near, as those that somebody typed in are.
+_FEW_ZONES = 50
+_NEARBY = 30_000.0  # m east or north of a home
+
 _DATUM_WORDS = {Datum.AGL: "above the ground", Datum.AMSL: "above sea level"}
 
 
@@ -24,6 +28,7 @@ class ZoneRole(StrEnum):
     PARTLY_CLEAR = "partly_clear"
     CLEAR = "clear"
     PERMITTED = "permitted"
+    BEYOND_REACH = "beyond_reach"
 
 
 ROLE_WORDS = {
@@ -31,6 +36,7 @@ ROLE_WORDS = {
     ZoneRole.PARTLY_CLEAR: "Routes may pass under or over some of it",
     ZoneRole.CLEAR: "No obstacle: routes pass under or over it",
     ZoneRole.PERMITTED: "No obstacle: the fleet has permission",
+    ZoneRole.BEYOND_REACH: "No UAV can reach it",
 }
 
 
@@ -42,7 +48,7 @@ class DrawnZone:
 
     @property
     def is_obstacle(self) -> bool:
-        return self.role in (ZoneRole.OBSTACLE, ZoneRole.PARTLY_CLEAR)
+        return self.role in (ZoneRole.OBSTACLE, ZoneRole.PARTLY_CLEAR, ZoneRole.BEYOND_REACH)
 
     @property
     def description(self) -> str:
@@ -75,7 +81,17 @@ def drawn_zones(scenario: Scenario, lifts: Mapping[str, float]) -> list[DrawnZon
             return ZoneRole.OBSTACLE
         return ZoneRole.PARTLY_CLEAR if zone.id in for_any else ZoneRole.CLEAR
 
-    return [DrawnZone(zone, role(zone), _band(scenario, zone)) for zone in site.near_parts]
+    drawn = [DrawnZone(zone, role(zone), _band(scenario, zone)) for zone in site.near_parts]
+    if len(scenario.no_fly_zones) <= _FEW_ZONES:
+        in_reach = {zone.id for zone in site.near_parts}
+        beyond = [zone for zone in scenario.no_fly_zones if zone.id not in in_reach and _is_nearby(scenario, zone)]
+        drawn += [DrawnZone(zone, ZoneRole.BEYOND_REACH, _band(scenario, zone)) for zone in beyond]
+    return drawn
+
+
+def _is_nearby(scenario: Scenario, zone: NoFlyZone) -> bool:
+    corners = np.reshape(zone.bounds, (2, 2))
+    return any(np.abs(corners - (uav.home.x, uav.home.y)).max() <= _NEARBY for uav in scenario.fleet)
 
 
 def drawn_limits(scenario: Scenario) -> list[DrawnLimit]:
