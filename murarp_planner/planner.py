@@ -27,6 +27,11 @@ from murarp_planner.solver.reachability import trip_slack, within_reach
 from murarp_planner.validation.validate import validate
 
 _SHORT_SEARCH = 200  # iterations, once a UAV gives up its layer or more of a zone is closed
+_MAY_BE_IN_REACH = (SkipReason.NO_WAY_FOUND, SkipReason.NOT_WORTH_IT)
+_HURRIED = (
+    "the search for the planes' ways under max_height was stopped early, so they may skip targets that they can reach: "
+    "plan again with a longer time limit"
+)
 
 
 def plan(
@@ -89,6 +94,7 @@ def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, 
     lifts = assign_lifts(scenario, warm_start)
     airspace = Airspace(in_layers(scenario, lifts), earlier_routes, monitor.set_up_must_end)
     monitor.end_set_up()
+    was_hurried = airspace.has_unfinished_roadmap
     problem = _problem(scenario, airspace.leg_costs(), settings.headings)
     # In the height band a layer puts next to nothing out of reach, and finding out would take a roadmap for each UAV.
     in_band = scenario.terrain is not None and scenario.max_height is not None
@@ -108,6 +114,8 @@ def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, 
 
     routes, conflicts = separate(scenario, airspace, routes, kept_lifts)
     summary = _summarise(scenario, airspace, problem, routes, costly_layers.reachable)
+    if was_hurried and any(outcome.skipped in _MAY_BE_IN_REACH for outcome in summary.targets):
+        summary = replace(summary, warnings=(_HURRIED, *summary.warnings))
     result = with_conflicts(scenario, summary, conflicts)
     validate(scenario, result)
     monitor.report(1.0, result.expected_profit, "refining")  # the last stage; a fraction of 1 says that it is over

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from murarp_planner.airspace.band.connection import was_stopped
 from murarp_planner.airspace.contingency.assessment import Assessment, assess, wind_problems
 from murarp_planner.airspace.contingency.return_home import route_home
 from murarp_planner.airspace.legs.columns import EXTRA_TIME, LENGTH
@@ -82,6 +83,11 @@ class Airspace:
     def has_obstacles(self) -> bool:
         """Whether zones or terrain shape any leg. A way by other targets may then be quicker than the direct one."""
         return bool(self.scenario.terrain or any(assessed.vehicle.rules.zone_map.zones for assessed in self._fleet))
+
+    @property
+    def has_unfinished_roadmap(self) -> bool:
+        """Whether `should_stop` ended the search for the planes' ways in the height band."""
+        return was_stopped(self._map)
 
     def reach_facts(self, targets: NDArray[np.intp]) -> ReachFacts:
         """What is certain of trips to these targets, whichever way they take."""

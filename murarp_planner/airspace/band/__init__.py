@@ -11,4 +11,8 @@ searched for, along slopes and in switchbacks:
 3. `meeting` finds where two ports' waves meet, and `links` makes a smooth track of each meeting.
 4. `mountain_roadmap` keeps all that for later plans. `connection` adds one UAV's take-off and landing, and times it.
 5. `ways` prices a leg along the links. At each end a Dubins curve (`curves`) cuts across from the solver's heading.
+
+A *depot* is a UAV's start or its landing. A *source* is a pose that a wave starts from, at a port or a depot. A *label*
+is a pose that a wave has reached, so their number measures its work and memory. A *link* is a flyable track between two
+sources, and a *way* is a chain of links.
 """

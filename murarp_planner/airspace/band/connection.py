@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,6 +62,12 @@ class _Shared:
 
 
 _SHARED: "WeakKeyDictionary[ScenarioMap, dict[tuple[object, ...], _Shared]]" = WeakKeyDictionary()
+_STOPPED: "WeakSet[ScenarioMap]" = WeakSet()
+
+
+def was_stopped(scenario_map: ScenarioMap) -> bool:
+    """Whether a wave of this plan was stopped before it had ended."""
+    return scenario_map in _STOPPED
 
 
 def connect(vehicle: VehicleModel, landing_headings: Array | None) -> bool:
@@ -84,9 +90,13 @@ def connect(vehicle: VehicleModel, landing_headings: Array | None) -> bool:
         start = roadmap.depot(vehicle.data.band, starts, _start_labels(vehicle, roadmap), backwards=False)
         end = roadmap.depot(vehicle.data.band, ends, roadmap.depot_labels, backwards=True)
         at_depots = _link_depots(vehicle, shared, start, end, vehicle.map.should_stop)
-        if not vehicle.uav.airborne:
-            return bool((at_depots.links[:, TO_NODE] == END_NODE).any())
-        return _find_way_home(vehicle, shared, start, end)
+        if vehicle.uav.airborne:
+            can_land = _find_way_home(vehicle, shared, start, end)
+        else:
+            can_land = bool((at_depots.links[:, TO_NODE] == END_NODE).any())
+        if not all(each.has_ended for each in (start, end, *roadmap.forward, *roadmap.backward)):
+            _STOPPED.add(vehicle.map)
+        return can_land
 
 
 def _find_way_home(vehicle: VehicleModel, shared: _Shared, start: Spread, end: Spread) -> bool:
@@ -97,7 +107,7 @@ def _find_way_home(vehicle: VehicleModel, shared: _Shared, start: Spread, end: S
 
     if time_home() > vehicle.uav.budget and not (start.has_ended and end.has_ended):
         _link_depots(vehicle, shared, start, end, _never)
-    # A wave that is not full has been everywhere that it can go.
+    # A wave that is not full has been everywhere that it can go, so a larger one would find nothing more.
     could_go_on = is_full(start.wave) and is_full(end.wave) and vehicle.uav.id not in shared.last_resorts
     if time_home() == math.inf and could_go_on:
         shared.last_resorts.add(vehicle.uav.id)
@@ -151,6 +161,7 @@ def _roadmap(vehicle: VehicleModel) -> MountainRoadmap:
         _places_in_range(vehicle),
         depots,
         max(_TARGET_LABELS // kinds, _FEWEST_TARGET_LABELS),
+        altitude=min(uav.altitude for uav in planes),  # all layers share the ports
         is_replan=bool(vehicle.map.earlier_routes) or any(uav.airborne for uav in scenario.fleet),
     )
     if not roadmap.depot_labels:  # it stays so for the roadmap's life, or a replan could not reuse the depots' waves

@@ -16,6 +16,7 @@ from murarp_planner.airspace.band.mountain_roadmap import MountainRoadmap, Place
 ROADMAP_LOCK = threading.RLock()  # hold it while using a roadmap: a node plans and builds missions in different threads
 
 _KEPT_LABELS = 16_000_000  # of all roadmaps, at about 40 bytes each
+_KEPT_ROADMAPS = 32  # however few their labels, since each may hold a copy of the ground
 _MOST_ADDITIONS = 6  # each makes every later plan meet two more waves
 _MOST_NEW_SHARE = 0.5  # of a replan's targets
 _MOST_WASTE = 1.6  # how much wider than need be a remembered roadmap may turn, or how much more gently climb
@@ -29,10 +30,11 @@ def roadmap_for(
     places: Sequence[Place],
     depots: NDArray[np.float64],
     max_labels: int,
+    altitude: float,
     *,
     is_replan: bool,
 ) -> MountainRoadmap:
-    """`ground` is the digest of the band's ground."""
+    """`ground` is the digest of the band's ground. The other arguments are those of a new roadmap."""
     known = [
         roadmap for digest, roadmap in reversed(_remembered) if digest == ground and _same_limits(roadmap.band, band)
     ]
@@ -42,13 +44,14 @@ def roadmap_for(
         if roadmap:
             roadmap.add_places(band, places)
         else:
-            roadmap = MountainRoadmap(band, places, depots, max_labels)
+            roadmap = MountainRoadmap(band, places, depots, max_labels, altitude)
     else:
-        fresh = MountainRoadmap(band, places, depots, max_labels)  # quick, since nothing is spread yet
+        fresh = MountainRoadmap(band, places, depots, max_labels, altitude)  # quick, since nothing is spread yet
         roadmap = next((each for each in known if _is_same(each, fresh)), fresh)
     _remembered[:] = [entry for entry in _remembered if entry[1] is not roadmap]
     while sum(each.label_count for _, each in _remembered) > _KEPT_LABELS - 2 * max_labels and _remembered:
         del _remembered[0]
+    del _remembered[: 1 - _KEPT_ROADMAPS]
     _remembered.append((ground, roadmap))
     return roadmap
 
@@ -96,4 +99,5 @@ def _is_same(known: MountainRoadmap, fresh: MountainRoadmap) -> bool:
         and known.first_places == fresh.first_places
         and known.first_depots == fresh.first_depots
         and known.max_labels == fresh.max_labels
+        and known.port_window == fresh.port_window
     )

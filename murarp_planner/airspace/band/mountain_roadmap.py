@@ -20,7 +20,7 @@ from murarp_planner.airspace.band.lattice import HEADINGS, build_lattice
 from murarp_planner.airspace.band.links import Links, blocked_links, build_links, joined, without
 from murarp_planner.airspace.band.meeting import find_meetings
 from murarp_planner.airspace.band.network import END_NODE, FROM_NODE, START_NODE, TO_NODE
-from murarp_planner.airspace.band.ports import ports_over
+from murarp_planner.airspace.band.ports import port_window, ports_over
 from murarp_planner.airspace.band.threads import ShouldStop, run_together
 from murarp_planner.airspace.band.wave import SOURCE_COLUMNS, SOURCE_HEIGHT, Wave, spread, start_wave
 
@@ -51,9 +51,15 @@ class Spread:
 
 
 class MountainRoadmap:
-    def __init__(self, band: HeightBand, places: Sequence[Place], depots: Array, max_labels: int) -> None:
-        """`max_labels` is for each of the two waves from the `places`. It decides how fine the lattice is."""
+    def __init__(
+        self, band: HeightBand, places: Sequence[Place], depots: Array, max_labels: int, altitude: float
+    ) -> None:
+        """`max_labels` is for each of the two waves from the `places`. It decides how fine the lattice is.
+
+        The ports lie near `altitude` above the ground.
+        """
         self.band = band
+        self.port_window = port_window(band, altitude)
         self.first_places = tuple(places)
         self.first_depots = depots.tobytes()
         self.max_labels = max_labels
@@ -78,7 +84,7 @@ class MountainRoadmap:
         sources = []
         for place in places:
             self.ports[place] = []
-            for source in ports_over(band, self.lattice, *place):
+            for source in ports_over(band, self.lattice, *place, self.port_window):
                 self.ports[place].append(len(self.port_heights))
                 self.port_heights.append(source[SOURCE_HEIGHT])
                 sources.append(source)
@@ -112,7 +118,9 @@ class MountainRoadmap:
             nodes = np.full(len(sources), END_NODE if backwards else START_NODE)
             known = Spread(start_wave(band, self.lattice, sources, max_labels, backwards=backwards), nodes)
         while sum(depot.wave.count for depot in self._depots.values()) > _KEPT_DEPOT_LABELS:
-            del self._depots[next(iter(self._depots))]  # the one that was used longest ago
+            oldest = self._depots.pop(next(iter(self._depots)))
+            for depot in (known, *self._depots.values()):
+                depot.links.pop(oldest, None)  # or a start that stays in use would keep every landing alive
         self._depots[key] = known
         return known
 
@@ -147,11 +155,12 @@ def link_waves(forward: Spread, backward: Spread, band: HeightBand, should_stop:
 
 
 def _owner(forward: Spread, backward: Spread) -> tuple[Spread, Spread]:
-    """Links are remembered by the wave that is forgotten sooner, so that they keep no other alive."""
+    """The wave that remembers the links, and the other. A depot's wave is forgotten sooner, and they go with it."""
     if backward.is_depot and not forward.is_depot:
         return backward, forward
     return forward, backward
 
 
 def _groups(each: Spread) -> NDArray[np.int64]:
+    """Only the best link between two groups of sources is made. Each port is a group, and so is a whole depot."""
     return np.zeros(len(each.nodes), np.int64) if each.is_depot else np.arange(len(each.nodes))

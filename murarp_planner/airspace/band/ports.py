@@ -23,7 +23,8 @@ from murarp_planner.jit.memory import stack_table
 Array = NDArray[np.float64]
 
 _AXES = np.arange(4) * math.pi / 4
-_HEIGHT_SHARES = (0.5, 0.3, 0.7, 0.1, 0.9)  # of the band, tried in turn; a summit needs a low one, and a gully a high
+_HEIGHT_SHARES = (0.5, 0.3, 0.7, 0.1, 0.9)  # tried in turn; a summit needs a low one, and a gully a high
+_WINDOW = 100.0  # m; the part of a deeper band in which ports are sought first
 _ESCAPE_RADII = 10  # a pose is a dead end unless so many turn radii can be flown on from it
 _MAX_POSES = 32
 _MAX_TRIES = 3000
@@ -32,8 +33,20 @@ _STEP_COLUMNS = 3
 _LOW, _HIGH, _NEXT_MOVE = range(_STEP_COLUMNS)
 
 
-def ports_over(band: HeightBand, lattice: Lattice, x: float, y: float) -> list[Array]:
-    """The target's ports, as sources of a wave. It has none if no plane can both get there and get away."""
+def port_window(band: HeightBand, altitude: float) -> float:
+    """The metres above the floor from which ports are sought, for planes that cruise at `altitude`.
+
+    Legs are priced through the ports. In the middle of a deep band, those would cost a climb that nobody needs.
+    """
+    highest = max(0.0, band.max_height - band.clearance - _WINDOW)
+    return float(np.clip(altitude - band.clearance - _WINDOW / 2, 0.0, highest))
+
+
+def ports_over(band: HeightBand, lattice: Lattice, x: float, y: float, window: float = 0.0) -> list[Array]:
+    """The target's ports, as sources of a wave. It has none if no plane can both get there and get away.
+
+    `window` is from `port_window`.
+    """
     around = 2 * band.radius * np.column_stack([np.cos(_AXES), np.sin(_AXES)])
     samples = BandSamples(band, np.array([x, y]) + np.concatenate([[(0, 0)], around, -around]))
     floor = samples.floor[0]
@@ -43,8 +56,7 @@ def ports_over(band: HeightBand, lattice: Lattice, x: float, y: float) -> list[A
     unevenness = np.abs(samples.floor[1:] - floor).reshape(2, -1).sum(axis=0)
     flattest_first = _AXES[np.argsort(unevenness, kind="stable")]
     best: list[Array] = []
-    for share in _HEIGHT_SHARES:
-        height = floor + share * (roof - floor)
+    for height in _heights_to_try(floor, roof, window):
         found = []
         for axis in flattest_first:
             pair = [np.array([x, y, heading, height, math.inf, -math.inf]) for heading in (axis, axis + math.pi)]
@@ -59,9 +71,21 @@ def ports_over(band: HeightBand, lattice: Lattice, x: float, y: float) -> list[A
     return best[:PORTS_PER_TARGET]
 
 
+def _heights_to_try(floor: float, roof: float, window: float) -> list[float]:
+    """Those in the window, and then the rest of the band from the floor up."""
+    in_band = [floor + share * (roof - floor) for share in _HEIGHT_SHARES]
+    if roof - floor <= _WINDOW:
+        return in_band
+    bottom = min(floor + window, roof - _WINDOW)
+    return [bottom + share * _WINDOW for share in _HEIGHT_SHARES] + sorted(in_band)
+
+
 @kernel
 def leads_on(band: HeightBand, lattice: Lattice, source: Array, backwards: bool) -> bool:
-    """Whether a short depth-first search finds a way on from a wave's source, or with `backwards` a way to it."""
+    """Whether a short depth-first search finds a way on from a wave's source, or with `backwards` a way to it.
+
+    `poses` and `steps` are its stack: for each depth, where it is, the heights there, and the move to try next.
+    """
     length = lattice.move_length
     wanted = min(_MAX_POSES, int(_ESCAPE_RADII * band.radius / length) + 2)
     easing = source_easing(source, backwards)

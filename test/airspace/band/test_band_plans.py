@@ -1,5 +1,6 @@
 """Plans under max_height over terrain, measured from samples of their trajectories."""
 
+import gc
 import math
 from dataclasses import replace
 
@@ -24,7 +25,7 @@ from murarp_planner import (
     sample_route,
 )
 from murarp_planner.airspace import Airspace
-from murarp_planner.airspace.band import connection, memory
+from murarp_planner.airspace.band import connection, memory, mountain_roadmap
 from murarp_planner.deconfliction.rebuild import rebuild_route
 from murarp_planner.geometry.trajectory import route_at
 from murarp_planner.validation.validate import validate_route
@@ -168,6 +169,41 @@ def test_a_cancelled_plan_still_brings_a_plane_home_under_the_limit():
     route = plan(scenario, cancel=lambda: True).routes[0]
 
     assert (route.status, route.relaxations) == (RouteStatus.FLYING, ())
+
+
+def test_a_plan_that_skips_targets_for_lack_of_time_says_so():
+    memory.forget_roadmaps()
+    scenario = limited(HILLSIDE, [replace(PLANE, endurance=200)], (700, 0))  # in range, but too high
+
+    hurried = plan(scenario, cancel=lambda: True)
+
+    assert ["stopped early" in warning for warning in hurried.warnings] == [True]
+    assert quick(scenario).warnings == ()
+
+
+@pytest.mark.parametrize("altitude", [85, 600])
+def test_a_generous_limit_costs_no_climb_to_the_middle_of_the_band(altitude):
+    scenario = limited(ground(lambda x, y: 0.02 * x), [replace(PLANE, altitude=altitude)], (500, -700))
+
+    route = quick(replace(scenario, max_height=3000)).routes[0]
+
+    assert route.visits == ("t0",)
+    assert route.length < 2 * 1200 + math.tau * 60
+
+
+def test_landings_in_earlier_winds_are_forgotten(monkeypatch):
+    monkeypatch.setattr(mountain_roadmap, "_KEPT_DEPOT_LABELS", 3000)
+    monkeypatch.setattr(connection, "_MOST_DEPOT_LABELS", 2000)
+    memory.forget_roadmaps()
+
+    def waves_after(bearings):
+        for bearing in bearings:
+            Airspace(limited(HILLSIDE, [PLANE], wind=Wind(3, bearing)))
+        gc.collect()
+        return sum(type(each) is mountain_roadmap.Spread for each in gc.get_objects())
+
+    assert waves_after([0, 10]) == waves_after([20, 30, 40])
+    memory.forget_roadmaps()
 
 
 def test_too_many_targets_are_refused_by_name(monkeypatch):
