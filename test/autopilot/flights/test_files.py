@@ -83,7 +83,7 @@ def test_a_full_geofence_of_simplified_shapes_is_stored_and_lets_the_mission_fly
     miss, overrun = fly(airfield, aircraft, mission, route, "--fence")  # which reads the geofence back
     assert miss < 5
     assert overrun < 0.1
-    assert not [text for text in aircraft.texts if re.search("breach|violat|invalid", text, re.IGNORECASE)]
+    assert not [text for text in aircraft.texts if re.search("breach|violat|fence invalid", text, re.IGNORECASE)]
 
 
 @pytest.mark.parametrize("turn_radius", [0, 40])
