@@ -63,8 +63,6 @@ def test_a_flight_up_a_mountain_stays_in_the_height_band(airfield, site, airfram
         to_degrees = pyproj.Transformer.from_crs(source.crs, 4326, always_xy=True)
     home, *targets = ({"lat": lat, "lon": lon} for lon, lat in to_degrees.itransform(places))
     uav = airfield.uav(airframe, home=home, altitude=85, endurance=1800)
-    if airframe == "plane":
-        uav["turn_radius"] = 60
     file = airfield.scenario_file(
         [uav],
         [],
