@@ -52,8 +52,8 @@ def checks(mission: Mission, fence: Sequence[Item]) -> Iterator[ParameterCheck]:
         yield ParameterCheck("geofence", (), partial(_fence_size, mission, fence))
         yield ParameterCheck("geofence", (*_FENCE, "FENCE_ACTION"), _fence_in_force)
     if areas := list(fence_shapes(fence, INCLUSIONS)):
-        names = ("FENCE_OPTIONS",) if len(areas) > 1 else ()
-        yield ParameterCheck("geofence", names, partial(_areas_to_stay_inside, mission, areas))
+        options = ("FENCE_OPTIONS",) if len(areas) > 1 else ()
+        yield ParameterCheck("geofence", options, partial(_areas_to_stay_inside, mission, areas))
     if needs := mission.needs:
         for level in ("LOW", "CRT"):
             threshold = f"BATT_{level}_MAH"

@@ -16,7 +16,7 @@ from murarp_planner.autopilot.vehicle.state import VehicleIdentity, VehicleState
 _FARTHEST_FROM_HOME = 300.0  # m; a vehicle further away is another one, or was planned for another site
 _FARTHEST_FROM_START = 100.0  # m, plus what the vehicle flies in the time below
 OLDEST_PLAN = 20.0  # s after which a flying vehicle has left a plan behind
-_PLANE_STRAY = 20.0  # m beside its polyline, in turns at its turn radius
+_PLANE_STRAY = 25.0  # m beside its polyline, in turns at its turn radius
 _MULTIROTOR_STRAY = 3.0  # m
 _CHECKS = {Firmware.PX4: px4.checks, Firmware.ARDUPILOT: ardupilot.checks}
 

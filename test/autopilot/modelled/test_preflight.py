@@ -157,7 +157,7 @@ def test_an_area_that_leaves_a_plane_no_room_to_stray_is_a_warning(check):
     area = (fence_item(Command.INCLUSION_CIRCLE, 1575, 33.26, 103.92),)  # the landing is 1,570 m from home
     assert check(PX4, COPTER, {}, fence=area) == ()
     [warning] = check(PX4, PLANE, {}, fence=area)
-    assert "strays by up to 20 m" in warning
+    assert "strays by up to 25 m" in warning
 
 
 def test_ardupilot_must_keep_inside_all_of_its_areas(check):
