@@ -317,3 +317,23 @@ def test_a_route_breaks_only_what_it_is_excused_from(seed):
         excused = route.waived_zones | route.exit_zones
         excused |= {limit for limit in ("area", "range") if any(limit in kind for kind in kinds(route))}
         assert not route.waypoints or breaches(scenario, route) <= excused
+
+
+@pytest.mark.parametrize(
+    ("permitted", "is_open"),
+    [(["NATURE"], False), (["NATURE", "NOISE"], False), (["nature", "sensitive"], True), (["REQ_AUTHORIZATION"], True)],
+)
+def test_a_permission_for_one_reason_leaves_a_zone_closed_for_its_others(permitted, is_open):
+    zone = circle(3000, 0, 400, kinds=["REQ_AUTHORIZATION", "NATURE", "SENSITIVE"])
+    scenario = Scenario([PLANE], [CLINIC], no_fly_zones=[zone], permissions=Permissions(kinds=permitted))
+    assert bool(solve(scenario).routes[0].visits) == is_open
+    if not is_open:
+        with pytest.raises(InvalidPlanError, match="no-fly zone"):
+            validate(scenario, solve(replace(scenario, no_fly_zones=[])))
+
+
+def test_a_target_in_a_zone_beyond_reach_is_still_said_to_be_in_it():
+    zones = [circle(50e3, 0, 400), circle(60e3, 0, 400, id="high", floor=500), circle(70e3, 0, 400, id="ours")]
+    targets = [Target(zone.id, zone.center, 1) for zone in zones]
+    result = solve(Scenario([PLANE], targets, no_fly_zones=zones, permissions=Permissions(zones=["ours"])))
+    assert [outcome.skipped for outcome in result.targets] == ["in_no_fly_zone", "out_of_reach", "out_of_reach"]

@@ -21,6 +21,21 @@ from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
 
 _MANY_CORNERS = 200  # a polygon with more is cut down to the fleet's reach
+# Why a zone exists, in the words of ED-318 and ED-269. Each reason may have an authority of its own.
+_REASONS = frozenset(
+    (
+        "air_traffic",
+        "dar",
+        "emergency",
+        "foreign_territory",
+        "nature",
+        "noise",
+        "other",
+        "population",
+        "privacy",
+        "sensitive",
+    )
+)
 
 
 def obstacles_for(scenario: Scenario, uav: Uav) -> tuple[NoFlyZone, ...]:
@@ -36,7 +51,14 @@ def without_permitted(zones: Sequence[NoFlyZone], permissions: Permissions | Non
         return tuple(zones)
     names = set(map(_folded, permissions.zones))
     kinds = set(map(_folded, permissions.kinds))
-    return tuple(zone for zone in zones if names.isdisjoint(_names(zone)) and kinds.isdisjoint(_kinds(zone)))
+    opened = {written for written in {zone.kinds for zone in zones} if _is_opened(set(map(_folded, written)), kinds)}
+    return tuple(zone for zone in zones if zone.kinds not in opened and names.isdisjoint(_names(zone)))
+
+
+def _is_opened(kinds: set[str], permitted: set[str]) -> bool:
+    """A zone's class or type opens it alone, but its reasons only all together."""
+    reasons = kinds & _REASONS
+    return bool((kinds - reasons) & permitted) or (bool(reasons) and reasons <= permitted)
 
 
 def unmatched_permissions(zones: Sequence[NoFlyZone], permissions: Permissions) -> Permissions:

@@ -1,10 +1,15 @@
 """The targets that no UAV may visit, and why."""
 
+import itertools
+
 import numpy as np
 from numpy.typing import NDArray
 
 from murarp_planner.airspace.obstacles.closures import Closures
 from murarp_planner.geometry.limits import LimitKind, limits_of
+from murarp_planner.geometry.obstacles import without_permitted
+from murarp_planner.geometry.zone_heights import has_band
+from murarp_planner.geometry.zones import box_around, overlapping, zone_bounds
 from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.plan import SkipReason
 from murarp_planner.model.scenario import Scenario
@@ -26,6 +31,7 @@ def barred_targets(scenario: Scenario, closures: Closures, targets: NDArray[np.f
         in_range = inside.get(LimitKind.RADIO_RANGE, np.True_)
         in_any_range |= in_range
         open_to_any |= in_range & ~in_zones[key]
+    open_to_any &= ~_in_zones(_always_closed(scenario, targets[open_to_any]), targets)
     reasons: list[SkipReason | None] = [None] * len(targets)
     for reason, allowed in (  # a later one overrides an earlier one
         (SkipReason.IN_NO_FLY_ZONE, open_to_any),
@@ -35,6 +41,15 @@ def barred_targets(scenario: Scenario, closures: Closures, targets: NDArray[np.f
         for index in np.flatnonzero(~allowed):
             reasons[index] = reason
     return reasons
+
+
+def _always_closed(scenario: Scenario, places: NDArray[np.float64]) -> tuple[NoFlyZone, ...]:
+    """The zones about these places that are closed at every height, also those that are set aside as out of reach."""
+    if not (len(places) and scenario.no_fly_zones):
+        return ()
+    about = overlapping(zone_bounds(scenario.no_fly_zones), box_around(places[:, 0], places[:, 1], margin=0.0))
+    zones = [zone for zone in itertools.compress(scenario.no_fly_zones, about) if not has_band(zone)]
+    return without_permitted(zones, scenario.permissions)
 
 
 def _in_zones(zones: tuple[NoFlyZone, ...], places: NDArray[np.float64]) -> NDArray[np.bool_]:
