@@ -17,7 +17,8 @@ _NEWEST_VERSION = 2
 
 def is_fence(data: object) -> bool:
     given = members(data)
-    return "geofence" in given or fold(str(given.get("filetype"))) in ("plan", "geofence")
+    is_geojson = "features" in given or "type" in given  # which may have members of any other name
+    return ("geofence" in given and not is_geojson) or fold(str(given.get("filetype"))) in ("plan", "geofence")
 
 
 def read_fence(data: object, stem: str, warn: Warn) -> AirspaceFile:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from murarp_planner.formats.airspace.points import Ring, points
+from murarp_planner.geometry.zones import coordinates, enclosed
 from murarp_planner.model.errors import InputError, LimitError
 from murarp_planner.model.scenario import MAX_ZONES
 
@@ -18,7 +19,8 @@ def without_holes(outer: Ring, holes: Sequence[Ring]) -> list[Ring]:
         raise LimitError(f"it has {len(holes):,} holes; the limit is {MAX_ZONES}")
     if min(len(set(ring)) for ring in (outer, *holes)) < 3:
         raise InputError("a polygon and each of its holes need at least 3 different corners")
-    shell, *gaps = (shapely.make_valid(shapely.polygons([(p.x, p.y) for p in ring])) for ring in (outer, *holes))
+    shell = enclosed(outer).buffer(0)
+    gaps = [shapely.make_valid(shapely.polygons(coordinates(hole))) for hole in holes]
     if not shell.buffer(1.0).covers(gaps).all():
         raise InputError("a hole is not inside its polygon")
     pieces = []

@@ -181,7 +181,8 @@ def _volumes(block: _Block) -> list[Volume]:
         return []  # it only sets the style of a class
     name = block.text("AN") or block.text("TO") or block.text("TC")
     written = [kind.upper() for command in ("AC", "AY") for kind in block.texts.get(command, []) if kind]
-    kinds = tuple(dict.fromkeys(written + ([] if "AY" in block.texts else _TYPE_IN_NAME.findall(name))))
+    in_name = _TYPE_IN_NAME.findall(name) if written == ["G"] else []
+    kinds = tuple(dict.fromkeys(written + in_name))
     listing = Listing(
         label=f"airspace at line {block.line}",
         id=name or block.text("AI") or f"line-{block.line}",

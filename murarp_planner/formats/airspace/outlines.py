@@ -16,6 +16,8 @@ from murarp_planner.model import checks
 from murarp_planner.model.errors import InputError
 
 _NO_RADIUS = "a point is a zone only with a property `radius`, in metres"
+_LAYER_KEYS = frozenset(("lower", "lowerreference", "upper", "upperreference", "uom"))
+_PLAIN_KEYS = frozenset(("type", "coordinates", "bbox", "crs"))
 
 
 class Part(NamedTuple):
@@ -27,7 +29,7 @@ class _Pin(NamedTuple):
     """A point with no radius."""
 
     corners: Pairs
-    is_plain: bool  # it has no layer of its own, so it may be only a label
+    is_plain: bool  # it has nothing but a position, so it may be only a label
 
 
 def read_parts(geometry: object, heights: HeightRange, radius: float | None) -> list[Part]:
@@ -55,7 +57,9 @@ def _walk(geometry: object, heights: HeightRange, radius: float | None) -> Itera
         return
     given = members(geometry)
     if "layer" in given:
-        heights = read_layer_heights(members(given["layer"]), usual_unit="m")
+        layer = members(given["layer"])
+        # Metres are ED-318's default. A member that it does not know may name another unit.
+        heights = read_layer_heights(layer, usual_unit="m" if layer.keys() <= _LAYER_KEYS else None)
     kind = str(given.get("type")).lower()
     if kind == "geometrycollection" and isinstance(given.get("geometries"), list):
         for part in given["geometries"]:
@@ -91,7 +95,10 @@ def _outlines(kind: str, geometry: Mapping[str, object], radius: float | None) -
         else:
             yield Broken(pairs(line), "an open line encloses nothing; draw the zone as a polygon")
     for point in shape.points:
-        yield _Pin(pairs(point), "layer" not in geometry) if radius is None else Disc(pairs(point), read_radius(radius))
+        if radius is None:
+            yield _Pin(pairs(point), is_plain=geometry.keys() <= _PLAIN_KEYS)
+        else:
+            yield Disc(pairs(point), read_radius(radius))
 
 
 def _tidy_polygons(kind: str, coordinates: object) -> list[list[Pairs]]:

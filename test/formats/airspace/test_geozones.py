@@ -232,3 +232,27 @@ def test_a_long_edge_in_a_projected_crs_is_straight_there(airspace):
     airspace.read(collection(feature(polygon(box(300e3, 4660e3, 500e3, 4700e3)))), options="crs: 'EPSG:32633'")
     to_degrees = pyproj.Transformer.from_crs(32633, 4326, always_xy=True).transform
     assert airspace.outside_by(*to_degrees(401e3, 4660e3 - 10)) == pytest.approx(10, abs=1)
+
+
+def test_geojson_with_a_member_named_geofence_keeps_its_zones(airspace):
+    assert len(airspace.read(collection(feature()) | {"geofence": {"name": "Site"}})) == 1
+
+
+def test_a_circle_in_an_unknown_form_is_not_taken_for_a_label(airspace):
+    circle = {"type": "Point", "coordinates": [13, 42.05], "radius": 800}
+    with pytest.raises(InputError, match="radius"):
+        airspace.read(collection(feature({"type": "GeometryCollection", "geometries": [NEAR, circle]})))
+
+
+def test_metres_are_not_assumed_for_a_layer_that_may_name_its_unit_in_another_way(airspace):
+    layer = {"lower": 400, "lowerReference": "AGL", "lowerUom": "ft"}
+    (zone,) = airspace.read(collection(feature(NEAR | {"layer": layer})))
+    assert zone.floor is None
+    assert "no known unit" in airspace.said
+
+
+def test_a_polygon_that_crosses_itself_closes_all_inside_also_if_it_has_a_hole(airspace):
+    star = np.column_stack(GEOD.fwd([13] * 6, [42.05] * 6, np.arange(6) * 144.0, [2000] * 6)[:2]).tolist()
+    airspace.read(collection(feature(polygon(star, box(12.9995, 42.060, 13.0005, 42.061)))))
+    assert airspace.outside_by(13, 42.05) == 0
+    assert airspace.outside_by(13, 42.0605) > 30

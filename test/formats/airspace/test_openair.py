@@ -119,3 +119,8 @@ def test_a_line_that_cannot_be_read_is_named(airspace, shape, cause):
 def test_a_bad_line_far_away_spoils_only_its_own_block(airspace):
     assert len(airspace.read(block("DP 46:06:00N 13:00:00E\nDP 46:7N") + block())) == 1
     assert "broken shape" in airspace.said
+
+
+def test_a_word_in_the_name_of_a_prohibited_area_is_no_kind_that_a_permission_could_open(airspace):
+    (zone,) = airspace.read(block(head="AC P\nAN Prison under the Harbour ATZ"))
+    assert zone.kinds == ("P",)
