@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from itertools import compress, pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -31,6 +33,14 @@ _STEP = 4.0  # m between the places on an edge whose heights are compared with a
 _CRUISE_ROUNDING = 0.1  # m of height
 
 _Floats = NDArray[np.float64]
+
+
+class _LineSteps(NamedTuple):
+    """A line in short steps. Each field has a row for every place between them."""
+
+    places: _Floats  # x and y
+    ground: _Floats
+    agl: _Floats
 
 
 class KeepOutZones:
@@ -80,11 +90,14 @@ class KeepOutZones:
         points = [(vertex.x, vertex.y) for vertex in line]
         geometry = shapely.linestrings(points) if len(set(points)) > 1 else shapely.points(points[0])
         found = set()
-        for index in np.flatnonzero(shapely.dwithin(self._cores, geometry, self._cleared_radii)).tolist():
+        near = np.flatnonzero(shapely.dwithin(self._cores, geometry, self._cleared_radii)).tolist()
+        steps = functools.cache(lambda: self._steps(line))  # a site often lies under many zones
+        for index in near:
             for inside, radius in ((False, self._cleared_radii[index]), (True, self._radii[index])):
-                exposed = self._at_heights_of(self._zones[index], line, inside) if self._has_band[index] else geometry
-                if shapely.dwithin(self._cores[index], exposed, radius).any():
-                    found.add(Intrusion(index, inside))
+                exposed = _at_heights_of(self._zones[index], steps(), inside) if self._has_band[index] else [geometry]
+                if not (len(exposed) and shapely.dwithin(self._cores[index], exposed, radius).any()):
+                    break  # what keeps the clearance is outside the zone too
+                found.add(Intrusion(index, inside))
         return found
 
     def faults(self, line: Sequence[Vertex]) -> Iterator[str]:
@@ -99,18 +112,11 @@ class KeepOutZones:
             if later and inside in self.intrusions(later):
                 yield f"its polyline would enter the no-fly zone {zone.id!r}"
 
-    def _at_heights_of(self, zone: NoFlyZone, line: Sequence[Vertex], inside: bool) -> NDArray[np.object_]:
-        """The short steps of a line that are between the zone's floor and top, or unless `inside`, near them."""
+    def _steps(self, line: Sequence[Vertex]) -> _LineSteps:
         corners = np.array([(vertex.x, vertex.y, vertex.z) for vertex in line])
         pieces = [np.linspace(a, b, math.ceil(math.dist(a, b) / _STEP) + 1)[1:] for a, b in pairwise(corners)]
         places = np.vstack([corners[0], corners[0], *pieces])
-        ground, agl = self._ground_and_agl(*places.T)
-        low, high = closed_heights(zone, ground)
-        usable = VERTICAL_MARGIN if inside else _VERTICAL_GRAZING
-        under = agl < low + usable
-        over = agl > high - usable
-        is_open = (under[:-1] & under[1:]) | (over[:-1] & over[1:])
-        return step_shapes(np.stack([places[:-1, :2], places[1:, :2]], axis=1)[~is_open])
+        return _LineSteps(places[:, :2], *self._ground_and_agl(*places.T))
 
     def _ground_and_agl(self, x: _Floats, y: _Floats, z: _Floats) -> tuple[_Floats, _Floats]:
         ground = ground_at(self._scenario, x, y)
@@ -125,6 +131,18 @@ class KeepOutZones:
         chords = shapely.linestrings(np.stack([places[:-1], places[1:]], axis=1))
         near = shapely.distance(self._cores[zone], chords) <= self._cleared_radii[zone]
         return float(track.t[1:][near].max(initial=-math.inf))
+
+
+def _at_heights_of(zone: NoFlyZone, steps: _LineSteps, inside: bool) -> Sequence[object]:
+    """The shapes of the steps that are between the zone's floor and top, or unless `inside`, near them."""
+    low, high = closed_heights(zone, steps.ground)
+    usable = VERTICAL_MARGIN if inside else _VERTICAL_GRAZING
+    under = steps.agl < low + usable
+    over = steps.agl > high - usable
+    is_open = (under[:-1] & under[1:]) | (over[:-1] & over[1:])
+    if is_open.all():
+        return []
+    return list(step_shapes(np.stack([steps.places[:-1], steps.places[1:]], axis=1)[~is_open]))
 
 
 def _is_at_heights(zone: NoFlyZone, ground: _Floats, agl: _Floats) -> bool:
