@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,7 @@ def keep_away(zone: NoFlyZone) -> float:
 
 def zone_bounds(zones: Sequence[NoFlyZone]) -> NDArray[np.float64]:
     """A table with the `Box` of each zone and its clearance."""
-    return np.array([zone.bounds for zone in zones]).reshape(-1, 4)
+    return np.fromiter(chain.from_iterable(zone.bounds for zone in zones), float).reshape(-1, 4)
 
 
 def overlapping(bounds: NDArray[np.float64], box: Box) -> NDArray[np.bool_]:

@@ -35,9 +35,10 @@ class InputTopics:
         def receiver(topic: str) -> Callable[[Any, MessageInfo], bool]:
             return partial(self._receive, topic)
 
+        self._fleet = Inbox(node, FleetStatus, names.FLEET_STATUS, receiver(names.FLEET_STATUS), _BACKLOG)
         self._inboxes = [
-            Inbox(node, FleetStatus, names.FLEET_STATUS, receiver(names.FLEET_STATUS), _BACKLOG),
-            Inbox(node, NoFlyZoneArray, names.NO_FLY_ZONES, receiver(names.NO_FLY_ZONES)),
+            self._fleet,
+            Inbox(node, NoFlyZoneArray, names.NO_FLY_ZONES, self._receive_zones),
             Inbox(node, Wind, names.WIND, receiver(names.WIND)),
             Inbox(node, TargetArray, names.TARGETS, receiver(names.TARGETS)),
             Inbox(node, ObservationArray, names.OBSERVATIONS, self._observe, _BACKLOG),
@@ -56,6 +57,12 @@ class InputTopics:
     def poll(self) -> None:
         for inbox in self._inboxes:
             inbox.poll()
+
+    def _receive_zones(self, message: NoFlyZoneArray, info: MessageInfo) -> bool:
+        # The first fleet may have come while a long list was unpacked. It sets the frame in which zones are placed.
+        if not self._monitor.inputs.telemetry.reports:
+            self._fleet.poll()
+        return self._receive(names.NO_FLY_ZONES, message, info)
 
     def _receive(self, topic: str, message: Any, info: MessageInfo) -> bool:
         if hasattr(message, "header") and message.header.frame_id == self._frame_id:

@@ -1,5 +1,6 @@
 """The planner node: the mission controller, with ROS on every side of it."""
 
+import gc
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -106,6 +107,7 @@ class PlannerNode(Node):
     async def _warm_up(self) -> None:
         """The service and the action appear only now, so that to wait for them is to wait until the node is ready."""
         await self._controller.warm_up()
+        gc.freeze()  # otherwise every full collection walks all of Numba, and stalls the node
         RequestServer(self, self._controller.plan)
         self._diagnostics.publish()
 

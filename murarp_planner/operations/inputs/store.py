@@ -1,7 +1,6 @@
 """The newest good message of each input."""
 
 import math
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
@@ -15,12 +14,12 @@ from murarp_planner.operations.clock import MissionClock
 from murarp_planner.operations.errors import Code, MixedFramesError, PlannerError
 from murarp_planner.operations.inputs.area_text import ReceivedArea, read_area
 from murarp_planner.operations.inputs.ordering import MessageInfo, MessageOrder
-from murarp_planner.operations.inputs.packed_zones import packed
+from murarp_planner.operations.inputs.packed_zones import digest
 from murarp_planner.operations.inputs.reports import FleetEntry
 from murarp_planner.operations.inputs.telemetry import FleetTelemetry, stale_fleet
 from murarp_planner.operations.inputs.topics import FLEET_STATUS, NO_FLY_ZONES, OPERATING_AREA, TARGETS, WIND
 from murarp_planner.operations.inputs.wind import WindFilter
-from murarp_planner.operations.inputs.zone_shapes import merged_zones, not_covered
+from murarp_planner.operations.inputs.zone_shapes import merged_zones, moved_zones, not_covered, with_held_objects
 from murarp_planner.operations.settings import ControllerSettings
 
 _SITE_RADIUS = 200e3  # m; a fleet that is farther from the frame's origin has moved to another site
@@ -84,8 +83,8 @@ class Inputs:
         return self._taken(TARGETS, info)
 
     def take_zones(self, zones: ReceivedList[NoFlyZone], info: MessageInfo) -> bool:
-        digest = _digest(zones)
-        info = replace(info, content=digest)
+        info = replace(info, content=digest(zones.items, zones.in_degrees))
+        zones = replace(zones, items=with_held_objects(zones.items, self.zones.items))
         order = self.orders[NO_FLY_ZONES]
         same = zones == self.zones
         if not self._admit(NO_FLY_ZONES, info, same=same):
@@ -177,11 +176,7 @@ class Inputs:
             targets = (replace(target, position=moved(target.position)) for target in self.targets.items)
             self.targets = ReceivedList(tuple(targets), in_degrees=True)
         if self.zones.in_degrees:
-            zones = (
-                replace(zone, polygon=tuple(map(moved, zone.polygon)), center=zone.center and moved(zone.center))
-                for zone in self.zones.items
-            )
-            self.zones = ReceivedList(tuple(zones), in_degrees=True)
+            self.zones = ReceivedList(moved_zones(self.zones.items, old, frame), in_degrees=True)
 
     def shift(self, seconds: float) -> None:
         """Follow a jump of the controller's clock."""
@@ -273,11 +268,6 @@ class Inputs:
             for refusal in self.telemetry.refusals.values()
         ]
         return [*self.refusals.values(), *entries]
-
-
-def _digest(zones: ReceivedList[NoFlyZone]) -> int:
-    """Unlike `hash`, it is the same after a restart."""
-    return zlib.crc32(repr((packed(zones.items), zones.in_degrees)).encode())
 
 
 def _frame_name(in_degrees: bool) -> str:

@@ -1,15 +1,18 @@
 """Comparing no-fly zones and operating areas by the airspace that they close."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from murarp_planner.formats.airspace.points import corner_tables, points, without_collection
 from murarp_planner.formats.text import distinct
+from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.geometry.obstacles import without_permitted
 from murarp_planner.geometry.zone_heights import closed_heights
-from murarp_planner.geometry.zones import coordinates, enclosed, keep_away, zone_bounds, zone_core
+from murarp_planner.geometry.zones import enclosed, keep_away, zone_bounds, zone_core
 from murarp_planner.model.environment import NoFlyZone, OperatingArea, Permissions
 from murarp_planner.model.place import Point
 from murarp_planner.model.terrain import HIGHEST_GROUND, LOWEST_GROUND
@@ -24,7 +27,9 @@ def not_covered(
 ) -> list[NoFlyZone]:
     """The zones that are not among the others, and lie within none of those that `permissions` leave closed."""
     namesakes = {zone.id: zone for zone in others}
-    doubtful = [zone for zone in zones if not (zone.id in namesakes and _is_same(zone, namesakes[zone.id]))]
+    unsettled = [zone for zone in zones if namesakes.get(zone.id) is not zone]
+    same = set(map(id, _same_as_namesakes(unsettled, namesakes)))
+    doubtful = [zone for zone in unsettled if id(zone) not in same]
     closed = without_permitted(others, permissions) if doubtful else ()
     if not closed:
         return doubtful
@@ -45,6 +50,26 @@ def merged_zones(first: Sequence[NoFlyZone], second: Sequence[NoFlyZone]) -> tup
     return tuple(zone if zone.id == name else replace(zone, id=name) for zone, name in zip(zones, names, strict=True))
 
 
+def with_held_objects(zones: Sequence[NoFlyZone], held: Sequence[NoFlyZone]) -> tuple[NoFlyZone, ...]:
+    """The same zones, with the held object for each that is unchanged.
+
+    Lists are compared after every message, and only the very same object is equal without a look at its corners.
+    """
+    namesakes = {zone.id: zone for zone in held}
+    return tuple(namesakes[zone.id] if namesakes.get(zone.id) == zone else zone for zone in zones)
+
+
+def moved_zones(zones: Sequence[NoFlyZone], old: LocalFrame, new: LocalFrame) -> tuple[NoFlyZone, ...]:
+    """The zones of one frame in another."""
+    with without_collection():
+        rings = corner_tables(zones)
+        corners = points(np.column_stack(new.project(*old.unproject(*rings.corners.T))))
+        return tuple(
+            replace(zone, center=corners[start]) if zone.center else replace(zone, polygon=corners[start:end])
+            for zone, start, end in zip(zones, rings.starts, rings.starts + rings.sizes, strict=True)
+        )
+
+
 def lies_within(area: OperatingArea | None, other: OperatingArea | None) -> bool:
     """None is the whole world."""
     if other is None or area == other:
@@ -62,15 +87,18 @@ def common_area(held: OperatingArea, new: OperatingArea | None) -> OperatingArea
     return OperatingArea(polygon=tuple(Point(x, y) for x, y in shared.exterior.coords[:-1]))
 
 
-def _is_same(zone: NoFlyZone, other: NoFlyZone) -> bool:
-    """Whether they differ by no more than rounding."""
-    if zone is other:
-        return True
-    settings = ("radius", "clearance", "floor", "floor_datum", "top", "top_datum", "name", "kinds")
-    if len(zone.polygon) != len(other.polygon) or any(getattr(zone, name) != getattr(other, name) for name in settings):
-        return False
-    ours, theirs = (coordinates((each.center,) if each.center else each.polygon) for each in (zone, other))
-    return bool(np.abs(ours - theirs).max() <= _ROUNDING)
+def _same_as_namesakes(zones: Sequence[NoFlyZone], namesakes: Mapping[str, NoFlyZone]) -> list[NoFlyZone]:
+    """The zones that differ from their namesakes by no more than rounding."""
+    alike = [zone for zone in zones if zone.id in namesakes and _settings(zone) == _settings(namesakes[zone.id])]
+    ours = corner_tables(alike)
+    theirs = corner_tables([namesakes[zone.id] for zone in alike])
+    apart = ours.most(np.abs(ours.corners - theirs.corners).max(axis=1))
+    return list(itertools.compress(alike, apart <= _ROUNDING))
+
+
+def _settings(zone: NoFlyZone) -> tuple[object, ...]:
+    heights = (zone.floor, zone.floor_datum, zone.top, zone.top_datum)
+    return len(zone.polygon), zone.radius, zone.clearance, heights, zone.name, zone.kinds
 
 
 def _covers(outer: NoFlyZone, inner: NoFlyZone) -> bool:

@@ -15,7 +15,7 @@ from murarp_planner.model.uav import Uav
 from murarp_planner.ros import names
 from murarp_planner.ros.conversion.places import input_header, read_place, write_place
 from murarp_planner.ros.conversion.uav import uav_from, uav_message
-from murarp_planner.ros.conversion.zones import zone_from, zones_message
+from murarp_planner.ros.conversion.zones import all_polygons, zone_from, zones_message
 
 Entry = TypeVar("Entry")
 
@@ -101,4 +101,7 @@ def wind_message(wind: Wind | None) -> msg.Wind:
 
 def zones_from(message: msg.NoFlyZoneArray, frame: LocalFrame | None) -> tuple[NoFlyZone, ...]:
     with without_collection():
-        return _entries("zones", message.zones, MAX_LISTED_ZONES, lambda zone: zone_from(zone, frame))
+        polygons = all_polygons(message.zones[:MAX_LISTED_ZONES], frame)
+        return _entries(
+            "zones", message.zones, MAX_LISTED_ZONES, lambda zone: zone_from(zone, frame, polygons.get(id(zone), ()))
+        )

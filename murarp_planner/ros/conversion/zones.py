@@ -1,14 +1,17 @@
 """NoFlyZone. `frame` is the local frame of WGS84 positions, and None for frame "map"."""
 
 import array
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
 from murarp_planner import msg
-from murarp_planner.formats.airspace.points import points
+from murarp_planner.formats.airspace.points import corner_tables, points, without_collection
+from murarp_planner.formats.airspace.rings import Rings
+from murarp_planner.formats.airspace.volume import Pairs
 from murarp_planner.geometry.frame import LocalFrame
-from murarp_planner.geometry.zones import Ring, coordinates
+from murarp_planner.geometry.zones import Ring
 from murarp_planner.model.environment import Datum, NoFlyZone
 from murarp_planner.model.errors import InputError
 from murarp_planner.ros.conversion.places import input_header, place_from, place_message
@@ -17,7 +20,8 @@ _DATUMS = {getattr(msg.NoFlyZone, datum.name): datum for datum in Datum}
 _MOST_PLACES = 20_000  # corners in one list; more are sent as plain numbers, since a message for each is slow
 
 
-def zone_from(zone: msg.NoFlyZone, frame: LocalFrame | None) -> NoFlyZone:
+def zone_from(zone: msg.NoFlyZone, frame: LocalFrame | None, polygon: Ring = ()) -> NoFlyZone:
+    """`polygon` is its outline, if `all_polygons` has read that."""
     for name in ("floor", "top"):
         if getattr(zone, f"{name}_datum") not in _DATUMS:
             raise InputError(f"{name}_datum must be AGL or AMSL, not {getattr(zone, f'{name}_datum')}")
@@ -25,7 +29,7 @@ def zone_from(zone: msg.NoFlyZone, frame: LocalFrame | None) -> NoFlyZone:
             raise InputError(f"{name} is given, but has_{name} is false")
     return NoFlyZone(
         id=zone.id,
-        polygon=_polygon_from(zone, frame),
+        polygon=polygon or _polygon_from(zone, frame),
         center=place_from(zone.center, frame) if zone.radius else None,
         radius=zone.radius or None,
         clearance=zone.clearance,
@@ -45,7 +49,23 @@ def _polygon_from(zone: msg.NoFlyZone, frame: LocalFrame | None) -> Ring:
         raise InputError("give polygon or corners, not both")
     if len(zone.corners) % 2:
         raise InputError(f"corners must hold pairs of numbers, but has {len(zone.corners)}")
-    pairs = np.asarray(zone.corners).reshape(-1, 2)
+    return _placed(np.asarray(zone.corners).reshape(-1, 2), frame)
+
+
+def all_polygons(zones: Sequence[msg.NoFlyZone], frame: LocalFrame | None) -> dict[int, Ring]:
+    """The outlines that come as `corners`, by the `id()` of their message. This is far quicker than one by one.
+
+    It leaves out what is faulty, for `zone_from` to name the cause.
+    """
+    listed = [zone for zone in zones if len(zone.corners) and len(zone.corners) % 2 == 0 and not zone.polygon]
+    try:
+        corners = iter(_placed(np.frombuffer(b"".join(zone.corners for zone in listed)).reshape(-1, 2), frame))
+    except InputError:
+        return {}
+    return {id(zone): tuple(itertools.islice(corners, len(zone.corners) // 2)) for zone in listed}
+
+
+def _placed(pairs: Pairs, frame: LocalFrame | None) -> Ring:
     if frame is None:
         return points(pairs)
     if not (np.abs(pairs) <= (90, 180)).all():
@@ -55,12 +75,23 @@ def _polygon_from(zone: msg.NoFlyZone, frame: LocalFrame | None) -> Ring:
 
 
 def zones_message(zones: Sequence[NoFlyZone], frame: LocalFrame | None) -> msg.NoFlyZoneArray:
-    as_numbers = sum(len(zone.polygon) for zone in zones) > _MOST_PLACES
-    entries = [_zone_message(zone, frame, as_numbers) for zone in zones]
+    with without_collection():
+        tables = _corner_numbers(zones, frame)
+        entries = [_zone_message(zone, frame, table) for zone, table in zip(zones, tables, strict=True)]
     return msg.NoFlyZoneArray(header=input_header(frame), zones=entries)
 
 
-def _zone_message(zone: NoFlyZone, frame: LocalFrame | None, as_numbers: bool) -> msg.NoFlyZone:
+def _corner_numbers(zones: Sequence[NoFlyZone], frame: LocalFrame | None) -> Sequence[Pairs | None]:
+    """For each zone its `corners`, or None if the list is short enough for a `polygon`."""
+    if sum(len(zone.polygon) for zone in zones) <= _MOST_PLACES:
+        return [None] * len(zones)
+    rings = corner_tables(zones)
+    if frame:
+        rings = Rings(np.column_stack(frame.unproject(*rings.corners.T)), rings.sizes)
+    return rings.split()
+
+
+def _zone_message(zone: NoFlyZone, frame: LocalFrame | None, table: Pairs | None) -> msg.NoFlyZone:
     message = msg.NoFlyZone(
         id=zone.id,
         radius=zone.radius or 0.0,
@@ -76,10 +107,7 @@ def _zone_message(zone: NoFlyZone, frame: LocalFrame | None, as_numbers: bool) -
     )
     if zone.center:
         message.center = place_message(zone.center, frame)
-    elif as_numbers:
-        table = coordinates(zone.polygon)
-        if frame:
-            table = np.column_stack(frame.unproject(table[:, 0], table[:, 1]))
+    elif table is not None:
         message.corners = array.array("d", table.tobytes())
     else:
         message.polygon = [place_message(corner, frame) for corner in zone.polygon]
