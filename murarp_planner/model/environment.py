@@ -73,6 +73,8 @@ class NoFlyZone:
         number_field(self, "top", optional=True)
         for name in ("floor_datum", "top_datum"):
             datum = getattr(self, name)
+            if isinstance(datum, Datum):
+                continue
             if datum not in tuple(Datum):
                 raise InputError(f"{name} must be one of {', '.join(Datum)}, not {datum!r}")
             object.__setattr__(self, name, Datum(datum))
@@ -110,8 +112,9 @@ class OperatingArea:
 
 def _check_outline(shape: NoFlyZone | OperatingArea, noun: str) -> None:
     object.__setattr__(shape, "polygon", tuple(shape.polygon))
-    for corner in shape.polygon:
-        instance("a corner of polygon", corner, Point)
+    if set(map(type, shape.polygon)) != {Point}:  # quicker than a call for each of a country's corners
+        for corner in shape.polygon:
+            instance("a corner of polygon", corner, Point)
     instance("center", shape.center, Point, optional=True)
     number_field(shape, "radius", optional=True, above=0)
     if bool(shape.polygon) == (shape.center is not None) or (shape.center is None) != (shape.radius is None):
