@@ -10,7 +10,7 @@ from murarp_planner.formats.airspace.outlines import Part, read_parts
 from murarp_planner.formats.airspace.volume import AirspaceFile, Broken, Listing, Volume
 from murarp_planner.formats.gis.fields import Fields
 from murarp_planner.formats.gis.layer import Layer, Row, SourceFile
-from murarp_planner.formats.text import Warn, fold
+from murarp_planner.formats.text import ListWarning, Warn, count, fold
 from murarp_planner.model.errors import InputError
 
 
@@ -24,8 +24,18 @@ def read_features(layer: Layer, source: SourceFile, warn: Warn) -> AirspaceFile:
     for number, row in enumerate(layer.rows, 1):
         volumes += _volumes(fields, row, keys, f"{stem}-{number}")
     has_heights = any(volume.heights != HeightRange() for volume in volumes)
-    official = has_heights or "identifier" in keys or "restriction" in keys
-    return AirspaceFile(volumes=volumes, crs=layer.crs, official=official)
+    is_standard = "identifier" in keys or "restriction" in keys
+    if not is_standard:
+        _say_where_open(volumes, warn)
+    return AirspaceFile(volumes=volumes, crs=layer.crs, official=has_heights or is_standard)
+
+
+def _say_where_open(volumes: list[Volume], warn: Warn) -> None:
+    """Whoever drew a plain map file may not expect its properties to open any airspace."""
+    banded = {listing: listing.id for listing, _, heights in volumes if heights.floor or heights.top is not None}
+    if banded:
+        message = f"{count(len(banded), 'zone')} with a floor or a top, which routes may pass under or over: "
+        warn(ListWarning(message, list(banded.values())))
 
 
 def _with_plain_names(row: Row, keys: list[str]) -> Row:

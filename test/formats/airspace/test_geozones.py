@@ -256,3 +256,10 @@ def test_a_polygon_that_crosses_itself_closes_all_inside_also_if_it_has_a_hole(a
     airspace.read(collection(feature(polygon(star, box(12.9995, 42.060, 13.0005, 42.061)))))
     assert airspace.outside_by(13, 42.05) == 0
     assert airspace.outside_by(13, 42.0605) > 30
+
+
+def test_a_plain_map_file_is_told_which_zones_its_properties_leave_open(airspace):
+    high = {"type": "Feature", "geometry": NEAR, "properties": {"id": "high", "lower": "1500 ft AGL"}}
+    closed = {"type": "Feature", "geometry": NEAR, "properties": {"id": "closed", "lower": "GND"}}
+    airspace.read(collection(high, closed))
+    assert airspace.said.endswith("1 zone with a floor or a top, which routes may pass under or over: high")
