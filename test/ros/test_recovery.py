@@ -176,7 +176,7 @@ def test_a_version_1_state_file_resumes_whole(start_node, client, listen, status
     ]
     assert [(t.id, t.confirmed) for t in wait_until(lambda: statuses)[-1].targets] == [("near", True)]
     new = json.loads(state.read_text())
-    assert new["version"] == 2
+    assert new["version"] == 3
     kept = ("terrain", "terrain_clearance", "separation", "separation_horizontal", "revisit_threshold")
     assert [new["settings"][name] for name in kept] == [terrain, 70, True, 80, 0.15]
     inputs = new["inputs"]
@@ -184,7 +184,7 @@ def test_a_version_1_state_file_resumes_whole(start_node, client, listen, status
         ("school", "学校", 1),
         ("clinic", "", 0.5),
     ]
-    assert ([zone["id"] for zone in inputs["zones"]], inputs["wind"]["speed"]) == (["heliport"], 3)
+    assert ([zone["id"] for zone in new["zones"]], inputs["wind"]["speed"]) == (["heliport"], 3)
     for before, after in zip(old["progress"]["flights"], new["progress"]["flights"], strict=True):
         assert all(after[key] == before[key] for key in ("uav", "heard", "progress"))
         assert after["route"]["segments"] == before["route"]["segments"]
