@@ -40,7 +40,7 @@ _MOVE_BITS = 4
 _LEVELS = 5  # into which the band is cut, to tell whether a label brings new heights
 _ALL_LEVELS = (1 << _LEVELS) - 1
 _SPARE = 0.05  # m inside the band, so that a track stays flyable when it is worked out again in full precision
-_LABELS_PER_CALL = 50_000  # between two looks at whether to stop
+_LABELS_PER_CALL = 20_000  # between two looks at whether to stop
 
 _Bytes = Annotated[NDArray[np.uint8], types.uint8[::1]]
 

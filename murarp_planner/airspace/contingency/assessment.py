@@ -48,7 +48,10 @@ def assess(scenario_map: ScenarioMap, uav: Uav) -> Assessment:
             return Assessment(vehicle, no_visit_reason="it cannot keep clear of the closed airspace at its home")
         if problems or choose_landing(vehicle):
             return Assessment(vehicle, no_visit_reason="; ".join(problems))
-        return Assessment(vehicle, idle_reason="zones or terrain block every take-off or landing that was tried")
+        reason = "zones or terrain block every take-off or landing that was tried"
+        if vehicle.in_band:
+            reason += ", under max_height and clear of the terrain model's edge"
+        return Assessment(vehicle, idle_reason=reason)
     assessed = _assess_in_the_air(scenario_map, uav, rules, problems)
     zones = scenario_map.closures.zones(uav)
     if len(zones) == len(rules.zone_map.zones) or _time_home(assessed.vehicle) <= uav.battery_left:
