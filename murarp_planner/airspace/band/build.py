@@ -16,6 +16,7 @@ from murarp_planner.model.uav import Uav
 
 _MARGIN = 8.0  # m inside the clearance and the limit
 _MARGIN_SHARE = 0.115  # of a narrow band, the most that each margin takes
+_WIND_STEP = 2.0  # m/s to which the wind is rounded up, so that a roadmap outlasts most small changes
 _RATE_SHARE = 0.98  # of its climb and sink rates, the most that a plane is asked for
 _CLEARANCE_SHARE = 0.5  # of those rates, at which the clearance must grow after take-off and may fall before landing
 
@@ -26,7 +27,8 @@ def build_band(scenario: Scenario, uav: Uav, wind: Wind | None, zone_edges: Edge
     assert scenario.max_height
     ground = band_ground(terrain)
     wind_speed = wind.speed if wind else 0.0
-    tailwind = math.ceil(wind.speed + wind.margin) if wind else 0  # whole m/s, so that a roadmap outlasts a gust
+    strongest = wind.speed + wind.margin if wind else 0.0
+    tailwind = math.ceil(strongest / _WIND_STEP) * _WIND_STEP
     fastest = uav.speed + tailwind
     slowest = uav.speed - wind_speed
     climb_rate, sink_rate = uav.rates

@@ -58,6 +58,7 @@ class _Shared:
     roadmap: MountainRoadmap
     chains: Chains
     target_ports: NDArray[np.int64]
+    is_finished: bool  # false if the waves were stopped
     last_resorts: set[str] = field(default_factory=set)  # the UAVs that have had theirs
 
 
@@ -94,7 +95,7 @@ def connect(vehicle: VehicleModel, landing_headings: Array | None) -> bool:
             can_land = _find_way_home(vehicle, shared, start, end)
         else:
             can_land = bool((at_depots.links[:, TO_NODE] == END_NODE).any())
-        if not all(each.has_ended for each in (start, end, *roadmap.forward, *roadmap.backward)):
+        if not (start.has_ended and end.has_ended and shared.is_finished):
             _STOPPED.add(vehicle.map)
         return can_land
 
@@ -105,6 +106,9 @@ def _find_way_home(vehicle: VehicleModel, shared: _Shared, start: Spread, end: S
     def time_home() -> float:
         return float(vehicle.direct_return_times(end.wave.sources[:, SOURCE_HEADING]).min())
 
+    if time_home() > vehicle.uav.budget and not shared.is_finished:  # this serves the whole fleet, so it comes first
+        shared = _shared(vehicle, must_finish=True)
+        _link_depots(vehicle, shared, start, end, vehicle.map.should_stop)
     if time_home() > vehicle.uav.budget and not (start.has_ended and end.has_ended):
         _link_depots(vehicle, shared, start, end, _never)
     # A wave that is not full has been everywhere that it can go, so a larger one would find nothing more.
@@ -132,20 +136,21 @@ def _start_labels(vehicle: VehicleModel, roadmap: MountainRoadmap) -> int:
     return min(_AIRBORNE_LABELS, roadmap.depot_labels) if vehicle.uav.airborne else roadmap.depot_labels
 
 
-def _shared(vehicle: VehicleModel) -> _Shared:
+def _shared(vehicle: VehicleModel, *, must_finish: bool = False) -> _Shared:
     band = vehicle.data.band
     uav = vehicle.uav
     key = (uav.speed, uav.turn_radius, uav.rates, vehicle.wind, vehicle.margin, band.zone_edges.address)
     known = _SHARED.setdefault(vehicle.map, {})
-    if key not in known:
-        roadmap = _roadmap(vehicle)
-        links = roadmap.links_between_ports(band, vehicle.map.should_stop)
+    if key not in known or must_finish:
+        roadmap = known[key].roadmap if key in known else _roadmap(vehicle)
+        links = roadmap.links_between_ports(band, _never if must_finish else vehicle.map.should_stop)
         chains = chain_links(time_links(links, vehicle.budget_airspeed, vehicle.wind), len(roadmap.port_heights))
         target_ports = np.full((len(vehicle.map.target_positions), PORTS_PER_TARGET), NO_PORT)
         for row, (x, y) in zip(target_ports, vehicle.map.target_positions.tolist(), strict=True):
             ports = roadmap.ports.get((x, y), [])
             row[: len(ports)] = ports
-        known[key] = _Shared(roadmap, chains, target_ports)
+        is_finished = all(each.has_ended for each in (*roadmap.forward, *roadmap.backward))
+        known[key] = _Shared(roadmap, chains, target_ports, is_finished)
     return known[key]
 
 

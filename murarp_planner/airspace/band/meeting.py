@@ -30,6 +30,7 @@ BACKWARD = 1
 
 _KEPT = 8  # for each pair of nodes, the best meeting of each of the shortest lengths
 _MOST_PAIRS_PER_SOURCE = 60
+_LABELS_LOOKED_UP = 1_000_000  # at most; two waves that meet do so in many states, so a sample finds them
 _AMPLE_OVERLAP = 10.0  # m of heights in common, beyond which a join is no likelier
 
 
@@ -67,7 +68,7 @@ def _meet(forward: Wave, backward: Wave, meetings: Meetings) -> None:
     forward_is_smaller = forward.count <= backward.count
     smaller = forward if forward_is_smaller else backward
     larger = backward if forward_is_smaller else forward
-    for label in range(NO_LABEL + 1, smaller.count):
+    for label in range(NO_LABEL + 1, smaller.count, 1 + smaller.count // _LABELS_LOOKED_UP):
         numbers = smaller.numbers[label]
         opposite = heading_of(smaller, label) + HEADINGS // 2
         state = state_of(smaller.lattice, numbers[LABEL_EAST], numbers[LABEL_NORTH], opposite)
