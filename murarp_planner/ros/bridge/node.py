@@ -204,7 +204,6 @@ class BridgeNode(Node):
                 warnings=list(result.warnings),
             )
             self._vehicles[uav].result = message
-            self._results.publish(message)
             if result.outcome in _GOOD:
                 self.get_logger().info(f"{uav}: {result.outcome.name}: {result.message}")
             else:
@@ -212,6 +211,7 @@ class BridgeNode(Node):
             if result.outcome is UploadOutcome.LOADED:
                 for warning in result.warnings:
                     self.get_logger().warning(f"{uav}: {warning}")
+            self._results.publish(message)  # last, so that whoever hears of it finds it in the log
 
     def _log_silence(self) -> None:
         for name, vehicle in self._vehicles.items():
