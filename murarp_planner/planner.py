@@ -12,6 +12,7 @@ from murarp_planner.airspace import Airspace, height_warnings, warm_up_airspace,
 from murarp_planner.deconfliction.costly_layers import CostlyLayers
 from murarp_planner.deconfliction.layers import assign_lifts, in_layers
 from murarp_planner.deconfliction.schedule import separate, with_conflicts
+from murarp_planner.model.cruise import in_height_band
 from murarp_planner.model.legs import LegCosts
 from murarp_planner.model.objective import expected_profit, missed_after_routes, revisit_floor, same_place_radius
 from murarp_planner.model.place import Point
@@ -97,8 +98,7 @@ def _plan(scenario: Scenario, settings: SearchSettings, monitor: SearchMonitor, 
     was_hurried = airspace.has_unfinished_roadmap
     problem = _problem(scenario, airspace.leg_costs(), settings.headings)
     # In the height band a layer puts next to nothing out of reach, and finding out would take a roadmap for each UAV.
-    in_band = scenario.terrain is not None and scenario.max_height is not None
-    at_stake = (problem.slack >= 0) & (not in_band)
+    at_stake = (problem.slack >= 0) & (not in_height_band(scenario))
     costly_layers = CostlyLayers(
         scenario, lifts, in_range=at_stake, reachable=problem.reachable, find_reachable=find_reachable
     )

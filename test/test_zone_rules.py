@@ -29,7 +29,7 @@ from murarp_planner import (
     validate,
 )
 from murarp_planner.deconfliction.layers import assign_lifts
-from murarp_planner.geometry.obstacles import SiteZones, obstacles_for
+from murarp_planner.geometry.obstacles import SiteZones
 from murarp_planner.geometry.zones import zone_core
 
 PLANE = Uav("plane", Point(0, 0), 20, 50, 900, 0.0, altitude=100, climb_rate=3, sink_rate=2)
@@ -203,7 +203,7 @@ def test_a_huge_zone_costs_only_its_near_part():
         id="country", polygon=points(zip(302000 + 3e5 * np.cos(angles), 3e5 * np.sin(angles), strict=True))
     )
     scenario = Scenario([PLANE], [CLINIC], no_fly_zones=[country])
-    [part] = obstacles_for(scenario, PLANE)
+    [part] = SiteZones(scenario).obstacles(PLANE)
     assert len(part.polygon) < 300
     assert solve(scenario).targets[0].skipped == "in_no_fly_zone"
     with pytest.raises(InvalidPlanError, match="country"):

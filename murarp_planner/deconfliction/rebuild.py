@@ -7,6 +7,7 @@ import numpy as np
 from murarp_planner.airspace import Airspace
 from murarp_planner.deconfliction.layers import lifted
 from murarp_planner.deconfliction.schedule import delayed
+from murarp_planner.model.cruise import in_height_band
 from murarp_planner.model.plan import Route, RouteStatus
 from murarp_planner.model.scenario import Scenario
 from murarp_planner.model.uav import Uav
@@ -39,7 +40,7 @@ def _build_in_layer(scenario: Scenario, route: Route, uav: Uav, lift: float) -> 
     airspace = Airspace(alone, [route])
     visits = [indices[name] for name in route.visits]
     headings = [waypoint.heading for waypoint in route.waypoints]
-    if visits and scenario.terrain and scenario.max_height is not None:
+    if visits and in_height_band(scenario):
         headings = _flyable_headings(airspace, visits, headings)
     if visits:
         headings[0], headings[-1] = airspace.depot_headings(0, visits, headings)

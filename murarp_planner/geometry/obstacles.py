@@ -38,14 +38,6 @@ _REASONS = frozenset(
 )
 
 
-def obstacles_for(scenario: Scenario, uav: Uav) -> tuple[NoFlyZone, ...]:
-    """The zones, and the `ZonePart`s of zones, that this UAV must fly round at any height. Ids may repeat.
-
-    `uav.altitude` must include the lift of its layer. Its operating area and its radio range are in limits.py.
-    """
-    return SiteZones(scenario).obstacles(uav)
-
-
 def without_permitted(zones: Sequence[NoFlyZone], permissions: Permissions | None) -> tuple[NoFlyZone, ...]:
     if permissions is None:
         return tuple(zones)
@@ -108,7 +100,10 @@ class SiteZones:
         return without_permitted(self.near_parts, self._scenario.permissions)
 
     def obstacles(self, uav: Uav) -> tuple[NoFlyZone, ...]:
-        """See `obstacles_for`."""
+        """The zones, and the `ZonePart`s of zones, that this UAV must fly round at any height. Ids may repeat.
+
+        `uav.altitude` must include the lift of its layer. Its operating area and its radio range are in limits.py.
+        """
         return tuple(part for zone in self.closed for part in self._cutter.parts_in_the_way(zone, uav))
 
     def highest_cruise_under_floors(self, uav: Uav) -> float:

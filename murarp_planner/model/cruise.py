@@ -8,6 +8,11 @@ from murarp_planner.model.uav import Uav
 _HEADROOM = 10.0  # m under max_height; over terrain, a straight between two waypoints cannot hold a height exactly
 
 
+def in_height_band(scenario: Scenario) -> bool:
+    """Whether UAVs fly in the band between the terrain's clearance and `max_height`."""
+    return scenario.terrain is not None and scenario.max_height is not None
+
+
 def highest_cruise(scenario: Scenario) -> float:
     """The most that `max_height` leaves for a cruise height, with any separation layer."""
     if scenario.max_height is None:

@@ -20,6 +20,7 @@ from typing import NamedTuple
 from murarp_planner.airspace.legs.vehicle import FlightRules
 from murarp_planner.airspace.scenario_map import ScenarioMap
 from murarp_planner.geometry.limits import Outside
+from murarp_planner.model.cruise import in_height_band
 from murarp_planner.model.environment import NoFlyZone
 from murarp_planner.model.uav import Uav
 
@@ -56,7 +57,7 @@ def contingency_ladder(scenario_map: ScenarioMap, uav: Uav, rules: FlightRules) 
     scenario = scenario_map.scenario
     has_terrain = scenario.terrain is not None
     tiers = _ground_tiers(rules.clearance, has_terrain)
-    if not has_terrain or scenario.max_height is None:
+    if not in_height_band(scenario):
         yield from _rungs(scenario_map, uav, rules, tiers)
         return
     for rung in _rungs(scenario_map, uav, rules, [[_GroundOption(rules.clearance)]]):

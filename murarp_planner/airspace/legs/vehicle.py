@@ -31,7 +31,7 @@ from murarp_planner.airspace.obstacles.terrain_bounds import ground_bounds
 from murarp_planner.airspace.roadmaps import STOPGAP_CORNERS
 from murarp_planner.airspace.scenario_map import ScenarioMap, ZoneMap
 from murarp_planner.geometry.wind import CONSTANT, FULL_TURN, Velocity, ground_radius, turn_time_table
-from murarp_planner.model.cruise import cruise_agl
+from murarp_planner.model.cruise import cruise_agl, in_height_band
 from murarp_planner.model.environment import NoFlyZone, Wind
 from murarp_planner.model.flight_model import hovers
 from murarp_planner.model.uav import Uav
@@ -83,7 +83,7 @@ class VehicleModel:
         self.touches_down = uav.sink_rate is not None
         self.climb_rate, self.sink_rate = uav.rates
         scenario = scenario_map.scenario
-        self.in_band = self.has_terrain and scenario.max_height is not None and rules.keeps_max_height
+        self.in_band = in_height_band(scenario) and rules.keeps_max_height
         self.follows_links = self.in_band and not self.hovers  # see band/
         edges = rules.zone_map.edges
         self._band = build_band(scenario, uav, rules.wind, edges) if self.in_band else no_band(edges)

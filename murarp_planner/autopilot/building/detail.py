@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 from murarp_planner.autopilot.building.polyline import Tolerance
+from murarp_planner.model.cruise import in_height_band
 from murarp_planner.model.plan import Route
 from murarp_planner.model.scenario import Scenario
 
@@ -28,11 +29,6 @@ LEVELS_OF_DETAIL = (  # finest first
 )
 _WIDEST_OVER_TERRAIN = 10.0  # m off the track; the heights were planned for the ground under the track
 _FARTHEST_IN_BAND = 15.0  # m above or below the plan, at the last level
-
-
-def in_height_band(scenario: Scenario) -> bool:
-    """Whether every edge is measured against the DEM."""
-    return scenario.terrain is not None and scenario.max_height is not None
 
 
 def levels_for(scenario: Scenario) -> list[LevelOfDetail]:

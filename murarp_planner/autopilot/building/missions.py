@@ -16,7 +16,6 @@ from murarp_planner.autopilot.building.detail import (
     LEVELS_OF_DETAIL,
     LevelOfDetail,
     corners_in_turns,
-    in_height_band,
     levels_for,
 )
 from murarp_planner.autopilot.building.flown_route import FlownRoute, as_flown, deviation_warnings, ways_home
@@ -30,6 +29,7 @@ from murarp_planner.autopilot.mission.feasibility import check_mission
 from murarp_planner.autopilot.mission.items import DEFAULT_MAX_ITEMS, Firmware, Item, Mission, MissionError, Needs
 from murarp_planner.geometry.frame import LocalFrame
 from murarp_planner.geometry.straight_return import straight_return
+from murarp_planner.model.cruise import in_height_band
 from murarp_planner.model.errors import InvalidPlanError
 from murarp_planner.model.flight_model import is_plane
 from murarp_planner.model.plan import Conflict, Plan, Route
